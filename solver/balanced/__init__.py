@@ -1,0 +1,1 @@
+"""The balanced model: compact, contiguous districts with even workloads."""

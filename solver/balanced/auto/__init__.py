@@ -1,0 +1,1 @@
+"""`auto`: multilevel annealing of the whole plan, then of one region at a time."""

@@ -1,0 +1,72 @@
+"""The limits of the balanced model that arithmetic alone rules out."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.balanced.demand import demand_of_stops
+from solver.errors import Fault, refuse, shown
+from solver.geography.travel import travel_between_stops, uses_edge_lengths
+from solver.instance import Instance
+from solver.parameters import BalancedParameters
+
+# A figure may pass its limit by this share, which covers rounding in sums.
+TOLERANCE = 1e-9
+
+
+def check_balanced(instance: Instance, parameters: BalancedParameters) -> None:
+    if parameters.day not in ("average", "busiest", *instance.days):
+        days = ", ".join(["average", "busiest", *instance.days[:20]])
+        message = f"There is no day {shown(parameters.day)}. Use one of: {days}."
+        refuse("invalid_parameters", [Fault(field="day", message=message)])
+    refuse("impossible_limits", list(_impossible_limits(instance, parameters)))
+
+
+def _impossible_limits(instance: Instance, parameters: BalancedParameters) -> Iterator[Fault]:
+    stops, districts = len(instance.stops.lonlat), parameters.districts
+    if districts > stops:
+        message = (
+            f"{districts} districts need as many stops, and the {len(instance.ids)} customers "
+            f"are at {stops} places. Ask for at most {stops}."
+        )
+        yield Fault(field="districts", message=message)
+        return
+    demand = demand_of_stops(instance, parameters)
+    for name, unit, amounts, extra in (
+        ("max_pickups", "pickups", demand.pickups, 0),
+        ("max_deliveries", "deliveries", demand.deliveries, 0),
+        ("max_workload_minutes", "minutes", demand.service, _least_haul(instance, parameters)),
+    ):
+        limit = getattr(parameters, name)
+        if limit is None:
+            continue
+        total, most = amounts.sum(), limit * (1 + TOLERANCE)
+        if total > districts * most:
+            more = f", or ask for {math.ceil(total / most)} districts or more" if limit else ""
+            message = (
+                f"{total:.10g} {unit} do not fit in {districts} districts of {limit:g}, which hold "
+                f"{districts * limit:.10g}. Raise it to {math.ceil(total / districts)}{more}."
+            )
+            yield Fault(field=name, message=message)
+        alone = amounts + extra
+        for stop in np.flatnonzero(alone > most):
+            message = (
+                f"This customer's stop alone takes {alone[stop]:.6g} {unit}, over the limit of "
+                f"{limit:g}, and a stop is never split. Raise the limit."
+            )
+            name_of_stop = instance.ids[instance.stops.first_customer[stop]]
+            yield Fault(id=name_of_stop, field=name, message=message)
+
+
+def _least_haul(instance: Instance, parameters: BalancedParameters) -> Floats | float:
+    """The driving that each stop's district is sure to have, where that is quick to tell."""
+    if (
+        parameters.max_workload_minutes is None
+        or parameters.workload != "farthest"
+        or uses_edge_lengths(instance, parameters)
+    ):
+        return 0
+    places = np.arange(len(instance.stops.lonlat)) + 1
+    return travel_between_stops(instance, parameters).minutes(0, places)

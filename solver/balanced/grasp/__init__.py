@@ -1,0 +1,1 @@
+"""GRASP-Tabu, the published method."""

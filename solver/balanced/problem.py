@@ -1,0 +1,66 @@
+"""An instance prepared for the balanced model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+from solver.balanced.demand import Demand, demand_of_stops
+from solver.errors import Notice
+from solver.geography.cells import Cells, voronoi_cells
+from solver.geography.neighbours import find_neighbours
+from solver.geography.travel import Travel, travel_between_stops
+from solver.instance import Instance
+from solver.parameters import BalancedParameters
+
+_GRASP_ONLY = ("local_search", "seed_methods", "rcl_size", "tabu_tenure")
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    instance: Instance
+    parameters: BalancedParameters
+    demand: Demand
+    travel: Travel
+    haul: Floats  # (stops,), minutes from the depot
+    cells: Cells
+    neighbours: Ints  # (pairs, 2)
+    usual_workload: float  # the papers' Nw
+    usual_diameter: float  # the papers' Nz
+    warnings: list[Notice]
+
+    @classmethod
+    def of(cls, instance: Instance, parameters: BalancedParameters) -> "Problem":
+        demand = demand_of_stops(instance, parameters)
+        travel = travel_between_stops(instance, parameters)
+        haul = travel.minutes(0, np.arange(len(demand.service)) + 1)
+        cells = voronoi_cells(instance.stops.lonlat)
+        neighbours, warnings = find_neighbours(instance, cells)
+        count = parameters.districts
+        # Either is 0 only when there is no work or no driving; 1 keeps the objective defined.
+        workload = float(demand.service.sum() + np.sort(haul)[-count:].sum()) / count or 1
+        diameter = float(2 * haul.max() / np.sqrt(count)) or 1
+        warnings += _unused(parameters)
+        return cls(
+            instance, parameters, demand, travel, haul, cells, neighbours, workload, diameter, warnings
+        )
+
+    @property
+    def stops(self) -> int:
+        return len(self.haul)
+
+    def objective(self, max_workload: float, max_diameter: float) -> float:
+        weight = self.parameters.balance_weight
+        return (
+            weight * max_workload / self.usual_workload
+            + (1 - weight) * max_diameter / self.usual_diameter
+        )
+
+
+def _unused(parameters: BalancedParameters) -> list[Notice]:
+    return [
+        Notice(code="parameter_not_used", message=f"Only the method grasp_tabu uses {name}.")
+        for name in _GRASP_ONLY
+        if parameters.method != "grasp_tabu"
+        and getattr(parameters, name) != BalancedParameters.model_fields[name].default
+    ]

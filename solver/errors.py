@@ -1,0 +1,63 @@
+"""What the package says about input: refusals and warnings."""
+
+from collections.abc import Iterable, Sequence
+
+from pydantic import BaseModel, Field
+
+MAX_FAULTS = 100
+
+
+class Fault(BaseModel, frozen=True):
+    """One bad record or parameter."""
+
+    id: str | None = Field(None, description="The record's id.")
+    row: int | None = Field(None, description="The record's position in its list, from 1.")
+    field: str
+    message: str
+
+    def __str__(self) -> str:
+        record = self.id if self.id is not None else self.row and f"row {self.row}"
+        return f"{record}, {self.field}: {self.message}" if record else f"{self.field}: {self.message}"
+
+
+class Notice(BaseModel, frozen=True):
+    """A warning: the input is usable, but someone should look."""
+
+    code: str
+    message: str
+
+
+class InputError(ValueError):
+    """An instance or parameters that cannot be solved as given."""
+
+    def __init__(self, code: str, detail: str, faults: Iterable[Fault] = ()) -> None:
+        super().__init__(detail)
+        self.code = code
+        self.detail = detail
+        self.faults = list(faults)[:MAX_FAULTS]
+
+    def __reduce__(self) -> tuple[type["InputError"], tuple[str, str, list[Fault]]]:
+        return type(self), (self.code, self.detail, self.faults)
+
+
+def refuse(code: str, faults: Sequence[Fault]) -> None:
+    """Raises one error for all of `faults`, if there are any."""
+    if not faults:
+        return
+    detail = str(faults[0])
+    if len(faults) > 1:
+        listed = "them all" if len(faults) <= MAX_FAULTS else f"the first {MAX_FAULTS}"
+        detail += f" There are {len(faults):,} faults in total; the errors list {listed}."
+    raise InputError(code, detail, faults)
+
+
+def not_available(field: str, what: str, cure: str) -> InputError:
+    """The refusal of a part of the contract that this version does not have."""
+    message = f"{what} is not available in this version. {cure}"
+    return InputError("not_available", message, [Fault(field=field, message=message)])
+
+
+def shown(value: object) -> str:
+    """A caller's value, short and printable enough to quote in a message."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -1,0 +1,1 @@
+"""Synthetic instances, each fixed by a seed."""

@@ -1,0 +1,1 @@
+"""Places on the globe: distances, neighbours and polygons. Nothing here is compiled."""

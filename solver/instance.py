@@ -1,0 +1,75 @@
+"""The customers and the depot of one city."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, Ints, Json
+from solver.errors import Notice
+
+# Coordinates that agree to this many decimals (0.1 mm) are the same place.
+SAME_PLACE_DECIMALS = 9
+
+
+class Stops(NamedTuple):
+    """The distinct places of an instance, from west to east."""
+
+    lonlat: Floats  # (stops, 2)
+    first_customer: Ints  # (stops,)
+    of_customer: Ints  # (customers,)
+
+    def total(self, per_customer: Floats) -> Floats:
+        return np.bincount(self.of_customer, per_customer, len(self.lonlat)).astype(float)
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """Checked input, one row for each customer. Make one with `read_instance`.
+
+    A *node* is a row of `travel_minutes`: 0 is the depot, and k + 1 is customer k.
+    """
+
+    ids: list[str]
+    lonlat: Floats  # (customers, 2)
+    properties: list[Json]  # as the caller gave them
+    deliveries: Floats
+    pickups: Floats
+    service_minutes: Floats  # NaN where the customer states none
+    load: Floats
+    day: Ints  # a position in `days`; all 0 when there are none
+    days: list[str]
+    depot: tuple[float, float]
+    depot_id: str = "depot"
+    depot_properties: Json = field(default_factory=dict)
+    travel_minutes: Floats | None = None  # (nodes, nodes)
+    edges: Ints | None = None  # (edges, 2), nodes
+    edge_km: Floats | None = None  # (edges,), NaN where an edge states none
+    warnings: list[Notice] = field(default_factory=list)
+
+    @cached_property
+    def stops(self) -> Stops:
+        lon, lat = self.lonlat.round(SAME_PLACE_DECIMALS).T
+        place = np.where(lon == 180, -180, lon) + 1j * lat
+        _, first, of_customer = np.unique(place, return_index=True, return_inverse=True)
+        return Stops(self.lonlat[first], first, of_customer)
+
+    @property
+    def day_count(self) -> int:
+        return max(len(self.days), 1)
+
+    def service(self, delivery_minutes: float, pickup_minutes: float) -> Floats:
+        """The minutes spent at each customer."""
+        usual = self.deliveries * delivery_minutes + self.pickups * pickup_minutes
+        return np.where(np.isnan(self.service_minutes), usual, self.service_minutes)
+
+    def day_weights(self, day: str) -> Floats:
+        """How much each day counts in a plan for `average`, `busiest` or one day's label."""
+        if day in self.days:
+            chosen = self.days.index(day)
+        elif day == "busiest":
+            chosen = int(np.bincount(self.day, self.deliveries + self.pickups).argmax())
+        else:
+            return np.full(self.day_count, 1 / self.day_count)
+        return (np.arange(self.day_count) == chosen).astype(float)

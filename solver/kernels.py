@@ -1,0 +1,144 @@
+"""How kernels are compiled and cached, and the primitives that all of them use.
+
+Only modules that search import this one, so a process that only reads and checks input never
+loads Numba.
+"""
+
+import hashlib
+import inspect
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+import platformdirs
+from numba.core.types import unliteral
+from numba.extending import intrinsic, register_jitable
+
+from solver.arrays import Ints
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Rng = Ints  # (1,) uint64: the state of a SplitMix64 generator
+
+_OPTIONS: dict[str, Any] = {
+    # Sums may be reordered so that loops vectorise. Infinity keeps its meaning.
+    "fastmath": {"reassoc", "contract", "nsz", "arcp", "nnan"},
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
+
+
+def kernel(function: Function) -> Function:
+    """Compiles a function that runs without the interpreter lock."""
+    return _compile(function, counted=True)
+
+
+def lean(function: Function) -> Function:
+    """A kernel that makes no arrays, and so pays for no reference counting."""
+    return _compile(function, counted=False)
+
+
+def inlined(function: Function) -> Function:
+    """Compiled into the kernels that call it, and makes no arrays. From Python it is Python."""
+    return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+
+
+def _compile(function: Function, counted: bool) -> Function:
+    # Numba reads the folder as it decorates. Other users of Numba keep their own setting.
+    config: Any = numba.config
+    theirs, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder(_part(function)))
+    try:
+        compiled: Any = numba.njit(nogil=True, cache=True, _nrt=counted, **_OPTIONS)(function)
+    finally:
+        config.CACHE_DIR = theirs
+    # Left alone, Numba compiles a kernel again for every constant that another one passes it.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda types, named: template(tuple(map(unliteral, types)), named)
+    return cast(Function, compiled)
+
+
+def _part(function: Callable[..., Any]) -> str:
+    return Path(inspect.getfile(function)).relative_to(Path(__file__).parent).parts[0]
+
+
+@cache
+def cache_folder(part: str) -> Path:
+    """Where the kernels of one folder of this package are kept.
+
+    Numba does not notice when a function that a kernel calls is edited in another file, or
+    when its options change, so the name covers every kernel's source.
+    """
+    here = Path(__file__)
+    facts = (here, numba.__version__, np.__version__, os.environ.get("NUMBA_BOUNDSCHECK"))
+    digest = hashlib.sha256(repr(facts).encode() + here.read_bytes())
+    for path in sorted((here.parent / part).rglob("*.py")):
+        source = path.read_bytes()
+        if any(mark in source for mark in (b"@kernel", b"@lean", b"@inlined")):
+            digest.update(source)
+    return _cache_root() / f"{Path(part).stem}-{digest.hexdigest()[:16]}"
+
+
+@cache
+def _cache_root() -> Path:
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("districter"))
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="districter-kernels-"))
+    return root
+
+
+def record_type(**fields: type) -> np.dtype[np.void]:
+    """A structured dtype; kernels read its fields as attributes."""
+    return np.dtype(list(fields.items()), align=True)
+
+
+def new_rng(*keys: int) -> Rng:
+    """A generator that depends on `keys` alone."""
+    return np.random.SeedSequence(keys).generate_state(1, np.uint64)
+
+
+@inlined
+def random_bits(rng: Rng) -> np.uint64:
+    rng[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = rng[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.uint64(bits ^ (bits >> np.uint64(31)))
+
+
+@inlined
+def random_below(rng: Rng, count: int) -> int:
+    return int((np.int64(random_bits(rng) >> np.uint64(33)) * count) >> 31)
+
+
+@inlined
+def random_share(rng: Rng) -> float:
+    """Above 0 and up to 1."""
+    return float((np.int64(random_bits(rng) >> np.uint64(11)) + 1) * 2.0**-53)
+
+
+@lean
+def shuffle(rng: Rng, values: Ints) -> None:
+    for k in range(len(values) - 1, 0, -1):
+        other = random_below(rng, k + 1)
+        values[k], values[other] = values[other], values[k]
+
+
+@intrinsic
+def _load_atomically(_context: Any, flag: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        return builder.load_atomic(array.data, "monotonic", 1)
+
+    return numba.uint8(flag), generate
+
+
+@inlined
+def halted(flag: Ints) -> bool:
+    """Whether another thread has raised `flag`. A plain read could be hoisted out of a loop."""
+    return bool(_load_atomically(flag))  # type: ignore[call-arg]

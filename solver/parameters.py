@@ -1,0 +1,154 @@
+"""What a caller may ask of a search. The descriptions here are the API reference."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic_core import ErrorDetails
+
+from solver.errors import Fault, InputError, not_available, refuse, shown
+
+LocalSearch = Literal["one_step", "two_steps", "k_steps_pair", "hyperheuristic", "two_iterations"]
+SeedMethod = Literal["p_dispersion", "neighborhood", "angle", "workload", "semi_random"]
+
+
+def _no_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("Give a number, not true or false")
+    return value
+
+
+Count = Annotated[int, BeforeValidator(_no_boolean)]
+Number = Annotated[float, BeforeValidator(_no_boolean)]
+
+
+class CommonParameters(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    time_limit_seconds: Number | None = Field(
+        None,
+        gt=0,
+        le=3600,
+        description="From the job's start to its end. By default 10, and 2 for each "
+        "1,000 stops above 5,000 stops. A search that has converged stops sooner.",
+    )
+    max_iterations: Count | None = Field(
+        None,
+        ge=1,
+        le=10**9,
+        description="A search that this ends gives, for one seed, the same plan at any "
+        "thread count.",
+    )
+    seed: Count = Field(0, ge=0, lt=2**63, description="Fixes the search's random choices.")
+    travel: Literal["auto", "straight"] = Field(
+        "auto",
+        description="auto takes the instance's matrix, else its edge lengths, else straight lines.",
+    )
+    speed_kmh: Number = Field(30, ge=0.1, le=1000, description="Turns distances into times.")
+    delivery_minutes: Number = Field(5, ge=0, le=1440, description="Service for one delivery.")
+    pickup_minutes: Number = Field(10, ge=0, le=1440, description="Service for one pickup.")
+
+
+class BalancedParameters(CommonParameters):
+    """Compact, contiguous districts with even workloads."""
+
+    model: Literal["balanced"] = "balanced"
+    method: Literal["auto", "grasp_tabu", "exact"] = Field(
+        "auto",
+        description="auto is the best search, grasp_tabu the published one, and exact proves "
+        "the optimum of a small instance.",
+    )
+    districts: Count = Field(ge=1, le=10**6, description="Exactly this many districts.")
+    balance_weight: Number = Field(
+        0.5,
+        ge=0,
+        le=1,
+        description="The weight of the largest workload, against the largest diameter.",
+    )
+    max_imbalance: Number | None = Field(
+        0.1,
+        ge=0,
+        le=1,
+        description="Every workload stays within this share of the mean. null drops the rule.",
+    )
+    max_pickups: Number | None = Field(None, ge=0, description="The limit for one district.")
+    max_deliveries: Number | None = Field(None, ge=0, description="The limit for one district.")
+    max_workload_minutes: Number | None = Field(
+        None, gt=0, description="The limit for one district."
+    )
+    workload: Literal["farthest", "closest", "centroid"] = Field(
+        "farthest",
+        description="The driving that counts beside service: from the depot to the district's "
+        "farthest, closest or most central stop.",
+    )
+    contiguous: bool = Field(True, description="false lets a district lie in several pieces.")
+    day: str = Field(
+        "average",
+        coerce_numbers_to_str=True,
+        description="The demand to plan for: average, busiest, or a day's label.",
+    )
+    local_search: LocalSearch = Field("two_iterations", description="grasp_tabu's neighbourhood.")
+    seed_methods: tuple[SeedMethod, ...] = Field(
+        get_args(SeedMethod),
+        min_length=1,
+        max_length=100,
+        description="grasp_tabu's ways to place the first stops, used in turn.",
+    )
+    rcl_size: Count = Field(
+        3, ge=1, le=1000, description="grasp_tabu draws each seed from this many candidates."
+    )
+    tabu_tenure: Count = Field(
+        4, ge=0, le=1000, description="For this many grasp_tabu steps a stop may not go back."
+    )
+
+
+Parameters = BalancedParameters
+MODELS: dict[str, type[Parameters]] = {"balanced": BalancedParameters}
+
+# Names and values that the API reserves for parts which this version does not have.
+_RESERVED_NAMES = ("current_plan", "plan_job_id", "max_moved_share", "locked_by", "group_by")
+_RESERVED_VALUES = (
+    ("model", "on_time"),
+    ("model", "tour"),
+    ("method", "evaluate"),
+    ("districts", "auto"),
+    ("travel", "osrm"),
+    ("workload", "route"),
+)
+
+
+def read_parameters(values: Mapping[str, Any]) -> Parameters:
+    """Checks parameters as the API takes them. Raises `InputError`, naming each bad one."""
+    _refuse_reserved(values)
+    model = values.get("model", "balanced")
+    if not isinstance(model, str) or model not in MODELS:
+        message = f"Use {' or '.join(MODELS)}, not {shown(model)}."
+        raise InputError("invalid_parameters", message, [Fault(field="model", message=message)])
+    try:
+        return MODELS[model].model_validate(
+            {name: value for name, value in values.items() if name not in _RESERVED_NAMES}
+        )
+    except ValidationError as error:
+        refuse("invalid_parameters", [_fault(model, each) for each in error.errors()])
+        raise
+
+
+def _refuse_reserved(values: Mapping[str, Any]) -> None:
+    for name in _RESERVED_NAMES:
+        if values.get(name) is not None:
+            raise not_available(name, f"The parameter {name}", "Leave it out.")
+    for name, value in _RESERVED_VALUES:
+        if values.get(name) == value:
+            raise not_available(name, f"{name} '{value}'", "Choose another value.")
+
+
+def _fault(model: str, error: ErrorDetails) -> Fault:
+    name = str(error["loc"][0]) if error["loc"] else "parameters"
+    if error["type"] == "extra_forbidden":
+        known = ", ".join(sorted(MODELS[model].model_fields))
+        message = f"The {model} model has no such parameter. Remove it, or use one of: {known}."
+    elif error["type"] == "missing":
+        message = f"The {model} model needs this parameter. Add it."
+    else:
+        message = f"{error['msg'].removeprefix('Value error, ')} (got {shown(error['input'])})."
+    return Fault(field=name, message=message)

@@ -1,0 +1,123 @@
+"""`solve`: wires a model, the clock and the reports together."""
+
+import time
+from collections.abc import Callable
+from importlib.metadata import PackageNotFoundError, version
+
+from solver.checks import check
+from solver.instance import Instance
+from solver.models import prepare, warm_up
+from solver.parameters import Parameters
+from solver.result import Progress, Result, Solution, Timings, TracePoint
+from solver.run import Found, Model, Run, usable_cores
+
+try:
+    VERSION = version("districter")
+except PackageNotFoundError:
+    VERSION = "unknown"
+
+_MAX_TRACE = 400
+# A plan so far is passed on at most this often, and takes at most this share of one thread.
+_REPORT_SECONDS = 0.5
+_REPORT_SHARE = 0.06
+
+
+def solve(
+    instance: Instance,
+    parameters: Parameters,
+    *,
+    threads: int | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    on_solution: Callable[[Solution], None] | None = None,
+    elapsed_seconds: float = 0,
+) -> Solution:
+    """Designs a plan. Raises `InputError` if the parameters cannot work for the instance.
+
+    `threads` defaults to all cores. `should_stop` is asked, and `on_progress` told, from another
+    thread; a stopped search returns its best plan. `on_solution` gets the best plan so far.
+    `elapsed_seconds` is how much of the time limit the caller has used. Compiling is not counted.
+    """
+    warm_up(parameters.model)
+    started = time.monotonic() - elapsed_seconds
+    parameters = check(instance, parameters)
+    assert parameters.time_limit_seconds is not None
+    with Run(
+        parameters.time_limit_seconds,
+        parameters.max_iterations,
+        threads or usable_cores(),
+        started,
+        should_stop,
+        on_progress,
+    ) as run:
+        model = prepare(instance, parameters)
+        log = _Log(instance, parameters, model, run)
+        for found in model.search(run):
+            log.record(found)
+            if on_solution:
+                log.pass_on(on_solution)
+        run.stop("converged")
+        run.phase = "reporting"
+        return log.solution(final=True)
+
+
+class _Log:
+    """Follows a search and makes its solutions."""
+
+    def __init__(self, instance: Instance, parameters: Parameters, model: Model, run: Run) -> None:
+        self._instance, self._parameters, self._model, self._run = instance, parameters, model, run
+        self._prepared = run.elapsed
+        self._trace: list[TracePoint] = []
+        self._best: Found | None = None
+        self._passed_on: Found | None = None
+        self._next_report = 0.0
+        run.phase = "searching"
+
+    def record(self, found: Found) -> None:
+        if self._best is None or found[:2] != self._best[:2]:
+            if len(self._trace) == _MAX_TRACE:
+                del self._trace[_MAX_TRACE // 4 :: 2]
+            self._trace.append(
+                TracePoint(
+                    seconds=self._run.elapsed, objective=found.objective, feasible=found.feasible
+                )
+            )
+        self._best = found
+        self._run.best_objective = found.objective
+
+    def pass_on(self, receiver: Callable[[Solution], None]) -> None:
+        run, began = self._run, self._run.elapsed
+        if self._best is self._passed_on or began < self._next_report or run.halted:
+            return
+        receiver(self.solution(final=False))
+        took = run.elapsed - began
+        run.reserve(1.2 * took)
+        self._passed_on = self._best
+        self._next_report = began + max(_REPORT_SECONDS, took / _REPORT_SHARE)
+
+    def solution(self, final: bool) -> Solution:
+        assert self._best is not None
+        searched = self._run.elapsed
+        outcome = self._model.outcome(self._best)
+        ended = self._run.elapsed
+        result = Result(
+            model=self._parameters.model,
+            method=self._parameters.method,
+            final=final,
+            feasible=not outcome.violations,
+            violations=outcome.violations,
+            warnings=self._instance.warnings + outcome.warnings,
+            metrics=outcome.metrics,
+            districts=outcome.districts,
+            stopped_by=self._run.stopped_by if final else None,
+            iterations=self._run.iterations,
+            timings=Timings(
+                prepare_seconds=self._prepared,
+                search_seconds=searched - self._prepared,
+                report_seconds=ended - searched,
+                total_seconds=ended,
+            ),
+            trace=self._trace,
+            version=VERSION,
+        )
+        return Solution(outcome.plan, result)
