@@ -1,0 +1,1 @@
+"""The Districter service: its command line, HTTP API and store."""

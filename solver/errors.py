@@ -1,10 +1,19 @@
 """What the package says about input: refusals and warnings."""
 
 from collections.abc import Iterable, Sequence
+from typing import Annotated
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, BeforeValidator, Field
 
 MAX_FAULTS = 100
+
+
+def _encodable(text: str) -> str:
+    """A message may quote input that holds half of a surrogate pair."""
+    return text.encode(errors="backslashreplace").decode()
+
+
+Text = Annotated[str, BeforeValidator(_encodable)]
 
 
 class Fault(BaseModel, frozen=True):
@@ -12,12 +21,14 @@ class Fault(BaseModel, frozen=True):
 
     id: str | None = Field(None, description="The record's id.")
     row: int | None = Field(None, description="The record's position in its list, from 1.")
-    field: str
-    message: str
+    field: Text
+    message: Text
 
     def __str__(self) -> str:
         record = self.id if self.id is not None else self.row and f"row {self.row}"
-        return f"{record}, {self.field}: {self.message}" if record else f"{self.field}: {self.message}"
+        return (
+            f"{record}, {self.field}: {self.message}" if record else f"{self.field}: {self.message}"
+        )
 
 
 class Notice(BaseModel, frozen=True):
@@ -33,7 +44,7 @@ class InputError(ValueError):
     def __init__(self, code: str, detail: str, faults: Iterable[Fault] = ()) -> None:
         super().__init__(detail)
         self.code = code
-        self.detail = detail
+        self.detail = _encodable(detail)
         self.faults = list(faults)[:MAX_FAULTS]
 
     def __reduce__(self) -> tuple[type["InputError"], tuple[str, str, list[Fault]]]:

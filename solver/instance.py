@@ -56,6 +56,11 @@ class Instance:
         return Stops(self.lonlat[first], first, of_customer)
 
     @property
+    def property_names(self) -> list[str]:
+        """In the order in which they first appear."""
+        return list({name: None for own in self.properties for name in own})
+
+    @property
     def day_count(self) -> int:
         return max(len(self.days), 1)
 

@@ -141,4 +141,4 @@ def _load_atomically(_context: Any, flag: Any) -> Any:
 @inlined
 def halted(flag: Ints) -> bool:
     """Whether another thread has raised `flag`. A plain read could be hoisted out of a loop."""
-    return bool(_load_atomically(flag))  # type: ignore[call-arg]
+    return bool(_load_atomically(flag))

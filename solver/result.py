@@ -40,6 +40,12 @@ class BalancedMetrics(BaseModel):
     max_pickups: float
     max_deliveries: float
 
+    def summary(self) -> str:
+        return (
+            f"Workloads are within {self.imbalance:.1%} of their mean, "
+            f"{self.mean_workload_minutes:.0f} minutes. The objective is {self.objective:.4f}."
+        )
+
 
 class BalancedDistrict(BaseModel):
     district: str

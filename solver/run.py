@@ -164,5 +164,9 @@ class Run:
             self.stop("cancelled")
 
     def _progress(self) -> Progress:
-        done = max(self.elapsed / self._seconds, self.iterations / (self._max_iterations or math.inf))
-        return Progress(fraction=min(done, 0.99), phase=self.phase, best_objective=self.best_objective)
+        done = max(
+            self.elapsed / self._seconds, self.iterations / (self._max_iterations or math.inf)
+        )
+        return Progress(
+            fraction=min(done, 0.99), phase=self.phase, best_objective=self.best_objective
+        )

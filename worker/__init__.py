@@ -1,0 +1,1 @@
+"""The processes that run jobs: embedded ones that poll the database, and Celery's."""

@@ -73,7 +73,9 @@ def _sweep(state: State, stage: Record, rng: Rng) -> int:
         allowance -= stage.border_weight * border
         exchanging = random_share(rng) < stage.exchange_share
         price = _price(state, stage, node, target, np.inf if exchanging else allowance)
-        if price > allowance and not (exchanging and _shape_change(state, node, target) < allowance):
+        if price > allowance and not (
+            exchanging and _shape_change(state, node, target) < allowance
+        ):
             continue
         source, branch = state.labels[node], cut_off(state, node)
         if branch + state.districts[target].size >= state.members.shape[1]:

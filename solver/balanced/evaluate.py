@@ -115,10 +115,20 @@ def violations(problem: Problem, figures: Figures, names: list[str]) -> Iterator
     asked = problem.parameters
     limits: list[tuple[str, float | None, Floats | Ints, str]] = [
         ("contiguous", 1 if asked.contiguous else None, figures.pieces, "is in {:g} pieces"),
-        ("max_imbalance", asked.max_imbalance, figures.deviation, "is {:.1%} off the mean workload"),
+        (
+            "max_imbalance",
+            asked.max_imbalance,
+            figures.deviation,
+            "is {:.1%} off the mean workload",
+        ),
         ("max_pickups", asked.max_pickups, figures.pickups, "has {:g} pickups"),
         ("max_deliveries", asked.max_deliveries, figures.deliveries, "has {:g} deliveries"),
-        ("max_workload_minutes", asked.max_workload_minutes, figures.workload, "works {:.1f} minutes"),
+        (
+            "max_workload_minutes",
+            asked.max_workload_minutes,
+            figures.workload,
+            "works {:.1f} minutes",
+        ),
     ]
     for limit, allowed, values, words in limits:
         if allowed is None:
@@ -130,5 +140,6 @@ def violations(problem: Problem, figures: Figures, names: list[str]) -> Iterator
                 value=values[k],
                 allowed=allowed,
                 excess=values[k] - allowed,
-                message=f"District {names[k]} {words.format(values[k])}; {limit} allows {allowed:g}.",
+                message=f"District {names[k]} {words.format(values[k])}; "
+                f"{limit} allows {allowed:g}.",
             )

@@ -72,7 +72,12 @@ def build_graph(problem: Problem) -> Graph:
 
 def _rules(problem: Problem, extent: float) -> Records:
     asked = problem.parameters
-    limits = (asked.max_imbalance, asked.max_pickups, asked.max_deliveries, asked.max_workload_minutes)
+    limits = (
+        asked.max_imbalance,
+        asked.max_pickups,
+        asked.max_deliveries,
+        asked.max_workload_minutes,
+    )
     values = (
         asked.districts,
         _LINE_HAULS[asked.workload],

@@ -42,7 +42,16 @@ class Problem:
         diameter = float(2 * haul.max() / np.sqrt(count)) or 1
         warnings += _unused(parameters)
         return cls(
-            instance, parameters, demand, travel, haul, cells, neighbours, workload, diameter, warnings
+            instance,
+            parameters,
+            demand,
+            travel,
+            haul,
+            cells,
+            neighbours,
+            workload,
+            diameter,
+            warnings,
         )
 
     @property

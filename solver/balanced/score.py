@@ -20,7 +20,10 @@ def excess(rules: Record, district: Record, mean_workload: float) -> float:
         max(off_mean - rules.max_imbalance - _SLACK, 0.0)
         + max(workload / rules.max_workload - 1 - _SLACK, 0.0)
         + max((district.pickups - rules.max_pickups) / max(rules.max_pickups, 1) - _SLACK, 0.0)
-        + max((district.deliveries - rules.max_deliveries) / max(rules.max_deliveries, 1) - _SLACK, 0.0)
+        + max(
+            (district.deliveries - rules.max_deliveries) / max(rules.max_deliveries, 1) - _SLACK,
+            0.0,
+        )
     )
 
 

@@ -65,7 +65,9 @@ def new_state(graph: Graph, labels: Ints, fixed: Records | None = None) -> State
         graph=graph,
         labels=labels.astype(np.int64),
         places=np.zeros(nodes, PLACE),
-        districts=districts if fixed is None else np.concatenate([districts, fixed], dtype=DISTRICT),
+        districts=districts
+        if fixed is None
+        else np.concatenate([districts, fixed], dtype=DISTRICT),
         members=np.zeros((count, capacity), np.int64),
         xs=np.zeros((count, capacity)),
         ys=np.zeros((count, capacity)),

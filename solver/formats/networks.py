@@ -16,7 +16,9 @@ _LONGEST = 1e9
 def read_matrix(rows: Any, instance: Instance) -> Floats:
     names = [instance.depot_id, *instance.ids]
     size = len(names)
-    shape = f"{size} rows of {size} numbers: the depot first, then the {size - 1} customers in order"
+    shape = (
+        f"{size} rows of {size} numbers: the depot first, then the {size - 1} customers in order"
+    )
     if not isinstance(rows, list | np.ndarray) or len(rows) != size:
         refuse("invalid_instance", [Fault(field="travel_minutes", message=f"Give {shape}.")])
 
@@ -24,7 +26,9 @@ def read_matrix(rows: Any, instance: Instance) -> Floats:
         return Fault(id=names[row], row=row + 1, field="travel_minutes", message=message)
 
     ragged = [
-        k for k, row in enumerate(rows) if not isinstance(row, list | np.ndarray) or len(row) != size
+        k
+        for k, row in enumerate(rows)
+        if not isinstance(row, list | np.ndarray) or len(row) != size
     ]
     refuse("invalid_instance", [fault(k, f"This row is not whole. Give {shape}.") for k in ragged])
     matrix = np.array([_numbers(row) for row in rows])

@@ -17,6 +17,8 @@ def collection(km: Floats, properties: list[Json], origin: Frame, decimals: int 
             "geometry": {"type": "Point", "coordinates": position},
             "properties": own,
         }
-        for name, position, own in zip(names, positions, [{"role": "depot"}, *properties], strict=True)
+        for name, position, own in zip(
+            names, positions, [{"role": "depot"}, *properties], strict=True
+        )
     ]
     return {"type": "FeatureCollection", "features": features}

@@ -76,4 +76,6 @@ def _circumcentres(triangles: Floats) -> Floats:
     origin, b, c = (triangles[np.arange(len(first)), (first + k) % 3] for k in range(3))
     (bx, by), (cx, cy) = (b - origin).T, (c - origin).T
     b2, c2, cross = bx * bx + by * by, cx * cx + cy * cy, 2 * (bx * cy - by * cx)
-    return np.asarray(origin + np.column_stack([cy * b2 - by * c2, bx * c2 - cx * b2]) / cross[:, None])
+    return np.asarray(
+        origin + np.column_stack([cy * b2 - by * c2, bx * c2 - cx * b2]) / cross[:, None]
+    )

@@ -31,9 +31,7 @@ def district_shapes(cells: Cells, labels: Ints, count: int) -> list[BaseGeometry
     outside = shapely.area(shapely.intersection(faces, area)) < 0.5 * shapely.area(faces)
     faces = faces[~outside]
     owners = _owners(cells, labels, faces)
-    return [
-        _for_geojson(shapely.union_all(faces[own]), grid) for own in groups(owners, count)
-    ]
+    return [_for_geojson(shapely.union_all(faces[own]), grid) for own in groups(owners, count)]
 
 
 def tight_shape(shape: BaseGeometry, customers: Floats) -> BaseGeometry:

@@ -23,7 +23,9 @@ _MAX_IDLE = 3
 _MAX_ONLY_EVENER = 5
 
 
-def reallocate(state: State, tenure: int, budget: int, random: np.random.Generator, halt: Ints) -> State:
+def reallocate(
+    state: State, tenure: int, budget: int, random: np.random.Generator, halt: Ints
+) -> State:
     """`budget` is the thesis's MaxF."""
     for _ in range(5 + math.ceil(len(state.labels) / 100)):
         broken = [service for service in SERVICES if _overload(state, service)[0] > 0]
@@ -56,7 +58,9 @@ def _search(
             step += 1
             rank = np.argsort(np.argsort(-state.districts[service], kind="stable"))
             clock = step, tenure, now[0] - least[0]
-            if not move_by_rule(state, service == "pickups", rank, order, overloads, free_at, clock):
+            if not move_by_rule(
+                state, service == "pickups", rank, order, overloads, free_at, clock
+            ):
                 break
             before, now = now, _overload(state, service)
             if now < least:
@@ -109,7 +113,7 @@ def move_by_rule(
                 first, second = second, first
             key = float(first), added, float(second), float(border_change(state, node, target))
             if key < least and not cut_off(state, node):
-                chosen, least = (node, np.int64(target)), key
+                chosen, least = (node, target), key
     node, target = chosen
     if node >= 0:
         free_at[node, state.labels[node]] = step + tenure + 1

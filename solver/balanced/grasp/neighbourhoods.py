@@ -96,7 +96,12 @@ def pair_steps(state: State, tabu: Tabu, bar: Score, pair: tuple[int, int], halt
 
 @lean
 def _best_in_pair(
-    state: State, tabu: Tabu, bar: Score, pair: tuple[int, int], steps: tuple[Ints, Ints, int], halt: Ints
+    state: State,
+    tabu: Tabu,
+    bar: Score,
+    pair: tuple[int, int],
+    steps: tuple[Ints, Ints, int],
+    halt: Ints,
 ) -> tuple[Score, int, int]:
     """The best step: its score, its node, and the node's partner or -1."""
     fronts, free_at, step = steps

@@ -22,7 +22,13 @@ from solver.run import Found, Run
 
 # The thesis's Table 5.3. For up to so many stops: draws of a feasibility rule, tabu iterations,
 # and free stops inspected around a seed.
-_BUDGETS = ((50, 15, 40, 5), (200, 25, 40, 10), (450, 25, 40, 15), (1000, 30, 50, 25), (1300, 40, 60, 25))
+_BUDGETS = (
+    (50, 15, 40, 5),
+    (200, 25, 40, 10),
+    (450, 25, 40, 15),
+    (1000, 30, 50, 25),
+    (1300, 40, 60, 25),
+)
 _LARGEST_BUDGET = (40, 70, 35)
 _FRUITLESS_STARTS = 500
 _NEAREST_PER_SHARE = 8

@@ -103,4 +103,6 @@ class Seeder:
         if matrix is not None:
             return np.asarray((matrix[1:, 1:] <= self._radius).sum(axis=1), float)
         sample = KDTree(self._xy[:: 1 + len(self._xy) // _DENSITY_SAMPLE])
-        return np.asarray(sample.query_ball_point(self._xy, self._radius, return_length=True), float)
+        return np.asarray(
+            sample.query_ball_point(self._xy, self._radius, return_length=True), float
+        )

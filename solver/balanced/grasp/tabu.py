@@ -27,7 +27,12 @@ _CHANCE_KEPT = 0.8  # by a district each time it is drawn for a pair
 
 
 def improve(
-    state: State, name: LocalSearch, iterations: int, tenure: int, random: np.random.Generator, halt: Ints
+    state: State,
+    name: LocalSearch,
+    iterations: int,
+    tenure: int,
+    random: np.random.Generator,
+    halt: Ints,
 ) -> Scored:
     """Searches from `state`, then makes a last attempt, with 1-S, on the three best plans."""
     kept = TabuSearch(state, tenure, random, halt).run(name, iterations)

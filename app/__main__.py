@@ -1,0 +1,5 @@
+"""`python -m app` is `districter`."""
+
+from app.cli import main
+
+main()

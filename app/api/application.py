@@ -1,0 +1,62 @@
+"""Puts the API together."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import cache
+
+from fastapi import FastAPI
+from fastapi.middleware.gzip import GZipMiddleware
+from fastapi.responses import RedirectResponse
+from fastapi_offline import FastAPIOffline
+
+from app.api import health, instances, jobs, reserved, results
+from app.api.context import Parts
+from app.api.openapi import complete
+from app.api.problems import handle_errors
+from app.settings import Settings
+from app.store import Store
+from app.sweeper import Sweeper
+from solver import __version__
+
+_DESCRIPTION = """Post customers, poll the job, and download compact, contiguous districts.
+
+Coordinates are longitude, latitude (WGS 84). Every quantity names its unit, shares run from 0 to 1,
+and times are UTC."""
+
+
+def create_app(settings: Settings) -> FastAPI:
+    parts = _parts(settings)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        with parts.sweeper:
+            yield
+        parts.store.database.engine.dispose()
+
+    app: FastAPI = FastAPIOffline(
+        title="Districter",
+        version=__version__,
+        description=_DESCRIPTION,
+        lifespan=lifespan,
+        redoc_url=None,
+        separate_input_output_schemas=False,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.parts = parts
+    app.add_middleware(GZipMiddleware, minimum_size=10_000, compresslevel=1)
+    handle_errors(app)
+    for module in (instances, jobs, results, health, reserved):
+        app.include_router(module.router)
+    app.get("/", include_in_schema=False, name="home")(lambda: RedirectResponse("docs"))
+    generated = app.openapi
+    app.openapi = cache(lambda: complete(generated()))  # type: ignore[method-assign]
+    return app
+
+
+def _parts(settings: Settings) -> Parts:
+    store, broker = Store(settings.database), None
+    if settings.broker_url:
+        from app.broker import Broker  # Celery is slow to import, and often not needed
+
+        broker = Broker(settings.broker_url.get_secret_value())
+    return Parts(settings, store, broker, Sweeper(store, broker, settings.stall_seconds))

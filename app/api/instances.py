@@ -1,0 +1,78 @@
+"""The routes under /v1/instances."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from app.api.bodies import read_upload
+from app.api.context import Owner, Service
+from app.api.openapi import GeoJsonResponse, upload_body
+from app.api.schemas import InstanceDocument, InstancePage, PageQuery, StoredInstance, UploadQuery
+from solver.errors import not_available
+from solver.formats.documents import parse_document
+from solver.formats.downloads import instance_geojson
+from solver.formats.geojson import read_collection, read_depot
+
+router = APIRouter(prefix="/v1/instances", tags=["instances"])
+
+
+async def _refuse_table_options(request: Request) -> None:
+    for name in ("crs", "columns", "skip_invalid"):
+        if name in request.query_params:
+            raise not_available(name, f"The option {name}", "Leave it out.")
+
+
+@router.post(
+    "", status_code=201, openapi_extra=upload_body(), dependencies=[Depends(_refuse_table_options)]
+)
+async def create_instance(
+    request: Request,
+    response: Response,
+    owner: Owner,
+    service: Service,
+    query: Annotated[UploadQuery, Query()],
+) -> StoredInstance:
+    """Stores customers, so that several jobs can use them. The file may be gzipped."""
+    limit = service.settings.max_upload_bytes
+    depot = None if query.depot is None else read_depot(query.depot)
+    data = await read_upload(request, limit)
+
+    def store() -> StoredInstance:
+        instance = read_collection(parse_document(data, limit), depot)
+        return StoredInstance.of(service.store.instances.add(owner, query.name, instance))
+
+    stored = await run_in_threadpool(store)
+    response.headers["Location"] = f"{router.prefix}/{stored.id}"
+    return stored
+
+
+@router.get("")
+def list_instances(
+    owner: Owner, service: Service, query: Annotated[PageQuery, Query()]
+) -> InstancePage:
+    """Newest first."""
+    rows, cursor = service.store.instances.page(owner, query.limit, query.cursor)
+    return InstancePage(items=list(map(StoredInstance.of, rows)), next=cursor)
+
+
+@router.get("/{instance_id}")
+def get_instance(instance_id: str, owner: Owner, service: Service) -> StoredInstance:
+    return StoredInstance.of(service.store.instances.get(owner, instance_id))
+
+
+@router.delete("/{instance_id}", status_code=204)
+def delete_instance(instance_id: str, owner: Owner, service: Service) -> None:
+    """A 409 while any job uses the instance."""
+    service.store.instances.delete(owner, instance_id)
+
+
+@router.get(
+    "/{instance_id}/features.geojson",
+    response_model=InstanceDocument,
+    response_class=GeoJsonResponse,
+)
+def download_features(instance_id: str, owner: Owner, service: Service) -> Response:
+    """The instance as it was understood, in a form that can be posted again."""
+    data = instance_geojson(service.store.instances.load(owner, instance_id))
+    return Response(data, media_type=GeoJsonResponse.media_type)

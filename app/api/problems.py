@@ -1,0 +1,107 @@
+"""Turns every error into RFC 9457 problem+json."""
+
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel, Field
+from sqlalchemy import exc
+from starlette.exceptions import HTTPException
+
+from app.store.rows import StoreError
+from solver import Fault, InputError
+from solver.errors import refuse
+
+log = logging.getLogger(__name__)
+
+MEDIA_TYPE = "application/problem+json"
+
+# Any other code is a 422.
+_STATUS = {
+    "unauthorized": 401,
+    "forbidden": 403,
+    "not_found": 404,
+    "instance_not_found": 404,
+    "job_not_found": 404,
+    "method_not_allowed": 405,
+    "instance_in_use": 409,
+    "no_plan": 409,
+    "file_too_large": 413,
+    "internal_error": 500,
+    "unavailable": 503,
+}
+_HEADERS = {"unauthorized": {"WWW-Authenticate": "Bearer"}, "unavailable": {"Retry-After": "5"}}
+
+
+class Problem(BaseModel):
+    """An error, as RFC 9457 describes it."""
+
+    type: str = "about:blank"
+    title: str
+    status: int
+    code: str = Field(description="Stable; branch on this.")
+    detail: str = Field(description="What to change.")
+    errors: list[Fault] = Field(description="Each bad record or parameter, up to 100.")
+
+
+def problem(
+    code: str, detail: str, faults: Iterable[Fault] = (), headers: Mapping[str, str] | None = None
+) -> Response:
+    status = HTTPStatus(_STATUS.get(code, 422))
+    body = Problem(
+        title=status.phrase, status=status, code=code, detail=detail, errors=list(faults)
+    )
+    return Response(
+        body.model_dump_json(exclude_none=True), status, headers or _HEADERS.get(code), MEDIA_TYPE
+    )
+
+
+def refuse_fields(errors: Sequence[Mapping[str, Any]], skip: int = 0) -> None:
+    """Raises Pydantic's errors as ours. They quote no input, which may not be printable."""
+    refuse(
+        "invalid_request",
+        [
+            Fault(field=".".join(map(str, each["loc"][skip:])) or "body", message=f"{each['msg']}.")
+            for each in errors
+        ],
+    )
+
+
+def handle_errors(app: FastAPI) -> None:
+    @app.exception_handler(InputError)
+    def bad_input(_: Request, error: InputError) -> Response:
+        return problem(error.code, error.detail, error.faults)
+
+    @app.exception_handler(StoreError)
+    def refused(_: Request, error: StoreError) -> Response:
+        return problem(error.code, error.detail)
+
+    @app.exception_handler(RequestValidationError)
+    def bad_request(request: Request, error: RequestValidationError) -> Response:
+        try:
+            refuse_fields(error.errors(), skip=1)
+        except InputError as refusal:
+            return bad_input(request, refusal)
+        raise error
+
+    @app.exception_handler(HTTPException)
+    def no_route(request: Request, error: HTTPException) -> Response:
+        if error.status_code == HTTPStatus.METHOD_NOT_ALLOWED:
+            detail = f"This route does not take {request.method}. See /docs."
+            return problem("method_not_allowed", detail, headers=error.headers)
+        if error.status_code == HTTPStatus.NOT_FOUND:
+            return problem("not_found", "There is no such route. See /docs.")
+        return problem("invalid_request", str(error.detail))
+
+    @app.exception_handler(exc.OperationalError)
+    @app.exception_handler(exc.TimeoutError)
+    def database_away(_: Request, error: Exception) -> Response:
+        log.warning("The database did not answer: %s", error)
+        return problem("unavailable", "The database did not answer. Try again in a few seconds.")
+
+    @app.exception_handler(Exception)
+    def unexpected(_: Request, __: Exception) -> Response:
+        return problem("internal_error", "The service failed. Its log has the cause.")

@@ -1,0 +1,17 @@
+"""Routes that the API reserves for parts which this version does not have. Each says so."""
+
+from fastapi import APIRouter, Request
+
+from solver.errors import not_available
+
+router = APIRouter(include_in_schema=False)
+
+
+@router.api_route("/v1/studies", methods=["GET", "POST"])
+@router.get("/v1/studies/{study_id}")
+@router.post("/v1/jobs/{job_id}/locate")
+@router.get("/v1/jobs/{job_id}/routes.geojson")
+@router.get("/metrics")
+async def reserved(request: Request) -> None:
+    what = f"{request.method} {request.scope['route'].path}"
+    raise not_available("route", what, "See /docs for the routes that are.")

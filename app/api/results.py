@@ -1,0 +1,69 @@
+"""The routes that hand out a job's plan. While it runs, they give the best plan so far."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Response
+
+from app.api.context import Owner, Parts, Service
+from app.api.openapi import GeoJsonResponse
+from app.api.schemas import FeatureCollection, OutlineQuery
+from solver import Instance, Result, Solution
+from solver.formats.downloads import DOWNLOADS, GEOJSON, districts_geojson
+
+router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"])
+
+_GEOJSON: dict[str, Any] = {"response_model": FeatureCollection, "response_class": GeoJsonResponse}
+
+
+class CsvResponse(Response):
+    media_type = "text/csv"
+
+
+class SvgResponse(Response):
+    media_type = "image/svg+xml"
+
+
+@router.get("/result")
+def get_result(job_id: str, owner: Owner, service: Service) -> Result:
+    """The plan's figures. A 409 until there is a plan."""
+    return service.store.jobs.result(owner, job_id)
+
+
+@router.get("/districts.geojson", **_GEOJSON)
+def download_districts(
+    job_id: str, owner: Owner, service: Service, query: Annotated[OutlineQuery, Query()]
+) -> Response:
+    """A Polygon for each district, with its figures."""
+    data = districts_geojson(*_load(service, owner, job_id), tight=query.outline == "tight")
+    return Response(data, media_type=GEOJSON)
+
+
+@router.get("/customers.geojson", **_GEOJSON)
+def download_customers(job_id: str, owner: Owner, service: Service) -> Response:
+    """Every customer in input order, with `district`."""
+    return _download("customers.geojson", service, owner, job_id)
+
+
+@router.get("/assignments.csv", response_class=CsvResponse)
+def download_assignments(job_id: str, owner: Owner, service: Service) -> Response:
+    """Every customer in input order, with `district`. UTF-8, with a byte-order mark."""
+    response = _download("assignments.csv", service, owner, job_id)
+    response.headers["Content-Disposition"] = 'attachment; filename="assignments.csv"'
+    return response
+
+
+@router.get("/map.svg", response_class=SvgResponse)
+def download_map(job_id: str, owner: Owner, service: Service) -> Response:
+    """A picture of the plan."""
+    return _download("map.svg", service, owner, job_id)
+
+
+def _load(service: Parts, owner: str, job_id: str) -> tuple[Instance, Solution]:
+    store = service.store
+    solution = store.jobs.solution(owner, job_id)
+    return store.instances.load(owner, store.jobs.get(owner, job_id)["instance_id"]), solution
+
+
+def _download(name: str, service: Parts, owner: str, job_id: str) -> Response:
+    media_type, write = DOWNLOADS[name]
+    return Response(write(*_load(service, owner, job_id)), media_type=media_type)

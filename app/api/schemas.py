@@ -1,0 +1,143 @@
+"""The bodies and queries of the API."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field, SkipValidation
+
+from app.store.tables import Status
+from solver import Notice, Parameters, Progress
+from solver.arrays import Json
+from solver.formats.downloads import DOWNLOADS
+from solver.result import Metrics
+
+Name = Annotated[str, Field(max_length=200, pattern=r"^[^\x00-\x1f]*$")]
+
+
+class Feature(BaseModel):
+    type: Literal["Feature"]
+    id: str | float | None = None
+    geometry: dict[str, Any]
+    properties: dict[str, Any] | None = None
+
+
+class FeatureCollection(BaseModel):
+    """GeoJSON, in longitude and latitude."""
+
+    type: Literal["FeatureCollection"]
+    features: list[Feature]
+
+
+class InstanceDocument(FeatureCollection):
+    """A Point for each customer, and one whose property `role` is `depot`."""
+
+    travel_minutes: list[list[float]] | None = Field(
+        None, description="A square matrix: the depot first, then the customers in order."
+    )
+    edges: list[list[str | float]] | None = Field(
+        None, description="[id, id] or [id, id, km] for each pair of neighbours."
+    )
+
+
+class JobRequest(BaseModel, extra="forbid"):
+    """Give `instance` or `instance_id`."""
+
+    # The solver checks these two, and names each bad record.
+    instance: SkipValidation[InstanceDocument | None] = None
+    parameters: SkipValidation[Parameters]
+    instance_id: str | None = None
+    name: Name | None = None
+
+
+class PageQuery(BaseModel, extra="forbid"):
+    limit: int = Field(50, ge=1, le=500)
+    cursor: str | None = Field(None, pattern=r"^[0-9]{1,18}$", description="A page's `next`.")
+
+
+class JobQuery(PageQuery):
+    status: Status | None = None
+    instance_id: str | None = None
+
+
+class WaitQuery(BaseModel, extra="forbid"):
+    wait: float = Field(
+        0,
+        ge=0,
+        le=3600,
+        description="Holds the answer until the job ends, up to this many seconds.",
+    )
+
+
+class OutlineQuery(BaseModel, extra="forbid"):
+    outline: Literal["full", "tight"] = Field(
+        "full", description="full tiles the service area; tight is trimmed to the customers."
+    )
+
+
+class UploadQuery(BaseModel, extra="forbid"):
+    name: Name | None = None
+    depot: str | None = Field(None, description="longitude,latitude; replaces the file's depot.")
+
+
+class StoredInstance(BaseModel):
+    id: str
+    name: str | None
+    customers: int
+    stops: int = Field(description="Customers at the same coordinates are one stop.")
+    days: int = Field(description="1 where no customer has a day.")
+    day_labels: list[str]
+    bbox: list[float] = Field(description="West, south, east, north.")
+    depot: list[float] = Field(description="Longitude, latitude.")
+    properties: list[str] = Field(description="The names of the customers' properties.")
+    warnings: list[Notice]
+    created_at: datetime
+
+    @classmethod
+    def of(cls, row: Json) -> "StoredInstance":
+        return cls.model_validate(row | row["summary"])
+
+
+class InstancePage(BaseModel):
+    items: list[StoredInstance]
+    next: str | None = Field(description="The next page's cursor; null on the last.")
+
+
+class JobError(BaseModel):
+    code: str
+    detail: str
+
+
+class Job(BaseModel):
+    id: str
+    instance_id: str
+    name: str | None
+    status: Status
+    parameters: Parameters = Field(description="With the defaults filled in.")
+    progress: Progress
+    feasible: bool | None = Field(description="Of the best plan so far; null before the first.")
+    metrics: Metrics | None
+    warnings: list[Notice]
+    error: JobError | None
+    attempts: int = Field(description="How often a worker has started the job.")
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    links: dict[str, str]
+
+    @classmethod
+    def of(cls, row: Json) -> "Job":
+        path = f"/v1/jobs/{row['id']}"
+        links = {"self": path, "instance": f"/v1/instances/{row['instance_id']}"}
+        links |= {name.partition(".")[0]: f"{path}/{name}" for name in DOWNLOADS}
+        links |= {name: f"{path}/{name}" for name in ("result", "events", "cancel")}
+        return cls.model_validate(row | {"links": links})
+
+
+class JobPage(BaseModel):
+    items: list[Job]
+    next: str | None = Field(description="The next page's cursor; null on the last.")
+
+
+class Health(BaseModel):
+    status: Literal["ok"] = "ok"
+    version: str

@@ -1,0 +1,71 @@
+"""From the body of POST /v1/jobs to a queued job."""
+
+import hashlib
+from typing import Any
+
+from pydantic import ValidationError
+
+from app.api.context import Parts
+from app.api.problems import refuse_fields
+from app.api.schemas import JobRequest
+from app.store.jobs import Idempotency
+from solver import Fault, InputError, Instance, Parameters, check, read_parameters
+from solver.arrays import Json
+from solver.errors import refuse
+from solver.formats.documents import parse_document
+from solver.formats.geojson import read_collection
+
+
+def submit(service: Parts, owner: str, body: bytes, idempotency_key: str | None) -> Json:
+    store = service.store
+    once = (
+        Idempotency(idempotency_key, hashlib.sha256(body).hexdigest()) if idempotency_key else None
+    )
+    if once and (job := store.jobs.repeated(owner, once)):
+        return job
+    request = _read_request(parse_document(body, service.settings.max_upload_bytes))
+    instance, parameters = _read_both(service, owner, request)
+    parameters = check(instance, parameters)
+    job = store.jobs.submit(owner, request.name, instance, parameters, request.instance_id, once)
+    service.sweeper.wake()
+    return job
+
+
+def _read_request(document: Any) -> JobRequest:
+    if not isinstance(document, dict) or "features" in document:
+        message = 'Send {"instance": FeatureCollection, "parameters": {...}}, or an instance_id.'
+        refuse("invalid_request", [Fault(field="body", message=message)])
+    try:
+        request = JobRequest.model_validate({"parameters": {}} | document)
+    except ValidationError as error:
+        refuse_fields(error.errors())
+        raise
+    if (request.instance is None) == (request.instance_id is None):
+        message = "Give either instance or instance_id."
+        refuse("invalid_request", [Fault(field="instance", message=message)])
+    return request
+
+
+def _read_both(service: Parts, owner: str, request: JobRequest) -> tuple[Instance, Parameters]:
+    """One refusal names the bad parameters and the bad records together."""
+    values: Any = request.parameters
+    refused = None
+    try:
+        if not isinstance(values, dict):
+            refuse("invalid_parameters", [Fault(field="parameters", message="Give an object.")])
+        parameters = read_parameters(values)
+    except InputError as error:
+        refused = error
+    try:
+        if request.instance_id is None:
+            instance = read_collection(request.instance)
+        else:
+            instance = service.store.instances.load(owner, request.instance_id)
+    except InputError as error:
+        if refused is None:
+            raise
+        detail = f"{error.detail} Also: {refused.detail}"
+        raise InputError(error.code, detail, refused.faults + error.faults) from None
+    if refused:
+        raise refused
+    return instance, parameters

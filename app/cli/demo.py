@@ -1,0 +1,37 @@
+"""`districter serve --demo`."""
+
+import time
+
+from app.api.context import Parts
+from app.cli.terminal import console, print_result
+from app.settings import LOCAL_OWNER
+from app.store.jobs import Idempotency
+from app.store.tables import Status
+from solver import BalancedParameters, check, read_instance
+from solver.generate.city import DEMO_DISTRICTS, demo_city
+
+_ONCE = Idempotency(key="districter-demo", digest="demo")
+_SECONDS = 5
+
+
+def show_demo(service: Parts, address: str) -> None:
+    """Submits the example city, unless an earlier start has, and prints its districts."""
+    jobs, owner = service.store.jobs, next(iter(service.settings.owners.values()), LOCAL_OWNER)
+    job = jobs.repeated(owner, _ONCE)
+    if job and job["status"] == Status.FAILED:
+        jobs.delete(owner, job["id"])
+        job = None
+    if job is None:
+        city = read_instance(demo_city())
+        asked = BalancedParameters(districts=DEMO_DISTRICTS, time_limit_seconds=_SECONDS)
+        job = jobs.submit(owner, "Example city", city, check(city, asked), once=_ONCE)
+        service.sweeper.wake()
+    while not Status(job["status"]).ended:
+        time.sleep(0.2)
+        job = jobs.get(owner, job["id"])
+    link = f"{address}/v1/jobs/{job['id']}"
+    if job["metrics"] is None:
+        console().print(f"The example job has no plan. See {link}")
+        return
+    print_result(jobs.result(owner, job["id"]))
+    console().print(f"\nMap of the example city: {link}/map.svg\nAPI reference: {address}/docs")

@@ -1,0 +1,78 @@
+"""`districter serve`."""
+
+import logging
+import signal
+import socket
+import sys
+import threading
+
+import uvicorn
+from alembic.util import CommandError
+from sqlalchemy.exc import DatabaseError
+
+from app.api.application import create_app
+from app.api.context import is_loopback
+from app.cli.demo import show_demo
+from app.cli.workers import EmbeddedWorkers
+from app.logs import set_up_logging
+from app.settings import Settings, SetupError, read_settings, warn_of_unknown_settings
+from app.store.database import Database
+
+log = logging.getLogger(__name__)
+
+_GRACE_SECONDS = 3
+
+
+def run_server(host: str, port: int, workers: int, demo: bool) -> None:
+    set_up_logging()
+    settings = read_settings()
+    warn_of_unknown_settings()
+    if not settings.owners and not is_loopback(host):
+        raise SetupError(
+            f"Listening on {host} would let anyone on the network in. "
+            "Set DISTRICTER_API_KEYS=owner:secret, or leave --host out."
+        )
+    listener = _listen(host, port)
+    migrate_database(settings)
+    app = create_app(settings)
+    address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+    config = uvicorn.Config(
+        app, log_config=None, access_log=not demo, timeout_graceful_shutdown=_GRACE_SECONDS
+    )
+    logging.getLogger("uvicorn.error").setLevel(logging.WARNING)
+    # Uvicorn raises the signal again once it has stopped, and the workers must still be ended.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    with EmbeddedWorkers(0 if settings.broker_url else workers, settings.threads_for(workers or 1)):
+        log.info("Districter is at %s, and its API reference at %s/docs", address, address)
+        if demo:
+            threading.Thread(target=show_demo, args=(app.state.parts, address), daemon=True).start()
+        uvicorn.Server(config).run([listener])
+
+
+def migrate_database(settings: Settings) -> None:
+    database = Database(settings.database)
+    try:
+        database.migrate()
+    except DatabaseError as error:
+        raise SetupError(
+            f"The database {settings.database!r} cannot be used: {error.orig}"
+        ) from None
+    except CommandError as error:
+        raise SetupError(
+            f"The database is from a later version; upgrade Districter. {error}"
+        ) from None
+    finally:
+        database.engine.dispose()
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family)
+    except OSError as error:
+        raise SetupError(
+            f"Cannot listen on {host}:{port}: {error.strerror}. Choose another --port "
+            "(make run PORT=8001)."
+        ) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # connections inherit it
+    return listener

@@ -1,0 +1,69 @@
+"""`districter solve`."""
+
+import json
+import signal
+import threading
+from pathlib import Path
+from typing import Any
+
+from rich import progress as bars
+
+import solver
+from app.cli.terminal import console, print_result
+from app.settings import read_settings
+from solver.errors import refuse, shown
+from solver.formats.downloads import DOWNLOADS
+from solver.formats.geojson import read_depot
+
+
+def solve_file(file: Path, out: Path, depot: str | None, pairs: list[str]) -> None:
+    parameters = solver.read_parameters(dict(map(_name_and_value, pairs)))
+    instance = solver.read_instance(file, depot=None if depot is None else read_depot(depot))
+    parameters = solver.check(instance, parameters)
+    out.mkdir(parents=True, exist_ok=True)
+    solver.warm_up(parameters.model)
+    solution = _solve_with_bar(instance, parameters)
+    for name, download in DOWNLOADS.items():
+        (out / name).write_bytes(download.write(instance, solution))
+    print_result(solution.result)
+    console().print(f"Wrote {', '.join(DOWNLOADS)} to {out}")
+
+
+def _name_and_value(pair: str) -> tuple[str, Any]:
+    name, equals, text = (part.strip() for part in pair.partition("="))
+    if not equals:
+        message = f"Write NAME=VALUE, not {shown(pair)}."
+        refuse("invalid_parameters", [solver.Fault(field="-p", message=message)])
+    if name == "day":
+        return name, text
+    try:
+        return name, json.loads(text)
+    except ValueError:
+        return name, text.split(",") if name == "seed_methods" else text
+
+
+def _solve_with_bar(instance: solver.Instance, parameters: solver.Parameters) -> solver.Solution:
+    stop, errors = threading.Event(), console(stderr=True)
+    columns = (
+        "{task.description}",
+        bars.BarColumn(),
+        bars.TimeElapsedColumn(),
+        "{task.fields[best]}",
+    )
+    with bars.Progress(
+        *columns, console=errors, transient=True, disable=not errors.is_terminal
+    ) as bar:
+        task = bar.add_task("preparing", total=1, best="")
+
+        def show(progress: solver.Progress) -> None:
+            best = "" if progress.best_objective is None else f"best {progress.best_objective:.4f}"
+            bar.update(task, completed=progress.fraction, description=progress.phase, best=best)
+
+        usual = signal.signal(signal.SIGINT, lambda *_: stop.set())
+        try:
+            threads = read_settings().threads
+            return solver.solve(
+                instance, parameters, threads=threads, should_stop=stop.is_set, on_progress=show
+            )
+        finally:
+            signal.signal(signal.SIGINT, usual)

@@ -1,0 +1,51 @@
+"""Results and refusals, for people."""
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from solver import InputError, Result
+
+_COLUMNS = {
+    "district": "District",
+    "customers": "Customers",
+    "deliveries": "Deliveries",
+    "pickups": "Pickups",
+    "workload_minutes": "Workload\nminutes",
+    "diameter_minutes": "Diameter\nminutes",
+}
+
+
+def console(stderr: bool = False) -> Console:
+    """Prints users' text as it is."""
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def print_result(result: Result) -> None:
+    rows = [row.model_dump() for row in result.districts]
+    shown = [name for name in _COLUMNS if name in rows[0]]
+    table = Table(box=box.SIMPLE_HEAD)
+    for name in shown:
+        table.add_column(_COLUMNS[name], justify="right")
+    for row in rows:
+        table.add_row(*(_cell(name, row[name]) for name in shown))
+    out = console()
+    out.print(table)
+    out.print(result.metrics.summary(), f"Found in {result.timings.total_seconds:.1f} s.")
+    for warning in result.warnings:
+        out.print(f"Warning: {warning.message}", style="yellow")
+    for violation in result.violations:
+        out.print(f"Outside a limit: {violation.message}", style="red")
+
+
+def print_refusal(error: InputError) -> None:
+    out = console(stderr=True)
+    out.print(f"Error: {error.detail}", style="red")
+    for fault in error.faults[1:]:
+        out.print(f"  {fault}")
+
+
+def _cell(name: str, value: str | float) -> str:
+    if isinstance(value, str):
+        return value
+    return f"{value:,.1f}" if name.endswith("_minutes") or value % 1 else f"{value:,.0f}"

@@ -1,0 +1,116 @@
+"""Everything that an operator can set, as DISTRICTER_* environment variables."""
+
+import logging
+import os
+from pathlib import Path
+
+import platformdirs
+from pydantic import Field, SecretStr, ValidationError, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+from sqlalchemy import URL, make_url
+from sqlalchemy.exc import ArgumentError
+
+from solver.formats.documents import MAX_FILE_BYTES
+from solver.run import usable_cores
+
+log = logging.getLogger(__name__)
+
+PREFIX = "DISTRICTER_"
+LOCAL_OWNER = "local"
+
+
+class SetupError(Exception):
+    """The service cannot start as it is set up. The message gives the cure."""
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
+
+    data_dir: Path = Field(default_factory=lambda: platformdirs.user_data_path("districter"))
+    database_url: SecretStr | None = None
+    broker_url: SecretStr | None = None
+    threads: int | None = Field(None, ge=1, le=1024)
+    api_keys: SecretStr | None = None
+    max_upload_mb: float = Field(MAX_FILE_BYTES / 2**20, gt=0)
+    stall_seconds: float = Field(30, ge=1)
+
+    @field_validator("database_url")
+    @classmethod
+    def _known_database(cls, url: SecretStr | None) -> SecretStr | None:
+        if url is not None:
+            _database(url.get_secret_value())
+        return url
+
+    @field_validator("broker_url")
+    @classmethod
+    def _known_broker(cls, url: SecretStr | None) -> SecretStr | None:
+        if url is not None and not url.get_secret_value().startswith(("redis://", "rediss://")):
+            raise ValueError("Give a URL such as redis://host:6379/0")
+        return url
+
+    @field_validator("api_keys")
+    @classmethod
+    def _readable_keys(cls, keys: SecretStr | None) -> SecretStr | None:
+        _owners(keys)
+        return keys
+
+    @property
+    def database(self) -> URL:
+        if self.database_url is None:
+            path = self.data_dir.expanduser().absolute() / "districter.sqlite3"
+            return URL.create("sqlite", database=str(path))
+        return _database(self.database_url.get_secret_value())
+
+    @property
+    def owners(self) -> dict[str, str]:
+        """The owner of each API key."""
+        return _owners(self.api_keys)
+
+    @property
+    def max_upload_bytes(self) -> int:
+        return int(self.max_upload_mb * 2**20)
+
+    def threads_for(self, workers: int) -> int:
+        return self.threads or max(usable_cores() // workers, 1)
+
+
+def read_settings() -> Settings:
+    """From the environment. Errors never quote a value, which may hold a password."""
+    try:
+        return Settings()
+    except ValidationError as error:
+        lines = (
+            f"{PREFIX}{str(each['loc'][0]).upper()}: {each['msg'].removeprefix('Value error, ')}."
+            for each in error.errors()
+        )
+        raise SetupError("\n".join(lines)) from None
+
+
+def warn_of_unknown_settings() -> None:
+    for name in os.environ:
+        if name.startswith(PREFIX) and name[len(PREFIX) :].lower() not in Settings.model_fields:
+            log.warning("%s is not a setting of this version, and has no effect.", name)
+
+
+def _database(text: str) -> URL:
+    cure = "Give a URL such as postgresql://user:password@host/name or sqlite:////path/to/file"
+    try:
+        url = make_url(text)
+    except (ArgumentError, ValueError):
+        raise ValueError(cure) from None
+    if url.drivername in ("postgres", "postgresql", "postgresql+psycopg"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.drivername != "sqlite" or url.database in (None, "", ":memory:"):
+        raise ValueError(cure)
+    return url
+
+
+def _owners(keys: SecretStr | None) -> dict[str, str]:
+    owners: dict[str, str] = {}
+    for entry in keys.get_secret_value().split(",") if keys else ():
+        owner, _, secret = (part.strip() for part in entry.partition(":"))
+        if not owner or not secret or not secret.isascii():
+            raise ValueError("Write the keys as owner:secret,owner:secret, with ASCII secrets")
+        if owners.setdefault(secret, owner) != owner:
+            raise ValueError("Two owners have the same secret. Give each its own")
+    return owners

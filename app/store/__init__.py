@@ -1,0 +1,16 @@
+"""The database, which owns the state of every job."""
+
+from sqlalchemy import URL
+
+from app.store.attempts import Attempts
+from app.store.database import Database
+from app.store.instances import Instances
+from app.store.jobs import Jobs
+
+
+class Store:
+    def __init__(self, url: URL) -> None:
+        self.database = Database(url)
+        self.instances = Instances(self.database)
+        self.jobs = Jobs(self.database)
+        self.attempts = Attempts(self.database)

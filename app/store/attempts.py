@@ -1,0 +1,151 @@
+"""A job's passage through the workers. Every transition is one conditional UPDATE.
+
+    queued -> running -> succeeded, failed or cancelled
+              running -> queued, when its worker hands it back or falls silent
+
+Each claim is a new attempt, and a worker's writes count only while its attempt is the job's
+current one. So a message delivered twice, or a worker that wakes up late, changes nothing.
+"""
+
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, Connection, and_, delete, insert, or_, select, update
+
+from app.store.database import Database
+from app.store.tables import Status, jobs, results
+from solver import Progress, Solution
+from solver.arrays import Json
+from solver.formats.stored import dump_plan
+
+MAX_STALLS = 3
+WAITING = Progress(fraction=0, phase="queued").model_dump()
+_PREPARING = Progress(fraction=0, phase="preparing").model_dump()
+_ABANDONED = Progress(fraction=0, phase="done").model_dump()
+_BATCH = 500
+
+
+class Attempt(NamedTuple):
+    job_id: str
+    number: int
+    owner: str
+    instance_id: str
+    parameters: Json
+
+    @property
+    def is_current(self) -> ColumnElement[bool]:
+        running = jobs.c.status == Status.RUNNING
+        return and_(jobs.c.id == self.job_id, jobs.c.attempts == self.number, running)
+
+
+class Attempts:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def next_queued(self) -> str | None:
+        with self._database.read() as connection:
+            query = select(jobs.c.id).filter_by(status=Status.QUEUED).order_by(jobs.c.serial)
+            return connection.scalar(query.limit(1))
+
+    def claim(self, job_id: str) -> Attempt | None:
+        with self._database.write() as connection:
+            now = self._database.now()
+            if not _change(
+                connection,
+                and_(jobs.c.id == job_id, jobs.c.status == Status.QUEUED),
+                status=Status.RUNNING,
+                attempts=jobs.c.attempts + 1,
+                progress=_PREPARING,
+                started_at=now,
+                heartbeat_at=now,
+            ):
+                return None
+            columns = jobs.c["id", "attempts", "owner", "instance_id", "parameters"]
+            return Attempt(*connection.execute(select(*columns).filter_by(id=job_id)).one())
+
+    def beat(self, attempt: Attempt, progress: Progress | None) -> bool:
+        """Shows that the worker is alive. Returns whether it should go on."""
+        news = {"progress": progress.model_dump()} if progress else {}
+        with self._database.write() as connection:
+            alive = _change(
+                connection, attempt.is_current, heartbeat_at=self._database.now(), **news
+            )
+            asked = select(jobs.c.cancel_requested).filter_by(id=attempt.job_id)
+            return alive and not connection.scalar(asked)
+
+    def save(self, attempt: Attempt, solution: Solution) -> bool:
+        """Keeps a plan; a final one ends the job. Returns whether the attempt is still current."""
+        result, plan = solution.result.model_dump(mode="json"), dump_plan(solution.plan)
+        values = {name: result[name] for name in ("feasible", "metrics", "warnings")}
+        if solution.result.final:
+            done = Progress(fraction=1, phase="done", best_objective=result["metrics"]["objective"])
+            values |= {
+                "status": Status.CANCELLED
+                if result["stopped_by"] == "cancelled"
+                else Status.SUCCEEDED,
+                "progress": done.model_dump(),
+                "finished_at": self._database.now(),
+            }
+        with self._database.write() as connection:
+            if not _change(connection, attempt.is_current, **values):
+                return False
+            connection.execute(delete(results).filter_by(job_id=attempt.job_id))
+            connection.execute(
+                insert(results).values(job_id=attempt.job_id, result=result, plan=plan)
+            )
+        return True
+
+    def fail(self, attempt: Attempt, error: Json) -> None:
+        with self._database.write() as connection:
+            self._end(connection, attempt.is_current, Status.FAILED, error)
+
+    def hand_back(self, attempt: Attempt) -> None:
+        with self._database.write() as connection:
+            self._requeue(connection, attempt.is_current)
+
+    def requeue_stalled(self, seconds: float) -> None:
+        """Takes jobs from workers that have been silent this long."""
+        silent = jobs.c.heartbeat_at < self._database.now(seconds)
+        stalled = and_(jobs.c.status == Status.RUNNING, silent)
+        with self._database.read() as connection:
+            if connection.scalar(select(jobs.c.id).where(stalled).limit(1)) is None:
+                return
+        error = {
+            "code": "worker_lost",
+            "detail": f"{MAX_STALLS} workers in turn stopped answering during this job. They may "
+            "have run out of memory; see their logs.",
+        }
+        with self._database.write() as connection:
+            hopeless = and_(stalled, jobs.c.stalls >= MAX_STALLS - 1, ~jobs.c.cancel_requested)
+            self._end(connection, hopeless, Status.FAILED, error)
+            self._requeue(connection, stalled, stalls=jobs.c.stalls + 1)
+
+    def unsent(self, resend_after_seconds: float | None) -> list[str]:
+        """Queued jobs that the broker was never told of, or was told of this long ago."""
+        due: ColumnElement[bool] = jobs.c.sent_at.is_(None)
+        if resend_after_seconds is not None:
+            due = or_(due, jobs.c.sent_at < self._database.now(resend_after_seconds))
+        query = select(jobs.c.id).filter_by(status=Status.QUEUED).where(due)
+        with self._database.read() as connection:
+            return list(connection.scalars(query.order_by(jobs.c.serial).limit(_BATCH)))
+
+    def mark_sent(self, job_id: str) -> None:
+        with self._database.write() as connection:
+            _change(connection, jobs.c.id == job_id, sent_at=self._database.now())
+
+    def _requeue(self, connection: Connection, which: ColumnElement[bool], **values: Any) -> None:
+        self._end(connection, and_(which, jobs.c.cancel_requested), Status.CANCELLED)
+        _change(connection, which, status=Status.QUEUED, progress=WAITING, sent_at=None, **values)
+
+    def _end(
+        self,
+        connection: Connection,
+        which: ColumnElement[bool],
+        status: Status,
+        error: Json | None = None,
+    ) -> None:
+        now = self._database.now()
+        _change(connection, which, status=status, error=error, progress=_ABANDONED, finished_at=now)
+
+
+def _change(connection: Connection, which: ColumnElement[bool], **values: Any) -> bool:
+    return connection.execute(update(jobs).where(which).values(**values)).rowcount > 0

@@ -1,0 +1,80 @@
+"""Stored instances."""
+
+from sqlalchemy import Connection, delete, insert, select
+from sqlalchemy.exc import IntegrityError
+
+from app.store.database import Database
+from app.store.rows import StoreError, new_id, not_found, owned, page
+from app.store.tables import instances
+from solver import Instance
+from solver.arrays import Json
+from solver.formats.stored import dump_instance, load_instance
+from solver.geography.projection import bounding_box
+
+_LISTED = select(*(column for column in instances.c if column.name != "data"))
+
+
+def instance_row(owner: str, name: str | None, instance: Instance) -> Json:
+    """Made before a transaction opens, since packing a large instance takes a while."""
+    summary = {
+        "customers": len(instance.ids),
+        "stops": len(instance.stops.lonlat),
+        "days": instance.day_count,
+        "day_labels": instance.days,
+        "bbox": bounding_box(instance.lonlat),
+        "depot": instance.depot,
+        "properties": instance.property_names,
+        "warnings": [warning.model_dump() for warning in instance.warnings],
+    }
+    data = dump_instance(instance)
+    return {"id": new_id("ins"), "owner": owner, "name": name, "summary": summary, "data": data}
+
+
+def read_instance_data(connection: Connection, owner: str, instance_id: str) -> bytes:
+    data = connection.scalar(select(instances.c.data).where(owned(instances, owner, instance_id)))
+    if data is None:
+        raise not_found("instance", instance_id)
+    return bytes(data)
+
+
+class Instances:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def add(self, owner: str, name: str | None, instance: Instance) -> Json:
+        row = instance_row(owner, name, instance)
+        with self._database.write() as connection:
+            connection.execute(insert(instances).values(**row, created_at=self._database.now()))
+        return self.get(owner, row["id"])
+
+    def get(self, owner: str, instance_id: str) -> Json:
+        with self._database.read() as connection:
+            query = _LISTED.where(owned(instances, owner, instance_id))
+            row = connection.execute(query).mappings().first()
+        if row is None:
+            raise not_found("instance", instance_id)
+        return dict(row)
+
+    def load(self, owner: str, instance_id: str) -> Instance:
+        with self._database.read() as connection:
+            data = read_instance_data(connection, owner, instance_id)
+        return load_instance(data)
+
+    def page(self, owner: str, limit: int, cursor: str | None) -> tuple[list[Json], str | None]:
+        with self._database.read() as connection:
+            return page(connection, _LISTED.where(instances.c.owner == owner), limit, cursor)
+
+    def delete(self, owner: str, instance_id: str) -> None:
+        try:
+            with self._database.write() as connection:
+                done = connection.execute(
+                    delete(instances).where(owned(instances, owner, instance_id))
+                )
+        except IntegrityError:
+            raise StoreError(
+                "instance_in_use",
+                "Jobs need this instance for their downloads. Delete them first; "
+                f"GET /v1/jobs?instance_id={instance_id} lists them.",
+            ) from None
+        if not done.rowcount:
+            raise not_found("instance", instance_id)

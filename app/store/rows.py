@@ -1,0 +1,46 @@
+"""What the tables of instances and of jobs have in common."""
+
+import re
+import secrets
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Select, Table, and_, false
+
+from solver.arrays import Json
+from solver.errors import shown
+
+_ID = re.compile(r"[a-z]+_[0-9a-f]+")
+
+
+class StoreError(Exception):
+    """A request that the stored state does not allow."""
+
+    def __init__(self, code: str, detail: str) -> None:
+        super().__init__(detail)
+        self.code, self.detail = code, detail
+
+
+def new_id(prefix: str) -> str:
+    return f"{prefix}_{secrets.token_hex(10)}"
+
+
+def owned(table: Table, owner: str, row_id: str) -> ColumnElement[bool]:
+    # Text that is no id is kept from Postgres, which raises an error for a NUL.
+    return and_(table.c.id == row_id, table.c.owner == owner) if _ID.fullmatch(row_id) else false()
+
+
+def not_found(kind: str, row_id: str) -> StoreError:
+    detail = f"There is no {kind} {shown(row_id)}. Check the id; it may have been deleted."
+    return StoreError(f"{kind}_not_found", detail)
+
+
+def page(
+    connection: Connection, query: Select[Any], limit: int, cursor: str | None
+) -> tuple[list[Json], str | None]:
+    """Rows, newest first, and the cursor of the next page."""
+    serial = query.selected_columns.serial
+    if cursor is not None:
+        query = query.where(serial < int(cursor))
+    found = connection.execute(query.order_by(serial.desc()).limit(limit + 1)).mappings().all()
+    rows = [dict(row) for row in found[:limit]]
+    return rows, str(rows[-1]["serial"]) if len(found) > limit else None

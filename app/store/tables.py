@@ -1,0 +1,113 @@
+"""The schema. A change here needs a migration in `migrations/versions`."""
+
+from datetime import UTC, datetime
+from enum import StrEnum
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    DateTime,
+    Dialect,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    TypeDecorator,
+    UniqueConstraint,
+)
+
+
+class Status(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+    @property
+    def ended(self) -> bool:
+        return self not in (Status.QUEUED, Status.RUNNING)
+
+
+class Moment(TypeDecorator[datetime]):
+    """Always comes back in UTC, though SQLite keeps no time zone."""
+
+    impl = DateTime(timezone=True)
+    cache_ok = True
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        if value is None:
+            return None
+        return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+
+
+# SQLite numbers rows itself only in a column of exactly this type.
+_Serial = BigInteger().with_variant(Integer(), "sqlite")
+# JSON and not JSONB, which refuses \u0000 and reorders keys.
+_Document = JSON(none_as_null=True)
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+    }
+)
+
+instances = Table(
+    "instances",
+    metadata,
+    Column("serial", _Serial, primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("owner", Text, nullable=False),
+    Column("name", Text),
+    Column("created_at", Moment, nullable=False),
+    Column("summary", _Document, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+    Index(None, "owner", "serial"),
+)
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("serial", _Serial, primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("owner", Text, nullable=False),
+    Column("instance_id", ForeignKey("instances.id"), nullable=False, index=True),
+    Column("name", Text),
+    Column("status", Text, nullable=False),
+    Column("parameters", _Document, nullable=False),
+    Column("progress", _Document, nullable=False),
+    Column("feasible", Boolean),
+    Column("metrics", _Document),
+    Column("warnings", _Document, nullable=False),
+    Column("error", _Document),
+    Column("attempts", Integer, nullable=False),
+    Column("stalls", Integer, nullable=False),
+    Column("cancel_requested", Boolean, nullable=False),
+    Column("idempotency_key", Text),
+    Column("request_digest", Text),
+    Column("created_at", Moment, nullable=False),
+    Column("sent_at", Moment),
+    Column("started_at", Moment),
+    Column("heartbeat_at", Moment),
+    Column("finished_at", Moment),
+    UniqueConstraint("owner", "idempotency_key"),
+    Index(None, "owner", "serial"),
+    Index(None, "status", "serial"),
+)
+
+# Apart from `jobs`, so that a heartbeat does not rewrite large documents.
+results = Table(
+    "results",
+    metadata,
+    Column("job_id", ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
+    Column("result", _Document, nullable=False),
+    Column("plan", LargeBinary, nullable=False),
+)

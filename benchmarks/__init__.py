@@ -1,0 +1,1 @@
+"""Measures speed, memory and plan quality. Run `python -m benchmarks --help`."""

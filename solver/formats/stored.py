@@ -1,0 +1,81 @@
+"""Instances and plans as bytes that later versions can open.
+
+Each is a zip of `.npy` arrays and one `facts.json`, which holds the format's version. Reading
+never validates again, so a stricter reader cannot lock out what an earlier one accepted.
+"""
+
+import io
+import zipfile
+from typing import Any
+
+import numpy as np
+import orjson
+import shapely
+
+from solver.arrays import Json
+from solver.errors import Notice
+from solver.instance import Instance
+from solver.result import Plan
+
+FORMAT_VERSION = 1
+
+_INSTANCE_ARRAYS = (
+    "lonlat",
+    "deliveries",
+    "pickups",
+    "service_minutes",
+    "load",
+    "day",
+    "travel_minutes",
+    "edges",
+    "edge_km",
+)
+_INSTANCE_FACTS = ("ids", "properties", "days", "depot_id", "depot_properties")
+
+
+def dump_instance(instance: Instance) -> bytes:
+    facts = {name: getattr(instance, name) for name in _INSTANCE_FACTS}
+    facts["depot"] = instance.depot
+    facts["warnings"] = [warning.model_dump() for warning in instance.warnings]
+    return _pack(facts, {name: getattr(instance, name) for name in _INSTANCE_ARRAYS})
+
+
+def load_instance(data: bytes) -> Instance:
+    facts, arrays = _unpack(data)
+    lon, lat = facts["depot"]
+    return Instance(
+        **arrays,
+        **{name: facts[name] for name in _INSTANCE_FACTS},
+        depot=(lon, lat),
+        warnings=[Notice(**warning) for warning in facts["warnings"]],
+    )
+
+
+def dump_plan(plan: Plan) -> bytes:
+    facts = {"names": plan.names, "shapes": [shape.wkb_hex for shape in plan.shapes]}
+    return _pack(facts, {"labels": plan.labels})
+
+
+def load_plan(data: bytes) -> Plan:
+    facts, arrays = _unpack(data)
+    return Plan(facts["names"], arrays["labels"], list(shapely.from_wkb(facts["shapes"])))
+
+
+def _pack(facts: Json, arrays: dict[str, Any]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("facts.json", orjson.dumps({"version": FORMAT_VERSION, **facts}))
+        for name, array in arrays.items():
+            if array is not None:
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                    np.save(member, array, allow_pickle=False)
+    return buffer.getvalue()
+
+
+def _unpack(data: bytes) -> tuple[Json, dict[str, Any]]:
+    with np.load(io.BytesIO(data), allow_pickle=False) as archive:
+        members = dict(archive)
+    facts = orjson.loads(members.pop("facts.json"))
+    if facts["version"] > FORMAT_VERSION:
+        raise ValueError(f"This data has format {facts['version']}. Upgrade Districter to read it.")
+    return facts, members

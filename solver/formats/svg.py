@@ -1,0 +1,116 @@
+"""A plan as a picture."""
+
+from collections.abc import Iterator, Sequence
+from html import escape
+
+import networkx
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from solver.arrays import Floats, groups
+from solver.geography.projection import Frame
+from solver.instance import Instance
+from solver.result import Solution
+
+# Paul Tol's muted scheme, which readers with colour blindness can tell apart.
+_COLOURS = ("#332288", "#CC6677", "#117733", "#B8A531", "#3F9FD0", "#882255", "#44AA99", "#AA4499")
+_SIZE = 960
+_MARGIN = 24
+_MAX_DOTS = 30_000
+
+
+class _Page:
+    """Fits the map to the picture."""
+
+    def __init__(self, lonlat: Floats) -> None:
+        self._frame = Frame.around(lonlat)
+        km = self._frame.chart(lonlat) * (1, -1)
+        self._corner = km.min(axis=0)
+        self.pixels_per_km = _SIZE / max(float(np.ptp(km, axis=0).max()), 1e-3)
+        self.width, self.height = np.ceil(np.ptp(km, axis=0) * self.pixels_per_km + 2 * _MARGIN)
+
+    def place(self, lonlat: Floats) -> Floats:
+        km = self._frame.chart(lonlat) * (1, -1)
+        return np.asarray((km - self._corner) * self.pixels_per_km + _MARGIN)
+
+    def line(self, lonlat: Floats) -> str:
+        return "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in self.place(lonlat).tolist())
+
+
+def map_svg(instance: Instance, solution: Solution) -> bytes:
+    plan = solution.plan
+    page = _Page(np.vstack([shapely.get_coordinates(plan.shapes), instance.depot]))
+    colours = _colours(plan.shapes)
+    stops = page.place(instance.stops.lonlat)
+    members = [
+        stops[own] for own in groups(plan.labels[instance.stops.first_customer], len(colours))
+    ]
+    x, y = page.place(np.array([instance.depot]))[0]
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {page.width:g} {page.height:g}" '
+        'font-family="sans-serif" stroke-linejoin="round" stroke-linecap="round">',
+        '<rect width="100%" height="100%" fill="#fff"/>',
+        *_areas(page, plan.shapes, colours),
+        *_dots(members, colours),
+        f'<rect x="{x - 6:.1f}" y="{y - 6:.1f}" width="12" height="12" stroke="#fff" '
+        'stroke-width="2"><title>Depot</title></rect>',
+        *_labels(plan.names, members),
+        _scale_bar(page),
+        "</svg>",
+    ]
+    return "\n".join(parts).encode()
+
+
+def _colours(shapes: Sequence[BaseGeometry]) -> list[str]:
+    """Districts that touch differ, and the colours are used about equally often."""
+    touching = networkx.Graph(shapely.STRtree(shapes).query(shapes, "intersects").T.tolist())
+    touching.remove_edges_from(list(networkx.selfloop_edges(touching)))
+    chosen: dict[int, str] = {}
+    uses = dict.fromkeys(_COLOURS, 0)
+    for k in networkx.coloring.strategy_smallest_last(touching, {}):
+        beside = {chosen.get(other) for other in touching[k]}
+        chosen[k] = min(_COLOURS, key=lambda colour: (colour in beside, uses[colour]))
+        uses[chosen[k]] += 1
+    return [chosen[k] for k in range(len(shapes))]
+
+
+def _areas(page: _Page, shapes: Sequence[BaseGeometry], colours: list[str]) -> Iterator[str]:
+    for shape, colour in zip(shapes, colours, strict=True):
+        rings = shapely.get_rings(shapely.get_parts(shape))
+        path = "".join(page.line(shapely.get_coordinates(ring)) + "Z" for ring in rings)
+        yield (
+            f'<path d="{path}" fill="{colour}" fill-opacity="0.22" fill-rule="evenodd" '
+            'stroke="#555" stroke-width="0.7"/>'
+        )
+
+
+def _dots(members: list[Floats], colours: list[str]) -> Iterator[str]:
+    count = sum(map(len, members))
+    width, step = np.clip(130 / np.sqrt(count), 1.2, 6), 1 + count // _MAX_DOTS
+    for points, colour in zip(members, colours, strict=True):
+        path = "".join(f"M{x:.1f} {y:.1f}h0" for x, y in points[::step].tolist())
+        yield f'<path d="{path}" stroke="{colour}" stroke-width="{width:.1f}"/>'
+
+
+def _labels(names: list[str], members: list[Floats]) -> Iterator[str]:
+    size = np.clip(80 / np.sqrt(len(names)), 4, 18)
+    yield (
+        f'<g font-size="{size:.0f}" font-weight="bold" text-anchor="middle" stroke="#fff" '
+        f'stroke-width="{size / 4:.1f}" paint-order="stroke">'
+    )
+    for name, points in zip(names, members, strict=True):
+        x, y = points[np.linalg.norm(points - points.mean(axis=0), axis=1).argmin()]
+        yield f'<text x="{x:.1f}" y="{y + size / 3:.1f}">{escape(name)}</text>'
+    yield "</g>"
+
+
+def _scale_bar(page: _Page) -> str:
+    longest = _SIZE / 6 / page.pixels_per_km
+    power = 10 ** np.floor(np.log10(longest))
+    km = max(step * power for step in (1, 2, 5) if step * power <= longest)
+    length, y = km * page.pixels_per_km, page.height - 10
+    return (
+        f'<path d="M10 {y:g}h{length:.1f}" stroke="#000" stroke-width="2"/>'
+        f'<text x="{length + 16:.1f}" y="{y + 4:g}" font-size="12">{km:g} km</text>'
+    )

@@ -1,0 +1,111 @@
+"""Runs one job: claim it, solve it, report it."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Self, TypeVar
+
+from sqlalchemy.exc import OperationalError
+
+from app.store import Store
+from app.store.attempts import Attempt
+from solver import InputError, Progress, Solution, read_parameters, solve
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+_BEAT_SECONDS = 0.25
+_PATIENCE_SECONDS = 60
+
+
+def run_job(
+    store: Store, job_id: str, threads: int, leaving: threading.Event | None = None
+) -> None:
+    """Does nothing if the job is not queued. Once `leaving` is set, the job is handed back."""
+    attempt = store.attempts.claim(job_id)
+    if attempt is None:
+        return
+    began, leaving = time.monotonic(), leaving or threading.Event()
+    log.info("Started %s, attempt %d.", job_id, attempt.number)
+    with _Heartbeat(store, attempt) as heartbeat:
+        try:
+            instance = _patiently(partial(store.instances.load, attempt.owner, attempt.instance_id))
+            solution = solve(
+                instance,
+                read_parameters(attempt.parameters),
+                threads=threads,
+                should_stop=lambda: heartbeat.told_to_stop or leaving.is_set(),
+                on_progress=heartbeat.note,
+                on_solution=partial(_save_if_possible, store, attempt),
+                elapsed_seconds=time.monotonic() - began,
+            )
+            if solution.result.stopped_by == "cancelled" and not heartbeat.told_to_stop:
+                store.attempts.hand_back(attempt)
+            else:
+                _patiently(partial(store.attempts.save, attempt, solution))
+        except OperationalError:
+            log.exception("The database is away. The sweeper will requeue %s.", job_id)
+        except Exception as error:
+            log.exception("%s failed.", job_id)
+            _patiently(partial(store.attempts.fail, attempt, _explained(error)))
+    log.info("Left %s after %.1f s.", job_id, time.monotonic() - began)
+
+
+class _Heartbeat:
+    """On a thread of its own, so that a slow database never delays the search's deadline."""
+
+    def __init__(self, store: Store, attempt: Attempt) -> None:
+        self.told_to_stop = False
+        self._store, self._attempt = store, attempt
+        self._progress: Progress | None = None
+        self._over = threading.Event()
+        self._thread = threading.Thread(target=self._beat, name="heartbeat", daemon=True)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._over.set()
+        self._thread.join()
+
+    def note(self, progress: Progress) -> None:
+        self._progress = progress
+
+    def _beat(self) -> None:
+        while not self._over.wait(_BEAT_SECONDS):
+            try:
+                self.told_to_stop |= not self._store.attempts.beat(self._attempt, self._progress)
+            except OperationalError as error:
+                log.warning("A heartbeat of %s was lost: %s", self._attempt.job_id, error.orig)
+
+
+def _save_if_possible(store: Store, attempt: Attempt, solution: Solution) -> None:
+    try:
+        store.attempts.save(attempt, solution)
+    except OperationalError as error:
+        log.warning("The plan so far of %s was not saved: %s", attempt.job_id, error.orig)
+
+
+def _patiently(step: Callable[[], T]) -> T:
+    """Outlasts a restart of the database."""
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while True:
+        try:
+            return step()
+        except OperationalError:
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(1)
+
+
+def _explained(error: Exception) -> dict[str, str]:
+    if isinstance(error, InputError):
+        return {"code": error.code, "detail": error.detail}
+    if isinstance(error, MemoryError):
+        detail = "The worker ran out of memory. Give it more, or plan fewer customers at a time."
+        return {"code": "out_of_memory", "detail": detail}
+    detail = "The search failed, through no fault of the input. The worker's log has the cause."
+    return {"code": "internal_error", "detail": detail}
