@@ -26,7 +26,9 @@ class Violation(BaseModel):
 class BalancedMetrics(BaseModel):
     objective: float
     lower_bound: float = Field(description="Proved: no plan inside the limits has less.")
-    gap: float = Field(description="1 - lower_bound / objective; 0 for a proved optimum.")
+    gap: float | None = Field(
+        description="1 - lower_bound / objective: 0 for a proved optimum, null outside the limits."
+    )
     districts: int
     customers: int
     stops: int

@@ -33,6 +33,7 @@ class Found(NamedTuple):
     objective: float
     feasible: bool
     plan: Any
+    bound: float = 0  # proved by the search; infinite if no plan is inside the limits
 
 
 class Model(Protocol):

@@ -3,7 +3,7 @@
 import os
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 from typer import Argument, Option
@@ -67,6 +67,24 @@ def solve(
 
     given = [f"districts={districts}"] if districts is not None else []
     solve_file(file, out, depot, given + (parameter or []))
+
+
+@cli.command()
+def generate(
+    family: Annotated[
+        Literal["symmetric", "semi-symmetric", "asymmetric", "urban", "city"],
+        Argument(help="One of the thesis's four families, or the demo's city."),
+    ],
+    customers: Annotated[int, Option(min=1, max=10**6)] = 1000,
+    districts: Annotated[int, Option(min=1)] = 20,
+    capacity: Literal["tight", "less-restricted"] = "less-restricted",
+    seed: Annotated[int, Option(min=0)] = 0,
+    out: Annotated[Path | None, Option(dir_okay=False, help="By default, standard output.")] = None,
+) -> None:
+    """Writes a synthetic instance, and prints the command that solves it."""
+    from app.cli.generating import write_instance
+
+    write_instance(family, customers, districts, capacity, seed, out)
 
 
 def main() -> None:

@@ -21,7 +21,6 @@ from solver.kernels import Rng, halted, inlined, lean, random_below, random_shar
 
 _PARTNER_DRAWS = 24
 _JUMP_SHARE = 0.05
-_MAX_PENALTY_RISE = 300.0
 
 
 @lean
@@ -35,11 +34,11 @@ def anneal(state: State, stages: Records, best: Ints, rng: Rng, halt: Ints) -> N
     for index in range(len(stages)):
         stage = stages[index]
         recount(state, stage.softness)
-        border, penalty = _border(state), stage.penalty
+        border, penalty = count_border(state), stage.penalty
         for _ in range(stage.sweeps):
             stage.penalty = penalty * rise
             outside = reprice(state, stage)
-            rise = min(rise * 1.05, _MAX_PENALTY_RISE) if outside else max(rise / 1.05, 1.0)
+            rise = min(rise * 1.1, stage.max_penalty_rise) if outside else max(rise / 1.05, 1.0)
             if len(best) and not stage.softness:
                 value = _value(state, stages[-1], border)
                 if value < least:
@@ -52,7 +51,7 @@ def anneal(state: State, stages: Records, best: Ints, rng: Rng, halt: Ints) -> N
         if halted(halt):
             break
     recount(state, 0)
-    if least < _value(state, stages[-1], _border(state)):
+    if least < _value(state, stages[-1], count_border(state)):
         _copy(best, state.labels)
         recount(state, 0)
 
@@ -157,7 +156,8 @@ def _shape_change(state: State, node: int, target: int) -> float:
 
 
 @lean
-def _border(state: State) -> int:
+def count_border(state: State) -> int:
+    """The pairs of neighbouring stops that are in different districts."""
     graph, ends = state.graph, 0
     for node in range(len(state.labels)):
         for link in graph.links[graph.first[node] : graph.first[node + 1]]:

@@ -14,6 +14,7 @@ from solver.parameters import BalancedParameters
 
 # A figure may pass its limit by this share, which covers rounding in sums.
 TOLERANCE = 1e-9
+MAX_EXACT_STOPS = 80
 
 
 def check_balanced(instance: Instance, parameters: BalancedParameters) -> None:
@@ -21,6 +22,10 @@ def check_balanced(instance: Instance, parameters: BalancedParameters) -> None:
         days = ", ".join(["average", "busiest", *instance.days[:20]])
         message = f"There is no day {shown(parameters.day)}. Use one of: {days}."
         refuse("invalid_parameters", [Fault(field="day", message=message)])
+    stops = len(instance.stops.lonlat)
+    if parameters.method == "exact" and stops > MAX_EXACT_STOPS:
+        message = f"exact takes up to {MAX_EXACT_STOPS} stops, and there are {stops:,}. Use auto."
+        refuse("too_large", [Fault(field="method", message=message)])
     refuse("impossible_limits", list(_impossible_limits(instance, parameters)))
 
 

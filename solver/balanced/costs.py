@@ -20,6 +20,7 @@ STAGE = record_type(
     workload_sharpness=np.float64,  # the slope, times the largest value
     diameter_sharpness=np.float64,
     penalty=np.float64,  # for each share outside a limit
+    max_penalty_rise=np.float64,  # the penalty grows up to this much while a limit is broken
     mean_diameter_weight=np.float64,
     border_weight=np.float64,  # for each pair of neighbours in different districts
     exchange_share=np.float64,

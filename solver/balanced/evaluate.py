@@ -71,12 +71,16 @@ def objective(problem: Problem, figures: Figures) -> float:
     return problem.objective(float(figures.workload.max()), float(figures.diameter.max()))
 
 
-def metrics(problem: Problem, figures: Figures, lower_bound: float) -> BalancedMetrics:
+def metrics(
+    problem: Problem, figures: Figures, lower_bound: float, feasible: bool
+) -> BalancedMetrics:
     workload, value = figures.workload, objective(problem, figures)
+    if abs(lower_bound - value) < 1e-6:  # a search's own sums differ in the last digits
+        lower_bound = value
     return BalancedMetrics(
         objective=value,
         lower_bound=lower_bound,
-        gap=max(1 - lower_bound / value, 0) if value else 0,
+        gap=(1 - lower_bound / value if value else 0) if feasible else None,
         districts=len(workload),
         customers=len(problem.instance.ids),
         stops=problem.stops,

@@ -99,8 +99,16 @@ def _labels(names: list[str], members: list[Floats]) -> Iterator[str]:
         f'<g font-size="{size:.0f}" font-weight="bold" text-anchor="middle" stroke="#fff" '
         f'stroke-width="{size / 4:.1f}" paint-order="stroke">'
     )
+    placed = np.empty((0, 2))
     for name, points in zip(names, members, strict=True):
-        x, y = points[np.linalg.norm(points - points.mean(axis=0), axis=1).argmin()]
+        # On the most central stop where it covers no other label; a crowded district goes without.
+        spots = points[np.argsort(np.linalg.norm(points - points.mean(axis=0), axis=1))]
+        spots = spots[:: 1 + len(spots) // 50]
+        clear = (np.abs(spots[:, None] - placed) > (0.7 * size * len(name), size)).any(2).all(1)
+        if not clear.any():
+            continue
+        x, y = spots[clear.argmax()]
+        placed = np.vstack([placed, (x, y)])
         yield f'<text x="{x:.1f}" y="{y + size / 3:.1f}">{escape(name)}</text>'
     yield "</g>"
 

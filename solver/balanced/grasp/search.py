@@ -88,6 +88,7 @@ def _mend(state: State, rng: Rng, halt: Ints) -> None:
     stage["sweeps"], stage["temperature"], stage["border_weight"] = 25, 0.005, 0.005
     stage["workload_sharpness"], stage["diameter_sharpness"], stage["penalty"] = 1, 4, 4
     stage["mean_diameter_weight"], stage["exchange_share"] = 0.4, 0.1
+    stage["max_penalty_rise"] = 4
     for _ in range(_MENDING_ROUNDS):
         if halt[0] or not score(state.graph.rules, state.districts)[0]:
             return

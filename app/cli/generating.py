@@ -1,0 +1,33 @@
+"""`districter generate`."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import Literal
+
+import orjson
+
+from solver.generate.city import demo_city
+from solver.generate.thesis import Capacity, Family, Generated, generate
+
+
+def write_instance(
+    family: Family | Literal["city"],
+    customers: int,
+    districts: int,
+    capacity: Capacity,
+    seed: int,
+    out: Path | None,
+) -> None:
+    if family == "city":
+        generated = Generated(demo_city(customers, seed), {"districts": districts})
+    else:
+        generated = generate(family, customers, districts, capacity, seed)
+    data = orjson.dumps(generated.instance, option=orjson.OPT_APPEND_NEWLINE)
+    if out is None:
+        sys.stdout.buffer.write(data)
+    else:
+        out.write_bytes(data)
+    options = " ".join(f"-p {name}={value}" for name, value in generated.parameters.items())
+    file = shlex.quote(str(out or "FILE"))
+    print(f"Solve it with: districter solve {file} {options} --out plan", file=sys.stderr)

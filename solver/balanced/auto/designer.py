@@ -1,0 +1,100 @@
+"""The three tasks of `auto`. Each depends only on its arguments, and may run on any thread."""
+
+from functools import cached_property
+
+import numpy as np
+
+from solver.arrays import Ints, Records
+from solver.balanced.auto.bisection import bisect
+from solver.balanced.auto.coarsening import coarsen, subgraph
+from solver.balanced.auto.cooling import Cooling
+from solver.balanced.auto.drafts import Draft, Judge
+from solver.balanced.auto.regions import Patch, grow_region
+from solver.balanced.graph import Graph, link_ends
+from solver.balanced.grasp.search import Grasp
+from solver.balanced.problem import Problem
+from solver.balanced.state import new_state
+from solver.kernels import Rng
+
+# The objective sees only the widest district. These two charges keep all the others in shape.
+_MEAN_DIAMETER_WEIGHT = 0.4
+_BORDER_WEIGHT = 0.04  # over the root of a district's stops, which is how its border grows
+# A few dozen stops have no shape to speak of, so there the charges only break ties.
+_STOPS_WITHOUT_CHARGES, _STOPS_WITH_FULL_CHARGES = 60, 200
+
+_GRASP_SHARE = 0.1  # of the starts
+_MAX_GRASP_STOPS = 5000
+_SPARSE_DEGREE = 4.5  # neighbours a stop; Voronoi cells have six
+_REHEAT_SHARE = 0.5  # of the regions, which keep their districts as a start
+
+
+class Designer:
+    def __init__(self, problem: Problem, graph: Graph, halt: Ints) -> None:
+        self._problem, self._graph, self._halt = problem, graph, halt
+        self._count = problem.parameters.districts
+        self._sparse = len(graph.links) < _SPARSE_DEGREE * problem.stops
+        sizes = _STOPS_WITHOUT_CHARGES, _STOPS_WITH_FULL_CHARGES
+        self._charged = float(np.interp(problem.stops, sizes, (1e-7, 1)))
+        border_weight = _BORDER_WEIGHT / np.sqrt(problem.stops / self._count)
+        self._weights = np.array([_MEAN_DIAMETER_WEIGHT, border_weight])
+        self.judge = Judge(graph.rules, *(self._charged * self._weights).tolist())
+
+    def start(self, sweeps: float, rng: Rng) -> Draft:
+        """A new plan."""
+        random, labels = np.random.default_rng(rng), None
+        if random.random() < _GRASP_SHARE and self._problem.stops <= _MAX_GRASP_STOPS:
+            labels = self._grasp.construct(int(random.integers(1000)), random, rng)
+        return self._design(self._graph, self._count, labels, None, sweeps, 0, rng)
+
+    def redesign(self, draft: Draft, first: int, size: int, sweeps: float, rng: Rng) -> Patch:
+        """`size` districts around district `first`, built anew or reheated."""
+        random = np.random.default_rng(rng)
+        number = grow_region(self._graph, draft.labels, first, size, rng)
+        nodes = np.flatnonzero(number[draft.labels] >= 0)
+        graph, before = subgraph(self._graph, nodes), draft.labels[nodes]
+        labels, fixed = number[before], draft.districts[number < 0]
+        if random.random() < _REHEAT_SHARE:
+            after = self._design(graph, size, labels, fixed, sweeps, random.uniform(0, 0.55), rng)
+        else:
+            after = self._design(graph, size, None, fixed, sweeps, 0, rng)
+        here, there = link_ends(graph)
+        border = after.border - int(np.count_nonzero(labels[here] != labels[there])) // 2
+        return Patch(np.argsort(number)[-size:], nodes, before, after._replace(border=border))
+
+    def polish(self, draft: Draft, sweeps: float, rng: Rng) -> Draft:
+        """The same plan, fitted to the objective's true maxima."""
+        # A small plan can afford to melt further.
+        start = 0.8 - (1 - self._charged) * np.random.default_rng(rng).uniform(0, 0.6)
+        cooling = self._cooling(self._charged, heat=1, exchange_share=0.15)
+        return Draft.of(cooling.polish(new_state(self._graph, draft.labels), sweeps, start, rng))
+
+    def _design(
+        self,
+        graph: Graph,
+        count: int,
+        labels: Ints | None,
+        fixed: Records | None,
+        sweeps: float,
+        begin: float,
+        rng: Rng,
+    ) -> Draft:
+        random = np.random.default_rng(rng + 1)
+        charged = self._charged + (1 - self._charged) * random.random() ** 2
+        cooling = self._cooling(charged, heat=4 ** random.uniform(-1, 1), exchange_share=0.05)
+        levels = coarsen(graph, count, labels, rng)
+        if labels is None:
+            labels = bisect(levels[-1].graph, count, self._sparse and random.random() < 0.7, rng)
+        else:
+            for level in levels[1:]:
+                labels = level.coarse_labels(labels)
+        return Draft.of(cooling.descend(levels, labels, fixed, sweeps, begin, rng))
+
+    def _cooling(self, charged: float, heat: float, exchange_share: float) -> Cooling:
+        # Where a stop is a large part of a district, few single moves keep the balance.
+        exchange_share += 0.3 * (1 - self._charged)
+        mean_diameter_weight, border_weight = charged * self._weights
+        return Cooling(mean_diameter_weight, border_weight, heat, exchange_share, self._halt)
+
+    @cached_property
+    def _grasp(self) -> Grasp:
+        return Grasp(self._problem, self._graph, self._halt)

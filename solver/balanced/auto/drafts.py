@@ -1,0 +1,79 @@
+"""Plans that the search holds on to, and how it compares them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, Ints, Records
+from solver.balanced.anneal import count_border
+from solver.balanced.auto.cooling import DIAMETER_SHARPNESS, WORKLOAD_SHARPNESS
+from solver.balanced.score import score
+from solver.balanced.state import State
+from solver.run import Found
+
+
+class Draft(NamedTuple):
+    labels: Ints
+    districts: Records  # DISTRICT
+    border: int  # pairs of neighbours in different districts
+
+    @classmethod
+    def of(cls, state: State) -> "Draft":
+        return cls(state.labels, state.districts[: len(state.members)], count_border(state))
+
+
+@dataclass(frozen=True)
+class Judge:
+    """Values are (excess over the limits, cost), and lower is better."""
+
+    rules: Records
+    mean_diameter_weight: float
+    border_weight: float
+
+    def value(self, draft: Draft) -> tuple[float, float]:
+        """The objective, plus the charges for untidy shapes."""
+        outside, objective, _ = score(self.rules, draft.districts)
+        return round(outside, 10), objective + self._untidiness(draft)
+
+    def promise(self, draft: Draft) -> tuple[float, float]:
+        """The same with smooth maxima, which fall when any large district shrinks."""
+        rules, districts = self.rules[0], draft.districts
+        workload = _smooth_max(districts["service"] + districts["haul"], WORKLOAD_SHARPNESS)
+        diameter = _smooth_max(districts["diameter"], DIAMETER_SHARPNESS)
+        weight = rules["balance_weight"]
+        return round(score(self.rules, districts)[0], 10), (
+            weight * workload / rules["usual_workload"]
+            + (1 - weight) * diameter / rules["usual_diameter"]
+            + self._untidiness(draft)
+        )
+
+    def trouble(self, draft: Draft) -> Floats:
+        """From 0 to 1 for each district: 1 for the widest, or for any outside its limits."""
+        rules, districts = self.rules[0], draft.districts
+        if not score(self.rules, districts)[0]:
+            return (districts["diameter"] + 1e-9) / (districts["diameter"].max() + 1e-9)
+        workload = districts["service"] + districts["haul"]
+        outside = (
+            (np.abs(workload - workload.mean()) > rules["max_imbalance"] * workload.mean())
+            | (workload > rules["max_workload"])
+            | (districts["pickups"] > rules["max_pickups"])
+            | (districts["deliveries"] > rules["max_deliveries"])
+        )
+        return np.where(outside, 1, 0.1)
+
+    def found(self, draft: Draft) -> Found:
+        outside, objective, _ = score(self.rules, draft.districts)
+        return Found(objective, not outside, draft.labels)
+
+    def _untidiness(self, draft: Draft) -> float:
+        diameters = draft.districts["diameter"].sum() / self.rules["usual_diameter"][0]
+        charges = self.mean_diameter_weight * diameters + self.border_weight * draft.border
+        return charges / len(draft.districts)
+
+
+def _smooth_max(values: Floats, sharpness: float) -> float:
+    largest = values.max()
+    if not largest:
+        return 0
+    return largest * (1 + np.log(np.exp(sharpness * (values / largest - 1)).sum()) / sharpness)

@@ -1,0 +1,1 @@
+"""The two-stage mixed-integer program, solved by HiGHS."""
