@@ -5,8 +5,8 @@ from solver.errors import Fault, InputError, Notice
 from solver.formats.geojson import read_instance
 from solver.instance import Instance
 from solver.models import warm_up
-from solver.parameters import BalancedParameters, Parameters, read_parameters
-from solver.result import Plan, Progress, Result, Solution, Violation
+from solver.parameters import BalancedParameters, Parameters, TourParameters, read_parameters
+from solver.result import Plan, Progress, Result, Route, Solution, Violation
 from solver.solving import VERSION as __version__
 from solver.solving import solve
 
@@ -20,7 +20,9 @@ __all__ = [
     "Plan",
     "Progress",
     "Result",
+    "Route",
     "Solution",
+    "TourParameters",
     "Violation",
     "__version__",
     "check",

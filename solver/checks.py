@@ -1,20 +1,61 @@
 """Refuses, before any search, parameters that cannot work for an instance."""
 
 from solver.balanced.checks import check_balanced
+from solver.errors import Fault, not_available, refuse
 from solver.geography.travel import check_edge_travel, uses_edge_lengths
+from solver.given import Given, given_plan
 from solver.instance import Instance
-from solver.parameters import Parameters
+from solver.parameters import DistrictParameters, Parameters
+from solver.result import Plan
+from solver.tour.checks import check_tour
 
-_USUAL_SECONDS = 10
-_STOPS_PER_SECOND = 500
+_USUAL_SECONDS = {"balanced": 10, "tour": 10}
+_USUAL_STOPS = 5000
 
 
-def check(instance: Instance, parameters: Parameters) -> Parameters:
-    """Returns the parameters with every default filled in, or raises `InputError`."""
+def check(instance: Instance, parameters: Parameters, plan: Plan | None = None) -> Parameters:
+    """Returns the parameters with every default filled in, or raises `InputError`.
+
+    `plan` is one to start from, as in `solve`.
+    """
+    return checked(instance, parameters, given_plan(instance, parameters, plan))
+
+
+def checked(instance: Instance, parameters: Parameters, given: Given | None) -> Parameters:
+    filled: dict[str, float] = {}
+    if parameters.time_limit_seconds is None:
+        scale = max(len(instance.stops.lonlat) / _USUAL_STOPS, 1)
+        filled["time_limit_seconds"] = float(
+            min(round(_USUAL_SECONDS[parameters.model] * scale), 3600)
+        )
+    if isinstance(parameters, DistrictParameters):
+        filled["districts"] = _districts(parameters, given)
+    parameters = parameters.model_copy(update=filled)
     if uses_edge_lengths(instance, parameters):
         check_edge_travel(instance)
-    check_balanced(instance, parameters)
-    if parameters.time_limit_seconds is not None:
-        return parameters
-    seconds = min(max(_USUAL_SECONDS, round(len(instance.stops.lonlat) / _STOPS_PER_SECOND)), 3600)
-    return parameters.model_copy(update={"time_limit_seconds": float(seconds)})
+    if parameters.model == "balanced":
+        check_balanced(instance, parameters)
+    else:
+        check_tour(instance, parameters, given)
+    return parameters
+
+
+def _districts(parameters: DistrictParameters, given: Given | None) -> int:
+    if parameters.method != "evaluate":
+        if given is not None:
+            raise not_available(
+                "method", "Redesigning from a given plan", "Use evaluate, or no plan."
+            )
+        if parameters.districts is None:
+            refuse(
+                "invalid_parameters", [Fault(field="districts", message="Say how many to design.")]
+            )
+        return parameters.districts or 0
+    if given is None:
+        message = "evaluate needs a plan. Give current_plan or plan_job_id."
+        refuse("invalid_parameters", [Fault(field="method", message=message)])
+    assert given is not None
+    if parameters.districts not in (None, len(given.names)):
+        message = f"The plan has {len(given.names)} districts. Leave this out."
+        refuse("invalid_parameters", [Fault(field="districts", message=message)])
+    return len(given.names)

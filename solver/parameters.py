@@ -20,6 +20,7 @@ def _no_boolean(value: object) -> object:
 
 Count = Annotated[int, BeforeValidator(_no_boolean)]
 Number = Annotated[float, BeforeValidator(_no_boolean)]
+Text = Annotated[str, Field(min_length=1, max_length=1000)]
 
 
 class CommonParameters(BaseModel):
@@ -29,8 +30,8 @@ class CommonParameters(BaseModel):
         None,
         gt=0,
         le=3600,
-        description="From the job's start to its end. By default 10, and 2 for each "
-        "1,000 stops above 5,000 stops. A search that has converged stops sooner.",
+        description="From the job's start to its end. By default 10 (on_time: 60), and more in "
+        "proportion above 5,000 stops. A search that has converged stops sooner.",
     )
     max_iterations: Count | None = Field(
         None,
@@ -47,18 +48,30 @@ class CommonParameters(BaseModel):
     speed_kmh: Number = Field(30, ge=0.1, le=1000, description="Turns distances into times.")
     delivery_minutes: Number = Field(5, ge=0, le=1440, description="Service for one delivery.")
     pickup_minutes: Number = Field(10, ge=0, le=1440, description="Service for one pickup.")
+    current_plan: Text | None = Field(
+        None, description="The customer property that holds today's district."
+    )
+    plan_job_id: Text | None = Field(
+        None, description="An earlier job, whose plan is laid over this instance by its polygons."
+    )
 
 
-class BalancedParameters(CommonParameters):
+class DistrictParameters(CommonParameters):
+    method: str
+    districts: Count | None = Field(
+        None, ge=1, le=10**6, description="Exactly this many districts. Needed to design a plan."
+    )
+
+
+class BalancedParameters(DistrictParameters):
     """Compact, contiguous districts with even workloads."""
 
     model: Literal["balanced"] = "balanced"
-    method: Literal["auto", "grasp_tabu", "exact"] = Field(
+    method: Literal["auto", "grasp_tabu", "exact", "evaluate"] = Field(
         "auto",
-        description="auto is the best search, grasp_tabu the published one, and exact proves "
-        "the optimum of a small instance.",
+        description="auto is the best search, grasp_tabu the published one, exact proves the "
+        "optimum of a small instance, and evaluate scores a given plan.",
     )
-    districts: Count = Field(ge=1, le=10**6, description="Exactly this many districts.")
     balance_weight: Number = Field(
         0.5,
         ge=0,
@@ -76,10 +89,10 @@ class BalancedParameters(CommonParameters):
     max_workload_minutes: Number | None = Field(
         None, gt=0, description="The limit for one district."
     )
-    workload: Literal["farthest", "closest", "centroid"] = Field(
+    workload: Literal["farthest", "closest", "centroid", "route"] = Field(
         "farthest",
         description="The driving that counts beside service: from the depot to the district's "
-        "farthest, closest or most central stop.",
+        "farthest, closest or most central stop, or a whole closed route.",
     )
     contiguous: bool = Field(True, description="false lets a district lie in several pieces.")
     day: str = Field(
@@ -102,18 +115,27 @@ class BalancedParameters(CommonParameters):
     )
 
 
-Parameters = BalancedParameters
-MODELS: dict[str, type[Parameters]] = {"balanced": BalancedParameters}
+class TourParameters(CommonParameters):
+    """The shortest closed tour on which a van can carry its pickups and deliveries."""
+
+    model: Literal["tour"] = "tour"
+    method: Literal["auto", "grasp_vnd"] = Field(
+        "auto", description="auto is the best search, and grasp_vnd the published one."
+    )
+    vehicle_capacity: Number | None = Field(
+        None, ge=0, le=1e12, description="In the unit of `load`. Without it, loads are no limit."
+    )
+
+
+Parameters = BalancedParameters | TourParameters
+MODELS: dict[str, type[Parameters]] = {"balanced": BalancedParameters, "tour": TourParameters}
 
 # Names and values that the API reserves for parts which this version does not have.
-_RESERVED_NAMES = ("current_plan", "plan_job_id", "max_moved_share", "locked_by", "group_by")
+_RESERVED_NAMES = ("max_moved_share", "locked_by", "group_by")
 _RESERVED_VALUES = (
     ("model", "on_time"),
-    ("model", "tour"),
-    ("method", "evaluate"),
     ("districts", "auto"),
     ("travel", "osrm"),
-    ("workload", "route"),
 )
 
 

@@ -1,13 +1,15 @@
 """What a search returns: the plan, and the figures that describe it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, Self
 
 from pydantic import BaseModel, Field
 from shapely.geometry.base import BaseGeometry
 
-from solver.arrays import Ints
+from solver.arrays import Floats, Ints, Json
 from solver.errors import Notice
+from solver.metrics import DistrictRow, Metrics
 
 StoppedBy = Literal["time_limit", "max_iterations", "converged", "cancelled"]
 
@@ -22,44 +24,17 @@ class Violation(BaseModel):
     excess: float
     message: str
 
-
-class BalancedMetrics(BaseModel):
-    objective: float
-    lower_bound: float = Field(description="Proved: no plan inside the limits has less.")
-    gap: float | None = Field(
-        description="1 - lower_bound / objective: 0 for a proved optimum, null outside the limits."
-    )
-    districts: int
-    customers: int
-    stops: int
-    max_workload_minutes: float
-    mean_workload_minutes: float
-    min_workload_minutes: float
-    imbalance: float
-    workload_dispersion_minutes: float
-    max_diameter_minutes: float
-    mean_diameter_minutes: float
-    max_pickups: float
-    max_deliveries: float
-
-    def summary(self) -> str:
-        return (
-            f"Workloads are within {self.imbalance:.1%} of their mean, "
-            f"{self.mean_workload_minutes:.0f} minutes. The objective is {self.objective:.4f}."
+    @classmethod
+    def of(cls, limit: str, district: str, value: float, allowed: float, message: str) -> Self:
+        excess = abs(value - allowed)
+        return cls(
+            limit=limit,
+            district=district,
+            value=value,
+            allowed=allowed,
+            excess=excess,
+            message=message,
         )
-
-
-class BalancedDistrict(BaseModel):
-    district: str
-    customers: int
-    stops: int
-    deliveries: float
-    pickups: float
-    service_minutes: float
-    line_haul_minutes: float
-    workload_minutes: float
-    diameter_minutes: float
-    pieces: int = Field(description="1 for a contiguous district.")
 
 
 class Timings(BaseModel):
@@ -81,8 +56,17 @@ class Progress(BaseModel):
     best_objective: float | None = None
 
 
-Metrics = BalancedMetrics
-DistrictRow = BalancedDistrict
+class RouteRow(BaseModel):
+    """A tour, as routes.geojson gives it too."""
+
+    district: str
+    day: str | None
+    customers: list[str] = Field(description="Ids, in visiting order.")
+    arrival_minutes: list[float]
+    travel_minutes: float
+    service_minutes: float
+    initial_load: float
+    loads: list[float] = Field(description="After each customer.")
 
 
 class Result(BaseModel):
@@ -96,11 +80,39 @@ class Result(BaseModel):
     warnings: list[Notice]
     metrics: Metrics
     districts: list[DistrictRow]
+    routes: list[RouteRow] | None = Field(None, description="For the tour model.")
     stopped_by: StoppedBy | None
     iterations: int
     timings: Timings
     trace: list[TracePoint] = Field(description="The best plan's objective over time.")
     version: str
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """One van's closed tour from the depot on one day."""
+
+    district: str
+    day: str | None
+    customers: Ints  # positions in the instance, in visiting order
+    arrival_minutes: Floats
+    travel_minutes: float
+    service_minutes: float
+    on_time_orders: float | None = None
+    initial_load: float | None = None
+    loads: Floats | None = None  # after each customer
+
+    @property
+    def minutes(self) -> float:
+        return self.travel_minutes + self.service_minutes
+
+    def described(self, ids: list[str]) -> Json:
+        """With the customers' ids, and without the figures of other models."""
+        facts = {
+            name: value for name, value in vars(self).items() if value is not None or name == "day"
+        }
+        facts |= {name: value.tolist() for name, value in facts.items() if hasattr(value, "tolist")}
+        return facts | {"customers": [ids[k] for k in facts["customers"]]}
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +122,7 @@ class Plan:
     names: list[str]  # of the districts
     labels: Ints  # (customers,), positions in `names`
     shapes: list[BaseGeometry]  # for each district, in longitude and latitude
+    routes: list[Route]
 
     @property
     def assignments(self) -> list[str]:
@@ -123,7 +136,7 @@ class Outcome:
 
     plan: Plan
     metrics: Metrics
-    districts: list[DistrictRow]
+    districts: Sequence[DistrictRow]
     violations: list[Violation]
     warnings: list[Notice] = field(default_factory=list)
 

@@ -39,11 +39,11 @@ class Found(NamedTuple):
 class Model(Protocol):
     """An instance and parameters, prepared for one of the models."""
 
-    def search(self, run: "Run") -> Iterator[Found]:
+    def search(self) -> Iterator[Found]:
         """Yields the best plan so far after each iteration, and at least once."""
 
-    def outcome(self, found: Found) -> Outcome:
-        """Scores a plan with the model's plain evaluator."""
+    def outcome(self, found: Found, final: bool) -> Outcome:
+        """Scores a plan with the model's plain evaluator. A plan so far may get quicker routes."""
 
 
 class Run:
@@ -138,9 +138,9 @@ class Run:
         if self.iterations == self._max_iterations:
             self.stop("max_iterations")
 
-    def submit(self, task: Callable[[], T]) -> Future[T]:
-        """Runs work that is not an iteration on one of the threads."""
-        return self._pool.submit(task)
+    def map(self, function: Callable[[Any], T], items: Iterable[Any]) -> Iterator[T]:
+        """Runs work that is no iteration on the threads. It is done whether or not `halt` is up."""
+        return self._pool.map(function, items)
 
     def _room(self, window: int, running: int) -> int:
         begun = self.iterations + running

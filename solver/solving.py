@@ -4,11 +4,12 @@ import time
 from collections.abc import Callable
 from importlib.metadata import PackageNotFoundError, version
 
-from solver.checks import check
+from solver.checks import checked
+from solver.given import given_plan
 from solver.instance import Instance
 from solver.models import prepare, warm_up
 from solver.parameters import Parameters
-from solver.result import Progress, Result, Solution, Timings, TracePoint
+from solver.result import Plan, Progress, Result, RouteRow, Solution, Timings, TracePoint
 from solver.run import Found, Model, Run, usable_cores
 
 try:
@@ -26,6 +27,7 @@ def solve(
     instance: Instance,
     parameters: Parameters,
     *,
+    plan: Plan | None = None,
     threads: int | None = None,
     should_stop: Callable[[], bool] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
@@ -34,13 +36,15 @@ def solve(
 ) -> Solution:
     """Designs a plan. Raises `InputError` if the parameters cannot work for the instance.
 
+    `plan` is an earlier plan to start from, laid over the instance by its polygons.
     `threads` defaults to all cores. `should_stop` is asked, and `on_progress` told, from another
     thread; a stopped search returns its best plan. `on_solution` gets the best plan so far.
     `elapsed_seconds` is how much of the time limit the caller has used. Compiling is not counted.
     """
     warm_up(parameters.model)
     started = time.monotonic() - elapsed_seconds
-    parameters = check(instance, parameters)
+    given = given_plan(instance, parameters, plan)
+    parameters = checked(instance, parameters, given)
     assert parameters.time_limit_seconds is not None
     with Run(
         parameters.time_limit_seconds,
@@ -50,9 +54,9 @@ def solve(
         should_stop,
         on_progress,
     ) as run:
-        model = prepare(instance, parameters)
+        model = prepare(instance, parameters, given, run)
         log = _Log(instance, parameters, model, run)
-        for found in model.search(run):
+        for found in model.search():
             log.record(found)
             if on_solution:
                 log.pass_on(on_solution)
@@ -98,7 +102,12 @@ class _Log:
     def solution(self, final: bool) -> Solution:
         assert self._best is not None
         searched = self._run.elapsed
-        outcome = self._model.outcome(self._best)
+        outcome = self._model.outcome(self._best, final)
+        routes = None
+        if self._parameters.model == "tour":
+            routes = [
+                RouteRow(**route.described(self._instance.ids)) for route in outcome.plan.routes
+            ]
         ended = self._run.elapsed
         result = Result(
             model=self._parameters.model,
@@ -108,7 +117,8 @@ class _Log:
             violations=outcome.violations,
             warnings=self._instance.warnings + outcome.warnings,
             metrics=outcome.metrics,
-            districts=outcome.districts,
+            districts=list(outcome.districts),
+            routes=routes,
             stopped_by=self._run.stopped_by if final else None,
             iterations=self._run.iterations,
             timings=Timings(

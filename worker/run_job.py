@@ -35,6 +35,7 @@ def run_job(
             solution = solve(
                 instance,
                 read_parameters(attempt.parameters),
+                plan=_patiently(partial(store.attempts.given_plan, attempt)),
                 threads=threads,
                 should_stop=lambda: heartbeat.told_to_stop or leaving.is_set(),
                 on_progress=heartbeat.note,

@@ -13,6 +13,7 @@ _REF = "#/components/schemas/{model}"
 _TOWN = demo_city(customers=12)
 _EXAMPLES = {
     "balanced": ("Three balanced districts", {"districts": 3, "max_imbalance": 0.25}),
+    "tour": ("The shortest tour", {"model": "tour", "time_limit_seconds": 1}),
     "published": (
         "The published model and method",
         {"districts": 3, "method": "grasp_tabu", "max_imbalance": None, "max_iterations": 25},

@@ -44,6 +44,12 @@ def download_customers(job_id: str, owner: Owner, service: Service) -> Response:
     return _download("customers.geojson", service, owner, job_id)
 
 
+@router.get("/routes.geojson", **_GEOJSON)
+def download_routes(job_id: str, owner: Owner, service: Service) -> Response:
+    """A LineString for each district and day, with its customers and their arrival times."""
+    return _download("routes.geojson", service, owner, job_id)
+
+
 @router.get("/assignments.csv", response_class=CsvResponse)
 def download_assignments(job_id: str, owner: Owner, service: Service) -> Response:
     """Every customer in input order, with `district`. UTF-8, with a byte-order mark."""

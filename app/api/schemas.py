@@ -9,7 +9,7 @@ from app.store.tables import Status
 from solver import Notice, Parameters, Progress
 from solver.arrays import Json
 from solver.formats.downloads import DOWNLOADS
-from solver.result import Metrics
+from solver.metrics import Metrics
 
 Name = Annotated[str, Field(max_length=200, pattern=r"^[^\x00-\x1f]*$")]
 

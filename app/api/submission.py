@@ -9,7 +9,9 @@ from app.api.context import Parts
 from app.api.problems import refuse_fields
 from app.api.schemas import JobRequest
 from app.store.jobs import Idempotency
-from solver import Fault, InputError, Instance, Parameters, check, read_parameters
+from app.store.rows import StoreError
+from app.store.tables import Status
+from solver import Fault, InputError, Instance, Parameters, Plan, check, read_parameters
 from solver.arrays import Json
 from solver.errors import refuse
 from solver.formats.documents import parse_document
@@ -25,10 +27,21 @@ def submit(service: Parts, owner: str, body: bytes, idempotency_key: str | None)
         return job
     request = _read_request(parse_document(body, service.settings.max_upload_bytes))
     instance, parameters = _read_both(service, owner, request)
-    parameters = check(instance, parameters)
-    job = store.jobs.submit(owner, request.name, instance, parameters, request.instance_id, once)
+    plan = _earlier_plan(service, owner, parameters.plan_job_id)
+    parameters = check(instance, parameters, plan)
+    job = store.jobs.submit(
+        owner, request.name, instance, parameters, request.instance_id, once, plan
+    )
     service.sweeper.wake()
     return job
+
+
+def _earlier_plan(service: Parts, owner: str, job_id: str | None) -> Plan | None:
+    if job_id is None:
+        return None
+    if not Status(service.store.jobs.get(owner, job_id)["status"]).ended:
+        raise StoreError("no_plan", f"Job {job_id} has not ended. Wait for it, or cancel it.")
+    return service.store.jobs.solution(owner, job_id).plan
 
 
 def _read_request(document: Any) -> JobRequest:

@@ -12,6 +12,9 @@ _COLUMNS = {
     "deliveries": "Deliveries",
     "pickups": "Pickups",
     "workload_minutes": "Workload\nminutes",
+    "travel_minutes": "Driving\nminutes",
+    "route_minutes": "Routed day\nminutes",
+    "load_range": "Capacity\nneeded",
     "diameter_minutes": "Diameter\nminutes",
 }
 

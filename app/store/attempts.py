@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, and_, delete, insert, or_, select, update
 
 from app.store.database import Database
-from app.store.tables import Status, jobs, results
-from solver import Progress, Solution
+from app.store.tables import Status, given_plans, jobs, results
+from solver import Plan, Progress, Solution
 from solver.arrays import Json
-from solver.formats.stored import dump_plan
+from solver.formats.stored import dump_plan, load_plan
 
 MAX_STALLS = 3
 WAITING = Progress(fraction=0, phase="queued").model_dump()
@@ -61,6 +61,11 @@ class Attempts:
                 return None
             columns = jobs.c["id", "attempts", "owner", "instance_id", "parameters"]
             return Attempt(*connection.execute(select(*columns).filter_by(id=job_id)).one())
+
+    def given_plan(self, attempt: Attempt) -> Plan | None:
+        with self._database.read() as connection:
+            data = connection.scalar(select(given_plans.c.plan).filter_by(job_id=attempt.job_id))
+        return None if data is None else load_plan(data)
 
     def beat(self, attempt: Attempt, progress: Progress | None) -> bool:
         """Shows that the worker is alive. Returns whether it should go on."""

@@ -1,5 +1,6 @@
 """Jobs as their owner sees them. What workers do to them is in `attempts`."""
 
+import dataclasses
 from typing import NamedTuple
 
 from sqlalchemy import delete, false, insert, select, update
@@ -9,10 +10,10 @@ from app.store.attempts import WAITING
 from app.store.database import Database
 from app.store.instances import instance_row
 from app.store.rows import StoreError, new_id, not_found, owned, page
-from app.store.tables import Status, instances, jobs, results
-from solver import Instance, Parameters, Result, Solution
+from app.store.tables import Status, given_plans, instances, jobs, results
+from solver import Instance, Parameters, Plan, Result, Solution
 from solver.arrays import Json
-from solver.formats.stored import load_plan
+from solver.formats.stored import dump_plan, load_plan
 
 
 class Idempotency(NamedTuple):
@@ -32,9 +33,11 @@ class Jobs:
         parameters: Parameters,
         instance_id: str | None = None,
         once: Idempotency | None = None,
+        plan: Plan | None = None,
     ) -> Json:
         """Queues a job. Without `instance_id` the instance is stored too, or neither is."""
         stored = None if instance_id else instance_row(owner, name, instance)
+        given = plan and dump_plan(dataclasses.replace(plan, routes=[]))
         row = {
             "id": new_id("job"),
             "owner": owner,
@@ -56,6 +59,8 @@ class Jobs:
                 if stored:
                     connection.execute(insert(instances).values(**stored, created_at=now))
                 connection.execute(insert(jobs).values(**row, created_at=now))
+                if given:
+                    connection.execute(insert(given_plans).values(job_id=row["id"], plan=given))
                 return dict(
                     connection.execute(select(jobs).filter_by(id=row["id"])).mappings().one()
                 )

@@ -103,6 +103,14 @@ jobs = Table(
     Index(None, "status", "serial"),
 )
 
+# A job's own copy of the plan that `plan_job_id` names, which may be deleted before it runs.
+given_plans = Table(
+    "given_plans",
+    metadata,
+    Column("job_id", ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
+    Column("plan", LargeBinary, nullable=False),
+)
+
 # Apart from `jobs`, so that a heartbeat does not rewrite large documents.
 results = Table(
     "results",

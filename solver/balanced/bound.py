@@ -33,7 +33,7 @@ class Bounds(NamedTuple):
 
 
 def lower_bounds(problem: Problem) -> Bounds:
-    count, hauls = problem.parameters.districts, _Hauls(problem)
+    count, hauls = problem.districts, _Hauls(problem)
     workloads = hauls.least_largest() * (1 + np.append(0, np.geomspace(0.002, 2, _WORKLOAD_STEPS)))
     # Each cell of the grid is tested at its upper corner, and valued at its lower one.
     ceilings = np.append(workloads[1:], np.inf)
@@ -79,11 +79,15 @@ def _needed_workload(loads: Floats, totals: Floats, count: int) -> Floats:
 
 class _Hauls:
     def __init__(self, problem: Problem) -> None:
-        order = np.argsort(-problem.haul)
-        self._haul, self._service = problem.haul[order], problem.demand.service[order]
+        haul, workload = problem.haul, problem.parameters.workload
+        if workload == "route":
+            # A tour goes to its farthest stop and back, if no detour is shorter and it goes daily.
+            haul = 2 * haul * (problem.travel.matrix is None and problem.instance.day_count == 1)
+        order = np.argsort(-haul)
+        self._haul, self._service = haul[order], problem.demand.service[order]
         self._served = np.cumsum(self._service)
-        self._count = problem.parameters.districts
-        self._farthest = problem.parameters.workload == "farthest"
+        self._count = problem.districts
+        self._farthest = workload in ("farthest", "route")
 
     def least_total(self, largest: float) -> float:
         """Of all the workloads, when none is above `largest`."""
@@ -112,7 +116,7 @@ class _Probes:
     """Stops that are each the farthest from those before, and so include the remote ones."""
 
     def __init__(self, problem: Problem) -> None:
-        stops, count = problem.stops, problem.parameters.districts
+        stops, count = problem.stops, problem.districts
         self._size = min(stops, _MAX_PROBES, max(_MAX_PROBE_PAIRS // stops, 16))
         places, nearest = np.arange(stops) + 1, np.full(stops, np.inf)
         chosen, rows = [], []
@@ -135,6 +139,8 @@ class _Probes:
         problem, within = self._problem, self._times <= diameter / _SAFETY
         haul = np.max(np.broadcast_to(problem.haul, within.shape), axis=1, where=within, initial=0)
         loads = np.einsum("ij,j->i", within, problem.demand.service) + haul
+        if problem.parameters.workload == "route":
+            loads += np.inf  # a tour can be long within a small distance
         free, kept = np.ones(self._size, bool), []
         for probe in np.argsort(loads).tolist():
             if free[probe]:

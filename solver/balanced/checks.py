@@ -26,11 +26,15 @@ def check_balanced(instance: Instance, parameters: BalancedParameters) -> None:
     if parameters.method == "exact" and stops > MAX_EXACT_STOPS:
         message = f"exact takes up to {MAX_EXACT_STOPS} stops, and there are {stops:,}. Use auto."
         refuse("too_large", [Fault(field="method", message=message)])
-    refuse("impossible_limits", list(_impossible_limits(instance, parameters)))
+    if parameters.workload == "route" and parameters.method in ("grasp_tabu", "exact"):
+        message = f"{parameters.method} knows only line hauls. Use auto, or another workload."
+        refuse("invalid_parameters", [Fault(field="workload", message=message)])
+    if parameters.method != "evaluate":
+        refuse("impossible_limits", list(_impossible_limits(instance, parameters)))
 
 
 def _impossible_limits(instance: Instance, parameters: BalancedParameters) -> Iterator[Fault]:
-    stops, districts = len(instance.stops.lonlat), parameters.districts
+    stops, districts = len(instance.stops.lonlat), parameters.districts or 1
     if districts > stops:
         message = (
             f"{districts} districts need as many stops, and the {len(instance.ids)} customers "

@@ -8,13 +8,16 @@ from solver.parameters import BalancedParameters
 
 
 class Demand(NamedTuple):
-    service: Floats  # (stops,), minutes
+    service: Floats  # minutes
     pickups: Floats
     deliveries: Floats
 
 
-def demand_of_stops(instance: Instance, parameters: BalancedParameters) -> Demand:
+def demand_of_customers(instance: Instance, parameters: BalancedParameters) -> Demand:
     weight = instance.day_weights(parameters.day)[instance.day]
     service = instance.service(parameters.delivery_minutes, parameters.pickup_minutes)
-    columns = service, instance.pickups, instance.deliveries
-    return Demand(*(instance.stops.total(column * weight) for column in columns))
+    return Demand(service * weight, instance.pickups * weight, instance.deliveries * weight)
+
+
+def demand_of_stops(instance: Instance, parameters: BalancedParameters) -> Demand:
+    return Demand(*map(instance.stops.total, demand_of_customers(instance, parameters)))

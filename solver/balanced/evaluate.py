@@ -7,9 +7,11 @@ import numpy as np
 
 from solver.arrays import Floats, Ints, groups
 from solver.balanced.checks import TOLERANCE
+from solver.balanced.demand import demand_of_customers
 from solver.balanced.problem import Problem
 from solver.geography.neighbours import count_pieces
-from solver.result import BalancedDistrict, BalancedMetrics, Violation
+from solver.metrics import BalancedDistrict, BalancedMetrics
+from solver.result import Violation
 
 
 class Figures(NamedTuple):
@@ -23,35 +25,46 @@ class Figures(NamedTuple):
     haul: Floats
     diameter: Floats
     pieces: Ints
+    route: Floats
 
     @property
     def workload(self) -> Floats:
         return self.service + self.haul
 
-    @property
-    def deviation(self) -> Floats:
-        """How far each workload is from the mean, as a share of it."""
-        mean = self.workload.mean()
-        return np.asarray(np.abs(self.workload / mean - 1) if mean else np.zeros_like(self.haul))
 
-
-def measure(problem: Problem, labels: Ints) -> Figures:
-    """For one label a stop. No district may be empty."""
-    count = problem.parameters.districts
-    members = groups(labels, count)
+def measure(problem: Problem, labels: Ints, route_minutes: Floats | None = None) -> Figures:
+    """For one label a customer. A user's plan may split a stop, or leave a district empty."""
+    count, instance = problem.districts, problem.instance
+    visits = np.unique(labels * problem.stops + instance.stops.of_customer)
+    district, stop = np.divmod(visits, problem.stops)
+    members = [stop[own] for own in groups(district, count)]
     service, pickups, deliveries = (
-        np.bincount(labels, column, count).astype(float) for column in problem.demand
+        np.bincount(labels, column, count).astype(float)
+        for column in demand_of_customers(instance, problem.parameters)
     )
+    route = np.zeros(count) if route_minutes is None else route_minutes
+    if problem.parameters.workload == "route":
+        haul = route - service
+    else:
+        haul = np.array([_line_haul(problem, own) if len(own) else 0.0 for own in members])
     return Figures(
-        customers=np.bincount(labels[problem.instance.stops.of_customer], minlength=count),
-        stops=np.bincount(labels, minlength=count),
+        customers=np.bincount(labels, minlength=count),
+        stops=np.bincount(district, minlength=count),
         service=service,
         pickups=pickups,
         deliveries=deliveries,
-        haul=np.array([_line_haul(problem, stops) for stops in members]),
-        diameter=np.array([problem.travel.diameter(stops + 1) for stops in members]),
-        pieces=count_pieces(problem.neighbours, labels, count),
+        haul=haul,
+        diameter=np.array(
+            [problem.travel.diameter(own + 1) if len(own) else 0.0 for own in members]
+        ),
+        pieces=count_pieces(problem.neighbours, district, stop, count),
+        route=route,
     )
+
+
+def measure_stops(problem: Problem, labels: Ints) -> Figures:
+    """For one label a stop, without routes."""
+    return measure(problem, labels[problem.instance.stops.of_customer])
 
 
 def _line_haul(problem: Problem, stops: Ints) -> float:
@@ -65,6 +78,12 @@ def _line_haul(problem: Problem, stops: Ints) -> float:
         )
         haul = haul[sums <= sums.min() * (1 + TOLERANCE)]
     return float(haul.min())
+
+
+def deviation(values: Floats) -> Floats:
+    """How far each value is from the mean, as a share of it."""
+    mean = values.mean()
+    return np.abs(values / mean - 1) if mean else np.zeros_like(values)
 
 
 def objective(problem: Problem, figures: Figures) -> float:
@@ -87,12 +106,17 @@ def metrics(
         max_workload_minutes=workload.max(),
         mean_workload_minutes=workload.mean(),
         min_workload_minutes=workload.min(),
-        imbalance=figures.deviation.max(),
+        imbalance=deviation(workload).max(),
         workload_dispersion_minutes=np.abs(workload - workload.mean()).sum(),
         max_diameter_minutes=figures.diameter.max(),
         mean_diameter_minutes=figures.diameter.mean(),
+        max_route_minutes=figures.route.max(),
+        mean_route_minutes=figures.route.mean(),
+        route_imbalance=deviation(figures.route).max(),
         max_pickups=figures.pickups.max(),
         max_deliveries=figures.deliveries.max(),
+        usual_workload_minutes=problem.usual_workload,
+        usual_diameter_minutes=problem.usual_diameter,
     )
 
 
@@ -108,6 +132,7 @@ def rows(figures: Figures, names: list[str]) -> list[BalancedDistrict]:
             service_minutes=figures.service[k],
             line_haul_minutes=figures.haul[k],
             workload_minutes=workload[k],
+            route_minutes=figures.route[k],
             diameter_minutes=figures.diameter[k],
             pieces=figures.pieces[k],
         )
@@ -116,34 +141,22 @@ def rows(figures: Figures, names: list[str]) -> list[BalancedDistrict]:
 
 
 def violations(problem: Problem, figures: Figures, names: list[str]) -> Iterator[Violation]:
-    asked = problem.parameters
+    asked, workload = problem.parameters, figures.workload
     limits: list[tuple[str, float | None, Floats | Ints, str]] = [
         ("contiguous", 1 if asked.contiguous else None, figures.pieces, "is in {:g} pieces"),
         (
             "max_imbalance",
             asked.max_imbalance,
-            figures.deviation,
+            deviation(workload),
             "is {:.1%} off the mean workload",
         ),
         ("max_pickups", asked.max_pickups, figures.pickups, "has {:g} pickups"),
         ("max_deliveries", asked.max_deliveries, figures.deliveries, "has {:g} deliveries"),
-        (
-            "max_workload_minutes",
-            asked.max_workload_minutes,
-            figures.workload,
-            "works {:.1f} minutes",
-        ),
+        ("max_workload_minutes", asked.max_workload_minutes, workload, "works {:.1f} minutes"),
     ]
     for limit, allowed, values, words in limits:
         if allowed is None:
             continue
         for k in np.flatnonzero(values > allowed + TOLERANCE * max(allowed, 1)):
-            yield Violation(
-                limit=limit,
-                district=names[k],
-                value=values[k],
-                allowed=allowed,
-                excess=values[k] - allowed,
-                message=f"District {names[k]} {words.format(values[k])}; "
-                f"{limit} allows {allowed:g}.",
-            )
+            message = f"District {names[k]} {words.format(values[k])}; {limit} allows {allowed:g}."
+            yield Violation.of(limit, names[k], values[k], allowed, message)

@@ -12,7 +12,7 @@ from solver.balanced.problem import Problem
 from solver.kernels import inlined, record_type
 
 FARTHEST, CLOSEST, CENTROID = range(3)
-_LINE_HAULS = {"farthest": FARTHEST, "closest": CLOSEST, "centroid": CENTROID}
+_LINE_HAULS = {"farthest": FARTHEST, "closest": CLOSEST, "centroid": CENTROID, "route": CLOSEST}
 _NO_LIMIT = 1e18
 
 NODE = record_type(
@@ -79,7 +79,7 @@ def _rules(problem: Problem, extent: float) -> Records:
         asked.max_workload_minutes,
     )
     values = (
-        asked.districts,
+        problem.districts,
         _LINE_HAULS[asked.workload],
         asked.contiguous,
         asked.balance_weight,

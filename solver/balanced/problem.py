@@ -36,7 +36,7 @@ class Problem:
         haul = travel.minutes(0, np.arange(len(demand.service)) + 1)
         cells = voronoi_cells(instance.stops.lonlat)
         neighbours, warnings = find_neighbours(instance, cells)
-        count = parameters.districts
+        count = parameters.districts or 1
         # Either is 0 only when there is no work or no driving; 1 keeps the objective defined.
         workload = float(demand.service.sum() + np.sort(haul)[-count:].sum()) / count or 1
         diameter = float(2 * haul.max() / np.sqrt(count)) or 1
@@ -57,6 +57,10 @@ class Problem:
     @property
     def stops(self) -> int:
         return len(self.haul)
+
+    @property
+    def districts(self) -> int:
+        return self.parameters.districts or 1
 
     def objective(self, max_workload: float, max_diameter: float) -> float:
         weight = self.parameters.balance_weight

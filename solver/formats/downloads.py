@@ -6,12 +6,14 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 import orjson
 from shapely.geometry import mapping
 
 from solver.arrays import Json, groups
 from solver.formats.svg import map_svg
 from solver.geography.polygons import tight_shape
+from solver.geography.projection import route_line
 from solver.instance import Instance
 from solver.result import Solution
 
@@ -62,6 +64,14 @@ def assignments_csv(instance: Instance, solution: Solution) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
+def routes_geojson(instance: Instance, solution: Solution) -> bytes:
+    features = []
+    for number, route in enumerate(solution.plan.routes, 1):
+        stops = np.vstack([instance.depot, instance.lonlat[route.customers], instance.depot])
+        features.append(_feature(str(number), route_line(stops), route.described(instance.ids)))
+    return _collection(features)
+
+
 def result_json(_: Instance, solution: Solution) -> bytes:
     return solution.result.model_dump_json(indent=2).encode()
 
@@ -92,6 +102,7 @@ DOWNLOADS = {
     "districts.geojson": Download(GEOJSON, districts_geojson),
     "customers.geojson": Download(GEOJSON, customers_geojson),
     "assignments.csv": Download("text/csv", assignments_csv),
+    "routes.geojson": Download(GEOJSON, routes_geojson),
     "map.svg": Download("image/svg+xml", map_svg),
     "result.json": Download("application/json", result_json),
 }

@@ -1,6 +1,7 @@
 """Checks the values of input records and gathers them into an instance."""
 
 import math
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -47,6 +48,12 @@ def as_label(value: object, name: str) -> str | None:
     if not text.isascii():
         _check_storable(text, name)
     return text or None
+
+
+def natural_order(label: str) -> list[tuple[str, int, str]]:
+    """A sort key that puts van2 before van10."""
+    parts = re.findall(r"([^0-9]*)([0-9]*)", label)
+    return [(text, len(digits.lstrip("0")), digits) for text, digits in parts]
 
 
 def as_position(value: object, name: str = "geometry") -> tuple[float, float]:
@@ -128,7 +135,7 @@ class Roster:
 
     def instance(self, depot: tuple[float, float] | None) -> Instance:
         """Raises `InputError` if any record was bad. `depot` overrides the file's own."""
-        days = sorted({day for day in self.days if day})
+        days = sorted({day for day in self.days if day}, key=natural_order)
         if days:
             error = BadValueError("day", "Other customers have a day. Give this one a day too.")
             for name, row, day in zip(self.ids, self.rows, self.days, strict=True):

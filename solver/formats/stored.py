@@ -15,7 +15,7 @@ import shapely
 from solver.arrays import Json
 from solver.errors import Notice
 from solver.instance import Instance
-from solver.result import Plan
+from solver.result import Plan, Route
 
 FORMAT_VERSION = 1
 
@@ -52,19 +52,28 @@ def load_instance(data: bytes) -> Instance:
 
 
 def dump_plan(plan: Plan) -> bytes:
-    facts = {"names": plan.names, "shapes": [shape.wkb_hex for shape in plan.shapes]}
+    facts: Json = {"names": plan.names, "shapes": [shape.wkb_hex for shape in plan.shapes]}
+    facts["routes"] = [vars(route) for route in plan.routes]
     return _pack(facts, {"labels": plan.labels})
 
 
 def load_plan(data: bytes) -> Plan:
     facts, arrays = _unpack(data)
-    return Plan(facts["names"], arrays["labels"], list(shapely.from_wkb(facts["shapes"])))
+    routes = [
+        Route(
+            **own
+            | {name: np.array(value) for name, value in own.items() if isinstance(value, list)}
+        )
+        for own in facts["routes"]
+    ]
+    return Plan(facts["names"], arrays["labels"], list(shapely.from_wkb(facts["shapes"])), routes)
 
 
 def _pack(facts: Json, arrays: dict[str, Any]) -> bytes:
     buffer = io.BytesIO()
+    text = orjson.dumps({"version": FORMAT_VERSION, **facts}, option=orjson.OPT_SERIALIZE_NUMPY)
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("facts.json", orjson.dumps({"version": FORMAT_VERSION, **facts}))
+        archive.writestr("facts.json", text)
         for name, array in arrays.items():
             if array is not None:
                 with archive.open(f"{name}.npy", "w", force_zip64=True) as member:

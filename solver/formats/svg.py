@@ -40,7 +40,7 @@ class _Page:
 
 def map_svg(instance: Instance, solution: Solution) -> bytes:
     plan = solution.plan
-    page = _Page(np.vstack([shapely.get_coordinates(plan.shapes), instance.depot]))
+    page = _Page(np.vstack([shapely.get_coordinates(plan.shapes), instance.lonlat, instance.depot]))
     colours = _colours(plan.shapes)
     stops = page.place(instance.stops.lonlat)
     members = [
@@ -52,6 +52,7 @@ def map_svg(instance: Instance, solution: Solution) -> bytes:
         'font-family="sans-serif" stroke-linejoin="round" stroke-linecap="round">',
         '<rect width="100%" height="100%" fill="#fff"/>',
         *_areas(page, plan.shapes, colours),
+        *_routes(page, instance, solution, colours),
         *_dots(members, colours),
         f'<rect x="{x - 6:.1f}" y="{y - 6:.1f}" width="12" height="12" stroke="#fff" '
         'stroke-width="2"><title>Depot</title></rect>',
@@ -65,6 +66,7 @@ def map_svg(instance: Instance, solution: Solution) -> bytes:
 def _colours(shapes: Sequence[BaseGeometry]) -> list[str]:
     """Districts that touch differ, and the colours are used about equally often."""
     touching = networkx.Graph(shapely.STRtree(shapes).query(shapes, "intersects").T.tolist())
+    touching.add_nodes_from(range(len(shapes)))
     touching.remove_edges_from(list(networkx.selfloop_edges(touching)))
     chosen: dict[int, str] = {}
     uses = dict.fromkeys(_COLOURS, 0)
@@ -85,6 +87,18 @@ def _areas(page: _Page, shapes: Sequence[BaseGeometry], colours: list[str]) -> I
         )
 
 
+def _routes(
+    page: _Page, instance: Instance, solution: Solution, colours: list[str]
+) -> Iterator[str]:
+    """Drawn where they are the point: for tours, on the first day."""
+    plan = solution.plan
+    colour = dict(zip(plan.names, colours, strict=True))
+    for route in plan.routes if solution.result.model == "tour" else ():
+        if route.day == plan.routes[0].day:
+            line = page.line(np.vstack([instance.depot, instance.lonlat[route.customers]]))
+            yield f'<path d="{line}Z" fill="none" stroke="{colour[route.district]}"/>'
+
+
 def _dots(members: list[Floats], colours: list[str]) -> Iterator[str]:
     count = sum(map(len, members))
     width, step = np.clip(130 / np.sqrt(count), 1.2, 6), 1 + count // _MAX_DOTS
@@ -101,10 +115,13 @@ def _labels(names: list[str], members: list[Floats]) -> Iterator[str]:
     )
     placed = np.empty((0, 2))
     for name, points in zip(names, members, strict=True):
+        if not len(points):
+            continue
         # On the most central stop where it covers no other label; a crowded district goes without.
         spots = points[np.argsort(np.linalg.norm(points - points.mean(axis=0), axis=1))]
         spots = spots[:: 1 + len(spots) // 50]
-        clear = (np.abs(spots[:, None] - placed) > (0.7 * size * len(name), size)).any(2).all(1)
+        clear = (np.abs(spots[:, None] - placed) / (0.7 * len(name), 1)).max(axis=2)
+        clear = clear.min(axis=1, initial=np.inf) > size
         if not clear.any():
             continue
         x, y = spots[clear.argmax()]

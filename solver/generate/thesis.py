@@ -112,7 +112,7 @@ def _spanning_tree(km: Floats) -> Ints:
 
 
 def _named(km: Floats, edges: Ints, districts: int, with_lengths: bool) -> list[list[str | float]]:
-    """Adds the depot's edges. Without lengths, edges say who is a neighbour and travel is straight."""
+    """Adds the depot's edges. Without lengths, edges only say who is a neighbour."""
     closest = np.argsort(np.linalg.norm(km, axis=1), kind="stable")[:districts]
     nodes = np.vstack([np.column_stack([np.zeros_like(closest), closest + 1]), edges + 1])
     nodes = np.unique(np.sort(nodes[nodes[:, 0] != nodes[:, 1]], axis=1), axis=0)

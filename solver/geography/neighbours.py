@@ -39,10 +39,14 @@ def pieces(pairs: Ints, count: int) -> Ints:
     return np.asarray(connected_components(graph, directed=False)[1])
 
 
-def count_pieces(pairs: Ints, labels: Ints, districts: int) -> Ints:
-    """How many pieces each district is in."""
-    piece = pieces(pairs[labels[pairs[:, 0]] == labels[pairs[:, 1]]], len(labels))
-    return np.bincount(labels[np.unique(piece, return_index=True)[1]], minlength=districts)
+def count_pieces(pairs: Ints, district: Ints, stop: Ints, districts: int) -> Ints:
+    """How many pieces each district is in, given each district's stops. They may share a stop."""
+    visits, stops = len(stop), int(stop.max()) + 1
+    at = coo_array((np.ones(visits, bool), (np.arange(visits), stop)), shape=(visits, stops))
+    beside = coo_array((np.ones(len(pairs), bool), pairs.T), shape=(stops, stops))
+    joined = np.transpose((at @ beside @ at.T).nonzero())
+    piece = pieces(joined[district[joined[:, 0]] == district[joined[:, 1]]], visits)
+    return np.bincount(district[np.unique(piece, return_index=True)[1]], minlength=districts)
 
 
 def _cell_neighbours(instance: Instance, cells: Cells) -> Ints:

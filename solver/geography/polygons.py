@@ -1,12 +1,14 @@
 """The districts as shapes that tile the service area."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
-from solver.arrays import Floats, Ints, groups
+from solver.arrays import Bools, Floats, Ints, groups
 from solver.geography.cells import Cells, point_set
 from solver.geography.projection import Frame
 
@@ -36,6 +38,8 @@ def district_shapes(cells: Cells, labels: Ints, count: int) -> list[BaseGeometry
 
 def tight_shape(shape: BaseGeometry, customers: Floats) -> BaseGeometry:
     """The part of a district that lies around its customers."""
+    if not len(customers):
+        return shape
     frame = Frame.around(customers)
     xy = frame.chart(customers)
     margin = max(_TIGHT_MARGIN_SHARE * float(np.ptp(xy, axis=0).max()), _TIGHT_MIN_MARGIN_KM)
@@ -43,6 +47,19 @@ def tight_shape(shape: BaseGeometry, customers: Floats) -> BaseGeometry:
     parts = shapely.get_parts(shape.intersection(_for_geojson(hull, 10.0**-_TIGHT_DECIMALS)))
     kept = shapely.dwithin(parts, shapely.multipoints(customers), 1e-7) & (shapely.area(parts) > 0)
     return shapely.orient_polygons(shapely.union_all(parts[kept])) if kept.any() else shape
+
+
+def locate(shapes: Sequence[BaseGeometry], lonlat: Floats) -> tuple[Ints, Bools]:
+    """The shape that holds each point or else is nearest to it, and whether it holds it."""
+    labels = np.full(len(lonlat), -1)
+    shape, point = shapely.STRtree(shapely.points(lonlat)).query(shapes, "intersects")
+    labels[point] = shape
+    inside = labels >= 0
+    if not inside.all():
+        frame = Frame.around(lonlat)
+        tree = shapely.STRtree(shapely.transform(shapes, frame.ground))
+        labels[~inside] = tree.nearest(shapely.points(frame.ground(lonlat[~inside])))
+    return labels, inside
 
 
 def geographic_order(xy: Floats, labels: Ints, count: int) -> Ints:
@@ -75,6 +92,8 @@ def _holds_a_stop(cells: Cells, face: BaseGeometry) -> bool:
 
 def _for_geojson(shape: BaseGeometry, grid: float) -> BaseGeometry:
     """Cut at the antimeridian, and wound as RFC 7946 asks."""
+    if shape.is_empty:
+        return shapely.Polygon()
     west, _, east, _ = shape.bounds
     if west < -180 or east > 180:
         world = shapely.box(-180, -90, 180, 90)

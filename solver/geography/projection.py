@@ -1,10 +1,11 @@
 """Great-circle distances, and the two flat maps that the package works on."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Floats
+from solver.arrays import Floats, Json
 
 EARTH_RADIUS_KM = 6371.0088
 KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
@@ -44,6 +45,22 @@ def bounding_box(lonlat: Floats) -> list[float]:
     together = unwrap(lonlat)
     west, east = lonlat[together[:, 0].argmin(), 0], lonlat[together[:, 0].argmax(), 0]
     return [float(side) for side in (west, lonlat[:, 1].min(), east, lonlat[:, 1].max())]
+
+
+def route_line(lonlat: Floats) -> Json:
+    """A GeoJSON line, cut where it crosses the antimeridian."""
+    parts, begin = [], 0
+    entry: list[list[float]] = []
+    for k in np.flatnonzero(np.abs(np.diff(lonlat[:, 0])) > 180).tolist():
+        (x0, y0), (x1, y1) = lonlat[k : k + 2].tolist()
+        edge = math.copysign(180, x0)
+        y = y0 + (y1 - y0) * (edge - x0) / (x1 + 2 * edge - x0 or 1)
+        parts.append([*entry, *lonlat[begin : k + 1].tolist(), [edge, y]])
+        begin, entry = k + 1, [[-edge, y]]
+    last = [*entry, *lonlat[begin:].tolist()]
+    if not parts:
+        return {"type": "LineString", "coordinates": last}
+    return {"type": "MultiLineString", "coordinates": [*parts, last]}
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.spatial import KDTree
 
 from solver.arrays import Floats, Ints
 from solver.errors import Fault, refuse
@@ -67,6 +68,22 @@ def travel_between_stops(instance: Instance, parameters: CommonParameters) -> Tr
         if len(starts) < len(order):
             matrix = np.maximum.reduceat(np.maximum.reduceat(matrix, starts, 0), starts, 1)
     return Travel(lonlat, parameters.speed_kmh, matrix)
+
+
+def travel_for_routes(instance: Instance, parameters: CommonParameters) -> tuple[Travel, Ints]:
+    """And each customer's place. On a route, an instance's own matrix holds for each customer."""
+    if parameters.travel == "auto" and instance.travel_minutes is not None:
+        lonlat = np.vstack([instance.depot, instance.lonlat])
+        travel = Travel(lonlat, parameters.speed_kmh, instance.travel_minutes)
+        return travel, np.arange(1, len(lonlat))
+    return travel_between_stops(instance, parameters), instance.stops.of_customer + 1
+
+
+def local_drives(travel: Travel, places: Ints, days: float) -> Floats:
+    """An estimate of the drive to each of `places` on a tour that visits one in `days` of them."""
+    ranks = np.minimum(np.round(days * np.array([1, 2])), len(places) - 1).astype(int)
+    near = KDTree(travel.xy[places]).query(travel.xy[places], ranks + 1)[1]
+    return 1.1 * travel.minutes(places[:, None], places[near]).mean(axis=1)
 
 
 def places_of_nodes(instance: Instance) -> Ints:

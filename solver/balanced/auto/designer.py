@@ -18,20 +18,20 @@ from solver.kernels import Rng
 
 # The objective sees only the widest district. These two charges keep all the others in shape.
 _MEAN_DIAMETER_WEIGHT = 0.4
-_BORDER_WEIGHT = 0.04  # over the root of a district's stops, which is how its border grows
+_BORDER_WEIGHT = 0.035  # over the root of a district's stops, which is how its border grows
 # A few dozen stops have no shape to speak of, so there the charges only break ties.
 _STOPS_WITHOUT_CHARGES, _STOPS_WITH_FULL_CHARGES = 60, 200
 
 _GRASP_SHARE = 0.1  # of the starts
 _MAX_GRASP_STOPS = 5000
 _SPARSE_DEGREE = 4.5  # neighbours a stop; Voronoi cells have six
-_REHEAT_SHARE = 0.5  # of the regions, which keep their districts as a start
+_REHEAT_SHARE = 0.3  # of the regions, which keep their districts as a start
 
 
 class Designer:
     def __init__(self, problem: Problem, graph: Graph, halt: Ints) -> None:
         self._problem, self._graph, self._halt = problem, graph, halt
-        self._count = problem.parameters.districts
+        self._count = problem.districts
         self._sparse = len(graph.links) < _SPARSE_DEGREE * problem.stops
         sizes = _STOPS_WITHOUT_CHARGES, _STOPS_WITH_FULL_CHARGES
         self._charged = float(np.interp(problem.stops, sizes, (1e-7, 1)))
@@ -67,6 +67,11 @@ class Designer:
         start = 0.8 - (1 - self._charged) * np.random.default_rng(rng).uniform(0, 0.6)
         cooling = self._cooling(self._charged, heat=1, exchange_share=0.15)
         return Draft.of(cooling.polish(new_state(self._graph, draft.labels), sweeps, start, rng))
+
+    def refit(self, draft: Draft, sweeps: float, rng: Rng) -> Draft:
+        """A polish so cold that it makes only the moves which changed workloads call for."""
+        cooling = self._cooling(self._charged, heat=1, exchange_share=0.1)
+        return Draft.of(cooling.polish(new_state(self._graph, draft.labels), sweeps, 0.92, rng))
 
     def _design(
         self,

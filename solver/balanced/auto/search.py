@@ -44,7 +44,7 @@ class _Search:
     def __init__(self, problem: Problem, graph: Graph, run: Run) -> None:
         self._run, self._designer = run, Designer(problem, graph, run.halt)
         self._judge = self._designer.judge
-        self._count, self._seed = problem.parameters.districts, problem.parameters.seed
+        self._count, self._seed = problem.districts, problem.parameters.seed
         self._only_one_plan = self._count in (1, problem.stops)
         self._random, self._tasks = np.random.default_rng(self._seed), count()
         self._effort = min(problem.stops / 200, 1)

@@ -6,12 +6,14 @@ makes the haul linear. A known plan's objective caps W and Z, and so rules out m
 Contiguity is added as cuts, where a solution needs them.
 """
 
+from itertools import pairwise
+
 import networkx
 import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.balanced.bound import Bounds
-from solver.balanced.evaluate import measure
+from solver.balanced.evaluate import measure_stops
 from solver.balanced.exact.program import Program
 from solver.balanced.problem import Problem
 
@@ -73,7 +75,7 @@ class Formulation:
         labels, valid = np.zeros(self._problem.stops, np.int64), True
         for k, stops in enumerate(districts.values()):
             labels[list(stops)] = k
-        hauls = measure(self._problem, labels).haul
+        hauls = measure_stops(self._problem, labels).haul
         for (head, stops), haul in zip(districts.items(), hauls, strict=True):
             if haul != self._problem.haul[head]:  # a tie for the centroid went the other way
                 signs = [(v, 1 if stop in stops else -1) for stop, v in self._joins[head].items()]
@@ -99,7 +101,7 @@ class Formulation:
         return sorted(networkx.node_connected_component(around, head))
 
     def _assign(self) -> None:
-        require, count = self.program.require, self._problem.parameters.districts
+        require, count = self.program.require, self._problem.districts
         require([(joins[head], 1) for head, joins in self._joins.items()], count, count)
         for stop in self._joins:
             require([(joins[stop], 1) for joins in self._joins.values() if stop in joins], 1, 1)
@@ -118,7 +120,7 @@ class Formulation:
         problem, require, mean = self._problem, self.program.require, self._mean
         asked, demand, most = problem.parameters, problem.demand, self._max_workload
         hauls = [(joins[head], -problem.haul[head]) for head, joins in self._joins.items()]
-        require([(mean, asked.districts), *hauls], *[demand.service.sum()] * 2)
+        require([(mean, problem.districts), *hauls], *[demand.service.sum()] * 2)
         require([(largest, 1), (mean, -1)], low=0)
         require([(largest, 1)], low=bounds.workload)
         band, least = asked.max_imbalance, bounds.workload
@@ -148,7 +150,7 @@ class Formulation:
         require = self.program.require
         rungs = np.unique(self._apart[self._close & (self._apart > least)])
         reached = self.program.variables(len(rungs), whole=True)
-        for lower, upper in zip(reached, reached[1:], strict=False):
+        for lower, upper in pairwise(reached):
             require([(lower, 1), (upper, -1)], low=0)
         base = least if least < np.inf else 0
         [diameter] = self.program.variables(1, high=np.inf)

@@ -59,12 +59,12 @@ def _least_dispersed(problem: Problem, model: Formulation, best: Found, run: Run
 
 def _better(problem: Problem, labels: Ints, best: Found) -> Found:
     """The solver's plan, unless the evaluator finds it a rounding error outside a limit."""
-    figures = evaluate.measure(problem, labels)
+    figures = evaluate.measure_stops(problem, labels)
     if any(evaluate.violations(problem, figures, [""] * len(figures.haul))):
         return best
     return Found(evaluate.objective(problem, figures), True, labels, best.bound)
 
 
 def _dispersion(problem: Problem, labels: Ints) -> float:
-    workload = evaluate.measure(problem, labels).workload
+    workload = evaluate.measure_stops(problem, labels).workload
     return float(np.abs(workload - workload.mean()).sum())

@@ -52,7 +52,7 @@ def grasp_tabu(problem: Problem, graph: Graph, run: Run) -> Iterator[Found]:
 class Grasp:
     def __init__(self, problem: Problem, graph: Graph, halt: Ints) -> None:
         self._parameters, self._graph, self._halt = problem.parameters, graph, halt
-        self._seeder = Seeder(problem)
+        self._seeder, self._count = Seeder(problem), problem.districts
         self._draws, self._iterations, self._inspected = next(
             (row[1:] for row in _BUDGETS if problem.stops <= row[0]), _LARGEST_BUDGET
         )
@@ -73,7 +73,7 @@ class Grasp:
 
     def _nearest(self, seed: int) -> Ints:
         times = self._seeder.times_from(seed)
-        size = _NEAREST_PER_SHARE * len(times) // self._parameters.districts + self._inspected
+        size = _NEAREST_PER_SHARE * len(times) // self._count + self._inspected
         nearest = np.argpartition(times, min(size, len(times)) - 1)[:size]
         return np.asarray(nearest[np.argsort(times[nearest], kind="stable")])
 

@@ -17,7 +17,7 @@ _DENSITY_SAMPLE = 5000
 class Seeder:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._count = problem.parameters.districts
+        self._count = problem.districts
         self._rcl_size = problem.parameters.rcl_size
         self._xy = problem.travel.xy[1:] - problem.travel.xy[0]
         # The papers leave the neighbourhood's size open. This is half the radius that each

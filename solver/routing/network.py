@@ -1,0 +1,64 @@
+"""The places of one tour as the kernels see them, and a first order to visit them in."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from solver.arrays import Floats, Ints
+from solver.geography.travel import Travel
+from solver.routing.tour import NO_CAPACITY, Network
+
+_NO_MATRIX = np.zeros((0, 0))
+_MAX_CURVE_BITS = 16
+
+
+def build_network(
+    travel: Travel,
+    places: Ints,
+    neighbours: int,
+    load: Floats | None = None,
+    capacity: float | None = None,
+) -> Network:
+    """Node k + 1 is `places[k]`."""
+    places = np.append(0, places)
+    xy, matrix = np.ascontiguousarray(travel.xy[places]), _NO_MATRIX
+    neighbours = min(neighbours, len(places) - 1)
+    if travel.matrix is not None:
+        matrix = np.ascontiguousarray(travel.minutes(places[:, None], places), float)
+        both_ways = matrix + matrix.T
+        np.fill_diagonal(both_ways, np.inf)
+        near = np.argsort(both_ways, axis=1, kind="stable")[:, :neighbours]
+    else:
+        near = KDTree(xy).query(xy, neighbours + 1)[1][:, 1:]
+    return Network(
+        xy,
+        matrix,
+        np.ascontiguousarray(near, np.int64),
+        np.zeros(len(places)) if load is None else np.append(0.0, load),
+        NO_CAPACITY if capacity is None else float(capacity),
+        travel.matrix is not None and not np.array_equal(matrix, matrix.T),
+    )
+
+
+def spacing(network: Network) -> float:
+    """The usual minutes between nearby nodes: the scale of temperatures."""
+    nodes, near = np.arange(1, len(network.near))[:, None], network.near[1:, :3]
+    if len(network.matrix):
+        times = network.matrix[nodes, near]
+    else:
+        times = np.linalg.norm(network.xy[nodes] - network.xy[near], axis=2)
+    return float(times.mean())
+
+
+def along_curve(network: Network) -> Ints:
+    """The customers in the order of a Hilbert curve, from where it passes the depot."""
+    xy = network.xy - network.xy.min(axis=0)
+    bits = min(len(xy).bit_length(), _MAX_CURVE_BITS)
+    x, y = (xy / (xy.max() or 1) * (2**bits - 1)).astype(np.int64).T
+    distance = np.zeros(len(x), np.int64)
+    for bit in reversed(range(bits)):
+        right, up = x >> bit & 1, y >> bit & 1
+        distance = 4 * distance + (3 * right ^ up)
+        mirror = -(right & ~up & 1)
+        x, y = np.where(up, x, y ^ mirror), np.where(up, y, x ^ mirror)
+    order = np.argsort(distance, kind="stable")
+    return np.roll(order, -int(order.argmin()))[1:]

@@ -1,0 +1,99 @@
+"""Shares a job's time among its tours, and runs `auto` or `grasp_vnd` on each."""
+
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import count, product
+
+import numpy as np
+
+from solver.kernels import new_rng
+from solver.routing import grasp_vnd
+from solver.routing.auto import cool
+from solver.routing.network import along_curve
+from solver.routing.tour import Network, Order, length, new_tour
+from solver.run import Run
+
+Task = Callable[[], tuple[int, Order]]
+
+_FIRST_STEPS = 100  # for each node, in the first round of runs
+_GROWTH = 4
+# A run gains little beyond this many steps for each pair of nodes; more runs then gain more.
+_FULL_STEPS = 120
+_CONFIRMATIONS = 12  # runs at full length that find nothing better
+
+
+class TourSearch:
+    """An iteration is one annealing run, or one GRASP start, on one tour."""
+
+    def __init__(self, networks: list[Network], seed: int, run: Run) -> None:
+        self._networks, self._seed, self._run = networks, seed, run
+        self._starts = [along_curve(network) for network in networks]
+        self._sizes = np.array([len(start) + 1 for start in self._starts])
+        self._idle = np.where(self._sizes > 2, 0, _CONFIRMATIONS)
+        self._steps_per_second = 2e6
+        self.best = [
+            Order(np.inf, length(new_tour(network, start)), start)
+            for network, start in zip(networks, self._starts, strict=True)
+        ]
+
+    def auto(self) -> Iterator[None]:
+        for k, order in self._run.each(self._runs()):
+            self._idle[k] *= not self._offer(k, order)
+            yield
+
+    def grasp_vnd(self) -> Iterator[None]:
+        run = self._run
+
+        def start(number: int, k: int) -> tuple[int, Order]:
+            return k, grasp_vnd.start(self._networks[k], new_rng(self._seed, number, k), run.halt)
+
+        pairs = product(range(grasp_vnd.ITERATIONS), range(len(self.best)))
+        for k, order in run.each((partial(start, *pair) for pair in pairs), independent=True):
+            self._offer(k, order)
+            yield
+        # The last step is quick, and is made even when the time is up, unless the tour is huge.
+        halt = np.zeros(1, np.uint8) if self._sizes @ self._sizes < 4e6 else run.halt
+        for k, network in enumerate(self._networks):
+            self._offer(k, grasp_vnd.finish(network, self.best[k], halt))
+        yield
+
+    def _offer(self, k: int, order: Order) -> bool:
+        better = (order.excess, order.minutes * (1 + 1e-12)) < self.best[k][:2]
+        if better:
+            self.best[k] = order
+        return better
+
+    def _runs(self) -> Iterator[Task]:
+        """Rounds of ever slower runs. The last is stretched to end with the time limit."""
+        run = self._run
+        for number in count():
+            tours = np.flatnonzero(self._idle < _CONFIRMATIONS)
+            if not len(tours) and number:
+                return
+            tours = tours if number else np.arange(len(self.best))
+            if not run.repeatable:
+                tours = np.tile(tours, -(-run.threads // len(tours)))
+            sizes = self._sizes[tours]
+            full = _FULL_STEPS * sizes**2
+            steps = np.minimum(_FIRST_STEPS * float(_GROWTH) ** min(number, 30) * sizes, full)
+            for position, k in enumerate(tours.tolist()):
+                own, seconds = float(steps[position]), None
+                # As if the runs from here on shared all the time that is left.
+                share = min(run.threads * own / steps[position:].sum(), 1) * run.remaining
+                room = share * self._steps_per_second / own
+                if not run.repeatable and room < (
+                    1.5 if own == full[position] or not number else 12
+                ):
+                    own, seconds = own * room, 0.97 * share
+                self._idle[k] += steps[position] == full[position]
+                yield partial(self._cool, k, own, seconds, new_rng(self._seed, number, position))
+
+    def _cool(
+        self, k: int, steps: float, seconds: float | None, rng: np.ndarray
+    ) -> tuple[int, Order]:
+        began = time.monotonic()
+        order = cool(self._networks[k], self._starts[k], steps, seconds, rng, self._run.halt)
+        if seconds is None and steps > 1e5:
+            self._steps_per_second = steps / (time.monotonic() - began)
+        return k, order
