@@ -5,7 +5,13 @@ from solver.errors import Fault, InputError, Notice
 from solver.formats.geojson import read_instance
 from solver.instance import Instance
 from solver.models import warm_up
-from solver.parameters import BalancedParameters, Parameters, TourParameters, read_parameters
+from solver.parameters import (
+    BalancedParameters,
+    OnTimeParameters,
+    Parameters,
+    TourParameters,
+    read_parameters,
+)
 from solver.result import Plan, Progress, Result, Route, Solution, Violation
 from solver.solving import VERSION as __version__
 from solver.solving import solve
@@ -16,6 +22,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Notice",
+    "OnTimeParameters",
     "Parameters",
     "Plan",
     "Progress",

@@ -5,11 +5,12 @@ from solver.errors import Fault, not_available, refuse
 from solver.geography.travel import check_edge_travel, uses_edge_lengths
 from solver.given import Given, given_plan
 from solver.instance import Instance
+from solver.on_time.checks import check_on_time
 from solver.parameters import DistrictParameters, Parameters
 from solver.result import Plan
 from solver.tour.checks import check_tour
 
-_USUAL_SECONDS = {"balanced": 10, "tour": 10}
+_USUAL_SECONDS = {"balanced": 10, "on_time": 60, "tour": 10}
 _USUAL_STOPS = 5000
 
 
@@ -35,6 +36,8 @@ def checked(instance: Instance, parameters: Parameters, given: Given | None) -> 
         check_edge_travel(instance)
     if parameters.model == "balanced":
         check_balanced(instance, parameters)
+    elif parameters.model == "on_time":
+        parameters = check_on_time(instance, parameters, given)
     else:
         check_tour(instance, parameters, given)
     return parameters

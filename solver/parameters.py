@@ -115,6 +115,36 @@ class BalancedParameters(DistrictParameters):
     )
 
 
+class OnTimeParameters(DistrictParameters):
+    """Districts that get the most orders there by a deadline, over all the days."""
+
+    model: Literal["on_time"] = "on_time"
+    method: Literal["auto", "otlmdp", "evaluate"] = Field(
+        "auto",
+        description="auto is the best search, otlmdp the published one, and evaluate scores a "
+        "given plan.",
+    )
+    deadline_minutes: Number = Field(
+        gt=0, le=10**6, description="An order is on time when the van arrives by this minute."
+    )
+    clock_starts: Literal["depot", "first_stop"] = Field(
+        "depot",
+        description="With first_stop, minute 0 is at the day's customer closest to the depot.",
+    )
+    min_compactness: Number = Field(
+        0.1, ge=0, le=1, description="Area / area of the circle with the same perimeter."
+    )
+    hexagon_km: Number | None = Field(
+        None, gt=0, le=100, description="The side of a hexagon. By default it follows the data."
+    )
+    target_on_time: Number = Field(
+        0.95, ge=0, le=1, description="A plan below this gets a warning. otlmdp stops at it."
+    )
+    daily_orders: Count | None = Field(
+        None, ge=1, description="With evaluate: scores ten days resampled to this many orders."
+    )
+
+
 class TourParameters(CommonParameters):
     """The shortest closed tour on which a van can carry its pickups and deliveries."""
 
@@ -127,13 +157,16 @@ class TourParameters(CommonParameters):
     )
 
 
-Parameters = BalancedParameters | TourParameters
-MODELS: dict[str, type[Parameters]] = {"balanced": BalancedParameters, "tour": TourParameters}
+Parameters = BalancedParameters | OnTimeParameters | TourParameters
+MODELS: dict[str, type[Parameters]] = {
+    "balanced": BalancedParameters,
+    "on_time": OnTimeParameters,
+    "tour": TourParameters,
+}
 
 # Names and values that the API reserves for parts which this version does not have.
 _RESERVED_NAMES = ("max_moved_share", "locked_by", "group_by")
 _RESERVED_VALUES = (
-    ("model", "on_time"),
     ("districts", "auto"),
     ("travel", "osrm"),
 )

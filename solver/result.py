@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Floats, Ints, Json
 from solver.errors import Notice
-from solver.metrics import DistrictRow, Metrics
+from solver.metrics import DistrictRow, Metrics, OnTimeDay
 
 StoppedBy = Literal["time_limit", "max_iterations", "converged", "cancelled"]
 
@@ -80,6 +80,7 @@ class Result(BaseModel):
     warnings: list[Notice]
     metrics: Metrics
     districts: list[DistrictRow]
+    days: list[OnTimeDay] | None = Field(None, description="For the on-time model.")
     routes: list[RouteRow] | None = Field(None, description="For the tour model.")
     stopped_by: StoppedBy | None
     iterations: int
@@ -139,6 +140,7 @@ class Outcome:
     districts: Sequence[DistrictRow]
     violations: list[Violation]
     warnings: list[Notice] = field(default_factory=list)
+    days: list[OnTimeDay] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -60,6 +60,7 @@ class Run:
     ) -> None:
         self.threads = threads
         self.halt = np.zeros(1, np.uint8)
+        self.overdue = np.zeros(1, np.uint8)  # raised when even reporting must hurry
         self.iterations = 0
         self.stopped_by: StoppedBy | None = None
         self.phase = "preparing"
@@ -154,8 +155,10 @@ class Run:
             while not self._over.is_set():
                 if self._should_stop and self._should_stop():
                     self.stop("cancelled")
+                    self.overdue[0] = 1
                 elif self.remaining <= 0:
                     self.stop("time_limit")
+                    self.overdue[0] = self.elapsed > self._seconds
                 if self._on_progress and self.elapsed > told + _PROGRESS_SECONDS:
                     told = self.elapsed
                     self._on_progress(self._progress())

@@ -118,6 +118,7 @@ class _Log:
             warnings=self._instance.warnings + outcome.warnings,
             metrics=outcome.metrics,
             districts=list(outcome.districts),
+            days=outcome.days,
             routes=routes,
             stopped_by=self._run.stopped_by if final else None,
             iterations=self._run.iterations,

@@ -13,6 +13,10 @@ _REF = "#/components/schemas/{model}"
 _TOWN = demo_city(customers=12)
 _EXAMPLES = {
     "balanced": ("Three balanced districts", {"districts": 3, "max_imbalance": 0.25}),
+    "on_time": (
+        "Two districts for delivery within an hour",
+        {"model": "on_time", "districts": 2, "deadline_minutes": 60, "time_limit_seconds": 2},
+    ),
     "tour": ("The shortest tour", {"model": "tour", "time_limit_seconds": 1}),
     "published": (
         "The published model and method",

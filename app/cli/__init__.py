@@ -72,8 +72,13 @@ def solve(
 @cli.command()
 def generate(
     family: Annotated[
-        Literal["symmetric", "semi-symmetric", "asymmetric", "urban", "city"],
-        Argument(help="One of the thesis's four families, or the demo's city."),
+        Literal[
+            "symmetric", "semi-symmetric", "asymmetric", "urban", "city", "coastal", "coastal-later"
+        ],
+        Argument(
+            help="One of the thesis's four families; the demo's city; or a coastal city's 19 days "
+            "of orders, or ten days more. The coastal city takes only --seed."
+        ),
     ],
     customers: Annotated[int, Option(min=1, max=10**6)] = 1000,
     districts: Annotated[int, Option(min=1)] = 20,

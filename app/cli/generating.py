@@ -8,11 +8,13 @@ from typing import Literal
 import orjson
 
 from solver.generate.city import demo_city
-from solver.generate.thesis import Capacity, Family, Generated, generate
+from solver.generate.coast import coastal_city
+from solver.generate.collection import Generated
+from solver.generate.thesis import Capacity, Family, generate
 
 
 def write_instance(
-    family: Family | Literal["city"],
+    family: Family | Literal["city", "coastal", "coastal-later"],
     customers: int,
     districts: int,
     capacity: Capacity,
@@ -21,6 +23,8 @@ def write_instance(
 ) -> None:
     if family == "city":
         generated = Generated(demo_city(customers, seed), {"districts": districts})
+    elif family == "coastal" or family == "coastal-later":
+        generated = coastal_city(seed, later=family == "coastal-later")
     else:
         generated = generate(family, customers, districts, capacity, seed)
     data = orjson.dumps(generated.instance, option=orjson.OPT_APPEND_NEWLINE)

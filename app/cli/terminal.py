@@ -11,6 +11,9 @@ _COLUMNS = {
     "customers": "Customers",
     "deliveries": "Deliveries",
     "pickups": "Pickups",
+    "orders": "Orders",
+    "on_time_share": "On time",
+    "compactness": "Compactness",
     "workload_minutes": "Workload\nminutes",
     "travel_minutes": "Driving\nminutes",
     "route_minutes": "Routed day\nminutes",
@@ -51,4 +54,8 @@ def print_refusal(error: InputError) -> None:
 def _cell(name: str, value: str | float) -> str:
     if isinstance(value, str):
         return value
+    if name.endswith("_share"):
+        return f"{value:.1%}"
+    if name == "compactness":
+        return f"{value:.2f}"
     return f"{value:,.1f}" if name.endswith("_minutes") or value % 1 else f"{value:,.0f}"

@@ -13,7 +13,7 @@ from solver.kernels import inlined, record_type
 
 FARTHEST, CLOSEST, CENTROID = range(3)
 _LINE_HAULS = {"farthest": FARTHEST, "closest": CLOSEST, "centroid": CENTROID, "route": CLOSEST}
-_NO_LIMIT = 1e18
+NO_LIMIT = 1e18
 
 NODE = record_type(
     x=np.float64,  # minutes, as are all times
@@ -85,7 +85,7 @@ def _rules(problem: Problem, extent: float) -> Records:
         asked.balance_weight,
         problem.usual_workload,
         problem.usual_diameter,
-        *(_NO_LIMIT if limit is None else limit for limit in limits),
+        *(NO_LIMIT if limit is None else limit for limit in limits),
         extent,
     )
     return np.array([values], RULES)

@@ -1,5 +1,6 @@
 """A plan as a picture."""
 
+import re
 from collections.abc import Iterator, Sequence
 from html import escape
 
@@ -18,6 +19,7 @@ _COLOURS = ("#332288", "#CC6677", "#117733", "#B8A531", "#3F9FD0", "#882255", "#
 _SIZE = 960
 _MARGIN = 24
 _MAX_DOTS = 30_000
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\ufffe\uffff]")  # XML has no way to write these
 
 
 class _Page:
@@ -126,7 +128,7 @@ def _labels(names: list[str], members: list[Floats]) -> Iterator[str]:
             continue
         x, y = spots[clear.argmax()]
         placed = np.vstack([placed, (x, y)])
-        yield f'<text x="{x:.1f}" y="{y + size / 3:.1f}">{escape(name)}</text>'
+        yield f'<text x="{x:.1f}" y="{y + size / 3:.1f}">{escape(_UNPRINTABLE.sub(" ", name))}</text>'
     yield "</g>"
 
 

@@ -1,9 +1,16 @@
 """Lays a synthetic town on the globe as GeoJSON."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from solver.arrays import Floats, Json
 from solver.geography.projection import Frame
+
+
+class Generated(NamedTuple):
+    instance: Json
+    parameters: Json  # of a job that suits it
 
 
 def collection(km: Floats, properties: list[Json], origin: Frame, decimals: int = 6) -> Json:

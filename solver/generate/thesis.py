@@ -1,7 +1,7 @@
 """The four families of test instances in González Ramírez's thesis (2009), section 5.1."""
 
 import math
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from solver.arrays import Floats, Ints, Json
 from solver.errors import Fault, refuse
 from solver.generate.city import city_positions
-from solver.generate.collection import collection
+from solver.generate.collection import Generated, collection
 from solver.geography.cells import inner_edges, triangulate
 from solver.geography.projection import Frame
 
@@ -23,11 +23,6 @@ _KM2_PER_CUSTOMER = 3159.4 / 1500  # Monterrey's area, for the thesis's largest 
 _ORIGIN = Frame(lon=0, lat=0)
 _GAP = 0.1  # of a wedge's angle, left empty
 _NEAREST = 4
-
-
-class Generated(NamedTuple):
-    instance: Json
-    parameters: Json  # districts, and the limits of the capacity level
 
 
 def generate(

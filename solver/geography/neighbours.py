@@ -22,15 +22,15 @@ def find_neighbours(instance: Instance, cells: Cells) -> tuple[Ints, list[Notice
     places = np.sort(places_of_nodes(instance)[instance.edges], axis=1)
     given = np.unique(places[(places[:, 0] > 0) & (places[:, 0] < places[:, 1])] - 1, axis=0)
     km = np.linalg.norm(np.diff(cells.sites[cells.pairs], axis=1)[:, 0], axis=1)
-    bridges = _bridges(given, cells.pairs, km, len(cells.sites))
-    if not len(bridges):
+    added = bridges(given, cells.pairs, km, len(cells.sites))
+    if not len(added):
         return given, []
-    names = [[instance.ids[k] for k in pair] for pair in instance.stops.first_customer[bridges[:5]]]
+    names = [[instance.ids[k] for k in pair] for pair in instance.stops.first_customer[added[:5]]]
     message = (
-        f"The edges leave the customers in {len(bridges) + 1} pieces, so each piece was joined "
+        f"The edges leave the customers in {len(added) + 1} pieces, so each piece was joined "
         f"to its nearest neighbour, for example {', '.join(' to '.join(two) for two in names)}."
     )
-    return np.vstack([given, bridges]), [Notice(code="pieces_joined", message=message)]
+    return np.vstack([given, added]), [Notice(code="pieces_joined", message=message)]
 
 
 def pieces(pairs: Ints, count: int) -> Ints:
@@ -61,7 +61,7 @@ def _cell_neighbours(instance: Instance, cells: Cells) -> Ints:
     kept = (width > _MIN_PASSAGE * cells.precision_km) & np.isin(
         cells.pairs @ (count, 1), on_ground @ (count, 1)
     )
-    return np.vstack([cells.pairs[kept], _bridges(cells.pairs[kept], cells.pairs, -width, count)])
+    return np.vstack([cells.pairs[kept], bridges(cells.pairs[kept], cells.pairs, -width, count)])
 
 
 def _passage_km(cells: Cells) -> Floats:
@@ -82,7 +82,7 @@ def _passage_km(cells: Cells) -> Floats:
     return np.asarray(doubled_area / np.maximum(np.linalg.norm(rays, axis=2).max(axis=1), 1e-12))
 
 
-def _bridges(pairs: Ints, candidates: Ints, cost: Floats, count: int) -> Ints:
+def bridges(pairs: Ints, candidates: Ints, cost: Floats, count: int) -> Ints:
     """The cheapest candidates that join the pieces which `pairs` leave."""
     piece = pieces(pairs, count)
     ranked = candidates[np.argsort(cost, kind="stable")]

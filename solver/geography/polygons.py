@@ -33,7 +33,7 @@ def district_shapes(cells: Cells, labels: Ints, count: int) -> list[BaseGeometry
     outside = shapely.area(shapely.intersection(faces, area)) < 0.5 * shapely.area(faces)
     faces = faces[~outside]
     owners = _owners(cells, labels, faces)
-    return [_for_geojson(shapely.union_all(faces[own]), grid) for own in groups(owners, count)]
+    return [for_geojson(shapely.union_all(faces[own]), grid) for own in groups(owners, count)]
 
 
 def tight_shape(shape: BaseGeometry, customers: Floats) -> BaseGeometry:
@@ -44,7 +44,7 @@ def tight_shape(shape: BaseGeometry, customers: Floats) -> BaseGeometry:
     xy = frame.chart(customers)
     margin = max(_TIGHT_MARGIN_SHARE * float(np.ptp(xy, axis=0).max()), _TIGHT_MIN_MARGIN_KM)
     hull = shapely.transform(point_set(xy).convex_hull.buffer(margin, 4), frame.from_chart)
-    parts = shapely.get_parts(shape.intersection(_for_geojson(hull, 10.0**-_TIGHT_DECIMALS)))
+    parts = shapely.get_parts(shape.intersection(for_geojson(hull, 10.0**-_TIGHT_DECIMALS)))
     kept = shapely.dwithin(parts, shapely.multipoints(customers), 1e-7) & (shapely.area(parts) > 0)
     return shapely.orient_polygons(shapely.union_all(parts[kept])) if kept.any() else shape
 
@@ -90,7 +90,7 @@ def _holds_a_stop(cells: Cells, face: BaseGeometry) -> bool:
     return bool(shapely.intersects_xy(face, *cells.frame.from_chart(cells.sites).T).any())
 
 
-def _for_geojson(shape: BaseGeometry, grid: float) -> BaseGeometry:
+def for_geojson(shape: BaseGeometry, grid: float) -> BaseGeometry:
     """Cut at the antimeridian, and wound as RFC 7946 asks."""
     if shape.is_empty:
         return shapely.Polygon()

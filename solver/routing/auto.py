@@ -18,7 +18,7 @@ _STAGES = 100
 _QUICK_STAGES = 12
 # Temperatures, as shares of the usual minutes between nearby customers. A load must be able to
 # melt too, and makes for longer arcs.
-_HOT, _COLD, _LOADED_HOT, _LOADED_COLD = 0.55, 0.06, 1.3, 0.15
+_HOT, _COLD, _LOADED_HOT, _LOADED_COLD = 0.55, 0.06, 1.2, 0.12
 _STEPS_TO_MELT = 1500  # for each node. With fewer, a run starts cooler and keeps more of its start
 _PRICE = 35  # of spilling a usual load, in the same unit
 _FEASIBLE_SHARE = 0.05  # of the steps; below it the price rises

@@ -25,14 +25,22 @@ def start(network: Network, rng: Rng, halt: Ints) -> Order:
     load[0] = -load.sum()  # in the construction the depot is a customer like any other
     capacity = _capacity(network)
     # The paper penalises arcs between two pickups or two deliveries, and leaves the size of the
-    # penalty to an earlier one. Here it is up to twice the spacing of the customers.
-    penalty = 0 if network.capacity <= 0 else spacing(network) / capacity
+    # penalty to an earlier one. Here a van-load of difference is worth four customer spacings.
+    penalty = 0 if network.capacity <= 0 else 4 * spacing(network) / capacity
     cycle = np.arange(count)
     _construct(network, load, capacity, penalty, cycle, np.zeros((_RCL_SIZE, 3)), rng, halt)
-    tour = new_tour(network, np.roll(cycle, -int(cycle.argmin()))[1:])
     ranges = _new_ranges(count)
-    _exchange_edges(tour, ranges, capacity, 3 * load[load > 0].sum() / count, halt)
-    return _order(tour, ranges)
+    order = _order(new_tour(network, np.roll(cycle, -int(cycle.argmin()))[1:]), ranges)
+    for three in (False, True):
+        # A search that strays from a feasible tour may never come back. It is then no better,
+        # and is made again with feasible moves alone.
+        for threshold in (3 * load[load > 0].sum() / count, 0.0):
+            tour = new_tour(network, order.customers)
+            _exchange_edges(tour, ranges, three, capacity, threshold, halt)
+            if (found := _order(tour, ranges)).excess <= order.excess:
+                order = found
+                break
+    return order
 
 
 def finish(network: Network, best: Order, halt: Ints) -> Order:
@@ -98,22 +106,23 @@ def _construct(
 
 @lean
 def _exchange_edges(
-    tour: Tour, ranges: Ranges, capacity: float, threshold: float, halt: Ints
+    tour: Tour, ranges: Ranges, three: bool, capacity: float, threshold: float, halt: Ints
 ) -> None:
-    """Best 2-opt moves, then best 3-opt moves. Each must be less infeasible than the last."""
-    for three in (False, True):
-        limit = capacity + max(threshold, SLACK)
-        while True:
-            fill_ranges(tour, ranges)
-            best = NO_MOVE
-            for node in range(len(tour.arcs)):
-                if halted(halt):
-                    return
-                best = best_at(tour, node, three, ranges, limit, best)
-            if not best[4]:
-                break
-            limit = max(load_range(ranges, best) - SLACK, capacity + SLACK)
-            rejoin(tour, best[1], best[2], best[3], best[4])
+    """Best 2-opt or 3-opt moves. Each must be less infeasible than the last, or feasible."""
+    # A start above the threshold would have next to no move, so it sets its own.
+    fill_ranges(tour, ranges)
+    limit = max(capacity + max(threshold, SLACK), load_range(ranges, NO_MOVE) - SLACK)
+    while True:
+        best = NO_MOVE
+        for node in range(len(tour.arcs)):
+            if halted(halt):
+                return
+            best = best_at(tour, node, three, ranges, limit, best)
+        if not best[4]:
+            return
+        limit = max(load_range(ranges, best) - SLACK, capacity + SLACK)
+        rejoin(tour, best[1], best[2], best[3], best[4])
+        fill_ranges(tour, ranges)
 
 
 @lean

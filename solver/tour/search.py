@@ -7,11 +7,11 @@ from itertools import count, product
 
 import numpy as np
 
-from solver.kernels import new_rng
-from solver.routing import grasp_vnd
+from solver.kernels import Rng, new_rng
+from solver.routing import breeding, grasp_vnd
 from solver.routing.auto import cool
 from solver.routing.network import along_curve
-from solver.routing.tour import Network, Order, length, new_tour
+from solver.routing.tour import NO_CAPACITY, Network, Order, length, new_tour
 from solver.run import Run
 
 Task = Callable[[], tuple[int, Order]]
@@ -24,13 +24,15 @@ _CONFIRMATIONS = 12  # runs at full length that find nothing better
 
 
 class TourSearch:
-    """An iteration is one annealing run, or one GRASP start, on one tour."""
+    """An iteration is one annealing run, one population or one GRASP start, on one tour."""
 
     def __init__(self, networks: list[Network], seed: int, run: Run) -> None:
         self._networks, self._seed, self._run = networks, seed, run
         self._starts = [along_curve(network) for network in networks]
         self._sizes = np.array([len(start) + 1 for start in self._starts])
         self._idle = np.where(self._sizes > 2, 0, _CONFIRMATIONS)
+        loaded = np.array([network.capacity != NO_CAPACITY for network in networks])
+        self._bred = loaded & (self._sizes <= breeding.MAX_NODES) & (len(networks) == 1)
         self._steps_per_second = 2e6
         self.best = [
             Order(np.inf, length(new_tour(network, start)), start)
@@ -78,6 +80,11 @@ class TourSearch:
             full = _FULL_STEPS * sizes**2
             steps = np.minimum(_FIRST_STEPS * float(_GROWTH) ** min(number, 30) * sizes, full)
             for position, k in enumerate(tours.tolist()):
+                rng = new_rng(self._seed, number, position)
+                if number and self._bred[k]:
+                    self._idle[k] += 1
+                    yield partial(self._breed, k, rng)
+                    continue
                 own, seconds = float(steps[position]), None
                 # As if the runs from here on shared all the time that is left.
                 share = min(run.threads * own / steps[position:].sum(), 1) * run.remaining
@@ -87,11 +94,12 @@ class TourSearch:
                 ):
                     own, seconds = own * room, 0.97 * share
                 self._idle[k] += steps[position] == full[position]
-                yield partial(self._cool, k, own, seconds, new_rng(self._seed, number, position))
+                yield partial(self._cool, k, own, seconds, rng)
 
-    def _cool(
-        self, k: int, steps: float, seconds: float | None, rng: np.ndarray
-    ) -> tuple[int, Order]:
+    def _breed(self, k: int, rng: Rng) -> tuple[int, Order]:
+        return k, breeding.breed(self._networks[k], self._starts[k], rng, self._run.halt)
+
+    def _cool(self, k: int, steps: float, seconds: float | None, rng: Rng) -> tuple[int, Order]:
         began = time.monotonic()
         order = cool(self._networks[k], self._starts[k], steps, seconds, rng, self._run.halt)
         if seconds is None and steps > 1e5:

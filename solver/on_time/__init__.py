@@ -1,0 +1,1 @@
+"""Districts that get the most orders there by a deadline (the OTLMDP)."""

@@ -1,0 +1,1 @@
+"""The heuristic of Sandoval and others (2021), as published."""

@@ -1,0 +1,63 @@
+import json
+import shlex
+import subprocess
+
+import pytest
+
+from tests.support.servers import DISTRICTER, environment
+from tests.support.towns import street, town
+
+
+@pytest.fixture
+def districter(tmp_path):
+    def run(line, **settings):
+        command, env = [DISTRICTER, *shlex.split(line)], environment(data_dir=tmp_path, **settings)
+        return subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
+
+    return run
+
+
+def test_generate_prints_a_command_that_solves_its_instance(districter, tmp_path):
+    hint = districter("generate urban --customers 40 --districts 4 --out 'my town.json'").stderr
+    done = districter(
+        hint.partition(" districter ")[2]
+        + " -p max_iterations=3 -p max_imbalance=null --depot -0.01,0"
+    )
+    assert done.returncode == 0, done.stderr
+    assert "Workload" in done.stdout and "depot was moved" in done.stdout
+    assert {path.name for path in (tmp_path / "plan").iterdir()} == {
+        "districts.geojson", "customers.geojson", "assignments.csv", "routes.geojson", "map.svg", "result.json",
+    }  # fmt: skip
+    assert json.loads((tmp_path / "plan/result.json").read_text())["metrics"]["districts"] == 4
+
+
+def test_solve_names_each_bad_record_and_writes_nothing(districter, tmp_path):
+    (tmp_path / "bad.json").write_text(json.dumps(town([(1, 0), (2, 0)], [{"pickups": "[x]"}] * 2)))
+    done = districter("solve bad.json --districts 1 --out plan")
+    assert done.returncode == 2
+    assert "c1, pickups" in done.stderr and "c2, pickups" in done.stderr and "[x]" in done.stderr
+    assert not (tmp_path / "plan").exists()
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("serve --host 0.0.0.0", "Set DISTRICTER_API_KEYS"),
+        ("worker", "Set DISTRICTER_BROKER_URL"),
+        ("solve town.json --out plan -p districts", "NAME=VALUE"),
+        ("generate symmetric --customers 10 --districts 3", "a multiple of"),
+    ],
+)
+def test_a_mistake_gets_its_cure_and_no_traceback(districter, tmp_path, line, words):
+    (tmp_path / "town.json").write_text(json.dumps(street()))
+    done = districter(line)
+    assert done.returncode != 0
+    assert words in done.stderr and "Traceback" not in done.stderr
+
+
+def test_two_processes_may_migrate_at_once(database_url):
+    both = [
+        subprocess.Popen([DISTRICTER, "migrate"], env=environment(database_url=database_url))
+        for _ in range(2)
+    ]
+    assert [process.wait() for process in both] == [0, 0]

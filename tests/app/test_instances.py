@@ -1,0 +1,61 @@
+import gzip
+import json
+
+import pytest
+
+from tests.support.towns import KM, street
+
+DATA = json.dumps(street()).encode()
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        {"content": DATA},
+        {"content": DATA, "headers": {"Content-Type": "application/x-www-form-urlencoded"}},
+        {"content": gzip.compress(DATA)},
+        {"files": {"file": ("town.geojson.gz", gzip.compress(DATA))}},
+    ],
+)
+def test_a_file_is_taken_however_it_is_sent(api, body):
+    answer = api.post("/v1/instances?name=Street", **body)
+    stored = answer.json()
+    assert answer.status_code == 201
+    assert [
+        stored[name]
+        for name in ("name", "customers", "stops", "days", "depot", "properties", "warnings")
+    ] == ["Street", 6, 6, 1, [0, 0], ["van"], []]
+    assert stored["bbox"] == pytest.approx([KM, 0, 13 * KM, 0])
+    assert api.get(answer.headers["Location"]).json() == stored
+    assert api.get("/v1/instances").json() == {"items": [stored], "next": None}
+    assert api.get(f"{answer.headers['Location']}/features.geojson").json() == street()
+
+
+def test_the_depot_option_replaces_the_files_with_a_warning(make_api):
+    stored = make_api().post("/v1/instances?depot=-0.1,0.2", content=DATA).json()
+    assert (stored["depot"], stored["warnings"][0]["code"]) == ([-0.1, 0.2], "depot_replaced")
+
+
+@pytest.mark.parametrize(
+    ("query", "body", "status", "code"),
+    [
+        ("", {"content": b" " * 20_000}, 413, "file_too_large"),
+        ("", {"content": gzip.compress(b" " * 20_000)}, 413, "file_too_large"),
+        ("", {"files": {"file": b" " * 20_000}}, 413, "file_too_large"),
+        ("", {"files": {"upload": DATA}}, 422, "invalid_request"),
+        (
+            "",
+            {"content": b"x", "headers": {"Content-Type": "multipart/form-data; boundary=b"}},
+            422,
+            "invalid_file",
+        ),
+        ("", {"content": DATA[:-9]}, 422, "invalid_file"),
+        ("", {"content": b"lon,lat\n1,2\n"}, 422, "not_available"),
+        ("?skip_invalid=true", {"content": DATA}, 422, "not_available"),
+        ("?depot=1", {"content": DATA}, 422, "invalid_parameters"),
+        ("?name=%00", {"content": DATA}, 422, "invalid_request"),
+    ],
+)
+def test_refusals(make_api, query, body, status, code):
+    answer = make_api(max_upload_mb=0.01).post(f"/v1/instances{query}", **body)
+    assert (answer.status_code, answer.json()["code"]) == (status, code)

@@ -1,0 +1,50 @@
+import json
+import re
+import subprocess
+import sys
+
+
+def test_every_example_runs(make_api):
+    api = make_api()
+    ran = 0
+    for path, operations in api.get("/openapi.json").json()["paths"].items():
+        for content in (
+            operations.get("post", {}).get("requestBody", {}).get("content", {}).values()
+        ):
+            for example in content.get("examples", {}).values():
+                assert api.post(path, json=example["value"]).status_code in (201, 202)
+                ran += 1
+    api.work()
+    jobs = api.get("/v1/jobs").json()["items"]
+    assert len(jobs) == ran - 1 >= 4
+    assert all(job["status"] == "succeeded" and job["feasible"] for job in jobs)
+
+
+def test_every_answer_is_typed_and_every_reference_resolves(make_api):
+    document = make_api().get("/openapi.json").json()
+    referred = set(re.findall(r"#/components/schemas/([\w-]+)", json.dumps(document)))
+    assert referred == set(document["components"]["schemas"])
+    for operations in document["paths"].values():
+        for operation in operations.values():
+            for status, answer in operation["responses"].items():
+                assert status == "204" or all(each["schema"] for each in answer["content"].values())
+
+
+def test_the_reference_page_loads_nothing_from_other_hosts(make_api):
+    api = make_api()
+    links = re.findall(r'(?:src|href)="([^"]+)"', api.get("/").text)
+    assert links and all(
+        link.startswith("/") and api.get(link).status_code == 200 for link in links
+    )
+
+
+def test_the_api_process_loads_no_numba():
+    script = (
+        "import sys, solver, app.cli.serving\n"
+        "from solver.generate.city import demo_city\n"
+        "for asked in ({'districts': 2}, {'model': 'tour'},"
+        " {'model': 'on_time', 'districts': 2, 'deadline_minutes': 9}):\n"
+        "    solver.check(solver.read_instance(demo_city(9)), solver.read_parameters(asked))\n"
+        "sys.exit('numba' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -1,0 +1,114 @@
+import csv
+import io
+import json
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import shapely
+from shapely.geometry import shape
+
+from solver import read_instance
+from solver.formats.downloads import DOWNLOADS, districts_geojson
+from solver.formats.stored import dump_plan, load_plan
+from tests.support.towns import scattered, solve, street, town
+
+
+def download(name, document, **parameters):
+    instance = read_instance(document)
+    return DOWNLOADS[name].write(instance, solve(instance, **parameters))
+
+
+def table(properties):
+    data = download("assignments.csv", town([(1, 0)], [properties]), districts=1)
+    assert data.startswith(b"\xef\xbb\xbf")
+    return next(csv.DictReader(io.StringIO(data.decode("utf-8-sig"), newline="")))
+
+
+def test_properties_that_an_output_would_overwrite_get_a_prefix():
+    row = table({"district": "old", "input_district": "older", "Latitude": 5, "id": "other"})
+    assert row["district"] == "1"
+    assert (row["input_input_district"], row["input_district"]) == ("old", "older")
+    assert (row["id"], row["input_id"], row["input_Latitude"]) == ("c1", "other", "5")
+
+
+def test_text_never_becomes_a_formula_and_numbers_stay_numbers():
+    row = table({"a": "=1+1", "b": "-3.5", "c": "+44 20 7946", "d": 'x,"y"\nz', "@e": [1]})
+    assert [row[name] for name in ("a", "b", "c", "d", "'@e")] == [
+        "'=1+1",
+        "-3.5",
+        "+44 20 7946",
+        'x,"y"\nz',
+        "[1]",
+    ]
+
+
+def test_customers_keep_their_order_and_properties():
+    features = json.loads(download("customers.geojson", street(), districts=2, max_imbalance=None))[
+        "features"
+    ]
+    assert [feature["id"] for feature in features] == ["c1", "c2", "c3", "c4", "c5", "c6"]
+    assert features[5]["properties"] == {"van": "far", "district": "2"}
+
+
+def test_tight_outlines_are_smaller_and_still_hold_their_customers():
+    instance = read_instance(scattered(80, 1))
+    solution = solve(instance, districts=4)
+    features = json.loads(districts_geojson(instance, solution, tight=True))["features"]
+    for k, (feature, full) in enumerate(zip(features, solution.plan.shapes, strict=True)):
+        tight = shape(feature["geometry"])
+        assert tight.is_valid and tight.area < full.area
+        assert shapely.dwithin(
+            tight, shapely.points(instance.lonlat[solution.plan.labels == k]), 1e-8
+        ).all()
+
+
+def test_a_route_is_a_closed_line_with_its_times():
+    [feature] = json.loads(download("routes.geojson", town([(3, 0)]), model="tour"))["features"]
+    assert np.array(feature["geometry"]["coordinates"])[[0, 2]].tolist() == [[0, 0], [0, 0]]
+    assert feature["properties"] == {
+        "district": "1",
+        "day": None,
+        "customers": ["c1"],
+        "arrival_minutes": [pytest.approx(6)],
+        "travel_minutes": pytest.approx(12),
+        "service_minutes": 5,
+        "initial_load": 1,
+        "loads": [0],
+    }
+
+
+def test_a_route_is_cut_at_the_antimeridian():
+    data = download("routes.geojson", town([(3, 2)], depot=(-3, 0), origin=(180, 0)), model="tour")
+    line = shape(json.loads(data)["features"][0]["geometry"])
+    assert len(line.geoms) == 3
+    assert line.length < 1
+
+
+def test_the_map_keeps_names_as_text_and_colours_neighbours_apart():
+    vans = [{"van": "<b>&\x01"}] * 2 + [{"van": "b"}] * 2
+    data = download(
+        "map.svg",
+        town([(1, 0), (2, 1), (8, 0), (9, 1)], vans),
+        method="evaluate",
+        current_plan="van",
+    )
+    picture = ElementTree.fromstring(data)
+    assert any(element.text and element.text.startswith("<b>&") for element in picture.iter())
+    assert len({element.get("fill") for element in picture if element.get("fill-opacity")}) == 2
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        {"districts": 2},
+        {"model": "tour"},
+        {"model": "on_time", "districts": 2, "deadline_minutes": 30},
+    ],
+)
+def test_a_stored_plan_gives_the_same_downloads(parameters):
+    instance = read_instance(scattered(15, 2))
+    solution = solve(instance, **parameters)
+    stored = type(solution)(load_plan(dump_plan(solution.plan)), solution.result)
+    for _, write in DOWNLOADS.values():
+        assert write(instance, stored) == write(instance, solution)

@@ -1,0 +1,108 @@
+"""The service as real processes: embedded on SQLite, and with Postgres, Redis and Celery."""
+
+import json
+import re
+
+import pytest
+
+from solver.generate.city import demo_city
+from tests.support.servers import DISTRICTER, Process, Service, environment, eventually
+from tests.support.towns import street
+
+CITY = demo_city(3000)
+ENDLESS = {"districts": 40, "time_limit_seconds": 3600}
+QUICK = {"districts": 2, "max_iterations": 3}
+
+
+def has_plan(job):
+    return job["status"] == "running" and job["metrics"] and job["progress"]["best_objective"]
+
+
+@pytest.fixture
+def celery(postgres, redis, started):
+    settings = {
+        "database_url": postgres.new_database(),
+        "broker_url": redis.url,
+        "stall_seconds": 3,
+        "threads": 1,
+    }
+    service = started(Service(**settings))
+    return service, started(Process([DISTRICTER, "worker"], env=environment(**settings)))
+
+
+@pytest.fixture(params=["embedded", "celery"])
+def setup(request, tmp_path, started):
+    """The API's process, and the one that holds the workers."""
+    if request.param == "celery":
+        return request.getfixturevalue("celery")
+    service = started(Service(data_dir=tmp_path, stall_seconds=3, threads=1))
+    return service, service
+
+
+def test_a_running_job_shows_its_plan_survives_restarts_and_can_be_cancelled(setup):
+    service, workers = setup
+    client = service.client
+    done = client.submit(street(), **QUICK)
+    with client.stream("GET", f"{done}/events") as events:
+        seen = [json.loads(line[5:]) for line in events.iter_lines() if line.startswith("data:")]
+    assert seen[-1]["status"] == "succeeded"
+    before = client.get(f"{done}/districts.geojson").content
+
+    path = client.submit(CITY, **ENDLESS)
+    client.until(path, has_plan)
+    assert client.get(f"{path}/result").json()["final"] is False
+    assert client.get(path, params={"wait": 0.2}).json()["status"] == "running"
+
+    workers.stop()  # hands the job back
+    workers.start()
+    client.until(path, lambda job: job["attempts"] == 2 and has_plan(job))
+    workers.kill()
+    workers.start()
+    client.until(path, lambda job: job["attempts"] == 3 and has_plan(job))
+
+    client.post(f"{path}/cancel")
+    assert client.finish(path)["status"] == "cancelled"
+    result = client.get(f"{path}/result").json()
+    assert (result["final"], result["stopped_by"], len(result["districts"])) == (
+        True,
+        "cancelled",
+        40,
+    )
+    assert client.get(f"{done}/districts.geojson").content == before
+
+
+def test_jobs_outlast_redis_and_postgres_going_away(celery, redis, postgres):
+    client = celery[0].client
+    assert client.finish(client.submit(street(), **QUICK))["status"] == "succeeded"
+    redis.stop()
+    assert client.get("/readyz").status_code == 503
+    waiting = client.submit(street(), **QUICK)
+    redis.start()
+    assert client.finish(waiting)["status"] == "succeeded"
+
+    running = client.submit(CITY, **ENDLESS)
+    client.until(running, has_plan)
+    behind = client.submit(street(), **QUICK)
+    postgres.stop()
+    try:
+        answer = client.get(running)
+        assert (answer.status_code, answer.headers["Retry-After"]) == (503, "5")
+        redis.stop()  # and with it the message of the job behind
+        redis.start()
+    finally:
+        postgres.start()
+    assert client.delete(running).status_code == 204
+    job = client.finish(behind)
+    assert (job["status"], job["attempts"]) == ("succeeded", 1)
+
+
+def test_the_demo_is_solved_once_and_printed_at_every_start(tmp_path, started):
+    service = started(Service("--demo", data_dir=tmp_path))
+    addresses = []
+    for _ in range(2):
+        addresses.append(eventually(lambda: re.search(r"http\S+map.svg", service.output))[0])
+        assert re.search(r"^ +14 +\d+", service.output, re.MULTILINE)
+        assert service.client.get(addresses[-1]).headers["content-type"] == "image/svg+xml"
+        service.stop()
+        service.start()
+    assert addresses[0] == addresses[1]
