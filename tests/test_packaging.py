@@ -54,14 +54,11 @@ def test_a_wheel_solves_and_serves_outside_the_checkout(tmp_path, started):
     (tmp_path / "app.py").write_text("raise SystemExit('a file of the user was imported')")
     (tmp_path / "town.json").write_text(json.dumps(street()))
     program = python.with_name("districter")
-    assert "Wrote" in run(
-        program, "solve", "town.json", "--districts", "2", "--out", "plan", "-p", "max_iterations=3"
-    )
+    # A new installation compiles its own kernels, and the tour model has the fewest.
+    job = ["-p", "model=tour", "-p", "max_iterations=1"]
+    assert "Wrote" in run(program, "solve", "town.json", "--out", "plan", *job)
     client = started(Service(program=program, cwd=tmp_path, data_dir=tmp_path)).client
-    assert (
-        client.finish(client.submit(street(), districts=2, max_iterations=3))["status"]
-        == "succeeded"
-    )
+    assert client.finish(client.submit(street(), model="tour"))["status"] == "succeeded"
 
 
 def test_the_compose_files_commands_make_a_working_service(postgres, redis, started):

@@ -8,6 +8,7 @@ import os
 import signal
 import sys
 import threading
+import time
 
 from sqlalchemy.exc import OperationalError
 
@@ -15,28 +16,42 @@ from app.logs import set_up_logging
 from app.settings import read_settings
 from app.store import Store
 from solver import warm_up
+from solver.parameters import MODELS
 from worker.run_job import run_job
 
 log = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.05
+_IDLE_SECONDS = 1  # before models that no job has asked for are loaded
 
 
 def main(threads: int) -> None:
     set_up_logging()
     store, leaving = Store(read_settings().database), threading.Event()
     threading.Thread(target=_follow_parent, daemon=True).start()
-    warm_up()
     signal.signal(signal.SIGTERM, lambda *_: leaving.set())
+    began, cold = time.monotonic(), list(MODELS)
     while not leaving.is_set():
         try:
-            if job_id := store.attempts.next_queued():
-                run_job(store, job_id, threads, leaving)
-            else:
-                leaving.wait(_POLL_SECONDS)
+            if queued := store.attempts.next_queued():
+                _warm_up(queued[1])  # before the claim, which starts the job's clock
+                run_job(store, queued[0], threads, leaving)
+            elif (
+                not leaving.wait(_POLL_SECONDS)
+                and cold
+                and time.monotonic() > began + _IDLE_SECONDS
+            ):
+                _warm_up(cold.pop(0))
         except OperationalError as error:
             log.warning("The database is away; trying again: %s", error.orig)
             leaving.wait(1)
+
+
+def _warm_up(model: str) -> None:
+    """Compiling can take a minute, and with no job in hand SIGTERM may simply end the process."""
+    handler = signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    warm_up(model)
+    signal.signal(signal.SIGTERM, handler)
 
 
 def _follow_parent() -> None:

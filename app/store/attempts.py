@@ -41,10 +41,12 @@ class Attempts:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def next_queued(self) -> str | None:
+    def next_queued(self) -> tuple[str, str] | None:
+        """The id and the model of the job that has waited longest."""
         with self._database.read() as connection:
-            query = select(jobs.c.id).filter_by(status=Status.QUEUED).order_by(jobs.c.serial)
-            return connection.scalar(query.limit(1))
+            query = select(jobs.c.id, jobs.c.parameters).filter_by(status=Status.QUEUED)
+            row = connection.execute(query.order_by(jobs.c.serial).limit(1)).first()
+        return None if row is None else (row.id, row.parameters["model"])
 
     def claim(self, job_id: str) -> Attempt | None:
         with self._database.write() as connection:

@@ -128,7 +128,8 @@ def _labels(names: list[str], members: list[Floats]) -> Iterator[str]:
             continue
         x, y = spots[clear.argmax()]
         placed = np.vstack([placed, (x, y)])
-        yield f'<text x="{x:.1f}" y="{y + size / 3:.1f}">{escape(_UNPRINTABLE.sub(" ", name))}</text>'
+        text = escape(_UNPRINTABLE.sub(" ", name))
+        yield f'<text x="{x:.1f}" y="{y + size / 3:.1f}">{text}</text>'
     yield "</g>"
 
 

@@ -10,6 +10,7 @@ from solver.geography.projection import KM_PER_DEGREE, Frame
 
 _MARGIN_SHARE = 0.02
 _MIN_MARGIN_KM = 0.1
+_NUDGES = (0, 1e-13, 1e-11, 1e-9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +57,16 @@ def triangulate(sites: Floats, margin: float = 1) -> tuple[Floats, Ints]:
     """
     reach = 4 * (float(np.abs(sites).max()) + margin)
     corners = np.vstack([sites, reach * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])])
-    numbered = point_set(np.column_stack([corners, np.arange(len(corners))]))
-    rings = shapely.get_coordinates(shapely.delaunay_triangles(numbered), include_z=True)
-    return corners, rings[:, 2].reshape(-1, 4)[:, :3].astype(np.int64)
+    for nudge in _NUDGES:
+        nudged = corners + reach * nudge * np.random.default_rng(0).normal(size=corners.shape)
+        numbered = point_set(np.column_stack([nudged, np.arange(len(corners))]))
+        rings = shapely.get_coordinates(shapely.delaunay_triangles(numbered), include_z=True)
+        triangles = rings[:, 2].reshape(-1, 4)[:, :3].astype(np.int64)
+        # GEOS can leave a flat triangle among sites on a line. Its circle would hold a corner.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            if (np.abs(_circumcentres(corners[triangles])) < 4 * reach).all():
+                break
+    return corners, triangles
 
 
 def inner_edges(triangles: Ints, sites: int) -> tuple[Ints, Ints]:

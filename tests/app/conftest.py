@@ -23,8 +23,8 @@ class Api(TestClient):
         return answer.json()
 
     def work(self):
-        while job_id := self.store.attempts.next_queued():
-            run_job(self.store, job_id, threads=1)
+        while queued := self.store.attempts.next_queued():
+            run_job(self.store, queued[0], threads=1)
 
 
 @pytest.fixture

@@ -26,7 +26,8 @@ def test_generate_prints_a_command_that_solves_its_instance(districter, tmp_path
     assert done.returncode == 0, done.stderr
     assert "Workload" in done.stdout and "depot was moved" in done.stdout
     assert {path.name for path in (tmp_path / "plan").iterdir()} == {
-        "districts.geojson", "customers.geojson", "assignments.csv", "routes.geojson", "map.svg", "result.json",
+        "districts.geojson", "customers.geojson", "assignments.csv", "routes.geojson",
+        "map.svg", "result.json",
     }  # fmt: skip
     assert json.loads((tmp_path / "plan/result.json").read_text())["metrics"]["districts"] == 4
 

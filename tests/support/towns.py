@@ -10,7 +10,7 @@ import solver
 KM = 180 / math.pi / 6371.0088  # degrees in a kilometre along the equator
 
 
-def point(lon, lat, name=None, **properties):
+def point(lon, lat, name=None, /, **properties):
     feature = {"type": "Feature", "geometry": {"type": "Point", "coordinates": [lon, lat]}}
     return feature | {"properties": properties} | ({} if name is None else {"id": name})
 
@@ -30,7 +30,7 @@ def town(km, properties=None, depot=(0, 0), origin=(0, 0), **members):
 
 
 def street(**members):
-    """Customers 1, 2, 3, 11, 12 and 13 km east of the depot. At 30 km/h a kilometre is 2 minutes."""
+    """Customers 1, 2, 3, 11, 12 and 13 km east of the depot. A kilometre takes 2 minutes."""
     vans = [{"van": "near"}] * 3 + [{"van": "far"}] * 3
     return town([(x, 0) for x in (1, 2, 3, 11, 12, 13)], vans, **members)
 

@@ -8,7 +8,7 @@ from solver.arrays import Ints, Records
 from solver.balanced.auto.bisection import bisect
 from solver.balanced.auto.coarsening import coarsen, subgraph
 from solver.balanced.auto.cooling import Cooling
-from solver.balanced.auto.drafts import Draft, Judge
+from solver.balanced.auto.drafts import FINAL_CHARGE, Draft, Judge
 from solver.balanced.auto.regions import Patch, grow_region
 from solver.balanced.graph import Graph, link_ends
 from solver.balanced.grasp.search import Grasp
@@ -65,7 +65,7 @@ class Designer:
         """The same plan, fitted to the objective's true maxima."""
         # A small plan can afford to melt further.
         start = 0.8 - (1 - self._charged) * np.random.default_rng(rng).uniform(0, 0.6)
-        cooling = self._cooling(self._charged, heat=1, exchange_share=0.15)
+        cooling = self._cooling(FINAL_CHARGE * self._charged, heat=1, exchange_share=0.15)
         return Draft.of(cooling.polish(new_state(self._graph, draft.labels), sweeps, start, rng))
 
     def refit(self, draft: Draft, sweeps: float, rng: Rng) -> Draft:

@@ -12,6 +12,10 @@ from solver.balanced.score import score
 from solver.balanced.state import State
 from solver.run import Found
 
+# A polish, and the choice of the plan to return, pay only this share of the charges for shape.
+# By then the shapes are settled, and the objective is what the caller asked for.
+FINAL_CHARGE = 0.5
+
 
 class Draft(NamedTuple):
     labels: Ints
@@ -34,7 +38,7 @@ class Judge:
     def value(self, draft: Draft) -> tuple[float, float]:
         """The objective, plus the charges for untidy shapes."""
         outside, objective, _ = score(self.rules, draft.districts)
-        return round(outside, 10), objective + self._untidiness(draft)
+        return round(outside, 10), objective + FINAL_CHARGE * self._untidiness(draft)
 
     def promise(self, draft: Draft) -> tuple[float, float]:
         """The same with smooth maxima, which fall when any large district shrinks."""

@@ -53,7 +53,7 @@ def _search(
     best, step = state.labels.copy(), 0
     for _ in range(draws + min(math.ceil(now[0]), len(state.labels))):
         order, overloads = rules[random.integers(len(rules))]
-        descending, idle, only_evener = random.random() < 0.5, 0, 0
+        descending, idle, only_evener, own = random.random() < 0.5, 0, 0, now
         while now[0] > 0 and idle < _MAX_IDLE and only_evener < _MAX_ONLY_EVENER and not halt[0]:
             step += 1
             rank = np.argsort(np.argsort(-state.districts[service], kind="stable"))
@@ -62,11 +62,13 @@ def _search(
                 state, service == "pickups", rank, order, overloads, free_at, clock
             ):
                 break
-            before, now = now, _overload(state, service)
+            now = _overload(state, service)
             if now < least:
                 least, best = now, state.labels.copy()
-            idle = 0 if now < before else idle + 1
-            only_evener = only_evener + 1 if now[0] >= before[0] else 0
+            # Against the rule's own best, since a rule that overloads can go round in circles.
+            idle = 0 if now < own else idle + 1
+            only_evener = only_evener + 1 if now[0] >= own[0] else 0
+            own = min(own, now)
             if not descending:
                 break
     return state if now == least else new_state(state.graph, best)

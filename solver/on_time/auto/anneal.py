@@ -106,7 +106,7 @@ def _try_move(
 def _take_land(
     fleet: Fleet, space: Workspace, unit: int, target: int, wanted: int
 ) -> tuple[int, int]:
-    """Relabels up to `wanted` units, from `unit` outwards. Returns how many, and the new borders."""
+    """Relabels up to `wanted` units, from `unit` outwards. Returns the count and new borders."""
     units, source = fleet.ground.units, fleet.labels[unit]
     space.moved[0], count, head = unit, 1, 0
     change = relabel(fleet, unit, target)

@@ -95,7 +95,7 @@ def relabel(fleet: Fleet, unit: int, target: int) -> int:
         old.sides += sides if label == source else -sides
         new.sides += -sides if label == target else sides
         if k or outline[0].unit != outline[-1].unit:  # the walk may have begun inside a border
-            change += np.int64(label == source) - np.int64(label == target)
+            change += (label == source) - 1 * (label == target)
     old.units, new.units = old.units - 1, new.units + 1
     old.hexagons -= fleet.ground.hexagons[unit]
     new.hexagons += fleet.ground.hexagons[unit]
