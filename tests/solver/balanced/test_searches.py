@@ -53,9 +53,10 @@ def test_every_limit_is_honoured_with_every_line_haul(method, workload):
 
 
 def test_auto_beats_the_published_search_on_both_figures():
+    city = read_instance(demo_city(700))
     ours, theirs = (
-        solve(CITY, districts=8, method=name, max_iterations=count).result.metrics
-        for name, count in (("auto", 300), ("grasp_tabu", 50))
+        solve(city, districts=14, method=name, max_iterations=count).result.metrics
+        for name, count in (("auto", 100), ("grasp_tabu", 25))
     )
     assert ours.objective < theirs.objective
     assert ours.mean_diameter_minutes < theirs.mean_diameter_minutes

@@ -1,0 +1,55 @@
+"""Runs benchmark suites and prints their tables as Markdown."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import solver
+from benchmarks import balanced, on_time, proofs, speed, tours
+from benchmarks.cases import Setup
+from benchmarks.tables import Table
+
+SUITES: dict[str, Callable[[Setup], list[Table]]] = {
+    "balanced": balanced.side_by_side,
+    "head-start": balanced.head_start,
+    "routes": balanced.routed_days,
+    "optima": proofs.optima,
+    "planted": proofs.planted,
+    "budget": speed.papers_budget,
+    "scale": speed.scale,
+    "tours": tours.loaded,
+    "tsp": tours.plain,
+    "on-time": on_time.later_days,
+}
+
+
+def main(
+    suites: Annotated[
+        list[str] | None, Argument(help=f"Of {', '.join(SUITES)}. All by default.")
+    ] = None,
+    instances: Annotated[
+        Path | None,
+        Option(exists=True, file_okay=False, help="A folder of .geojson and .tsp files."),
+    ] = None,
+    seconds: Annotated[
+        float | None, Option(help="For each run, in place of the suite's own.")
+    ] = None,
+    seeds: Annotated[int, Option(min=1)] = 3,
+    out: Annotated[Path, Option(help="For the tables and the plots.")] = Path("benchmarks/results"),
+) -> None:
+    """Run this with nothing else on the machine. docs/benchmarks.md explains each suite."""
+    if unknown := set(suites or ()) - SUITES.keys():
+        raise typer.BadParameter(f"There is no suite {', '.join(unknown)}.")
+    out.mkdir(parents=True, exist_ok=True)
+    solver.warm_up()
+    for name in suites or SUITES:
+        text = "\n".join(map(str, SUITES[name](Setup(instances, seconds, seeds, out))))
+        (out / f"{name}.md").write_text(text)
+        print(f"## {name}\n\n{text}", flush=True)
+
+
+if __name__ == "__main__":
+    typer.run(main)

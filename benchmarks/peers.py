@@ -1,0 +1,84 @@
+"""Other people's solvers, set up as a careful user would."""
+
+import math
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+from solver.balanced.problem import Problem
+
+_TICKS = 1000  # in a minute; PyVRP takes whole numbers
+
+
+def k_means(xy: Floats, count: int, seed: int, slack: float = 0.05) -> tuple[Ints, Floats]:
+    """Labels and centres of clusters with nearly equal numbers of points."""
+    from k_means_constrained import KMeansConstrained
+
+    size = len(xy) / count
+    model = KMeansConstrained(
+        count,
+        math.floor(size * (1 - slack)),
+        math.ceil(size * (1 + slack)),
+        n_init=3,
+        max_iter=50,
+        random_state=seed,
+    )
+    # It rounds distances to a thousandth of a unit, which would be coarse in minutes.
+    return model.fit_predict(xy * 10).astype(np.int64), model.cluster_centers_ / 10
+
+
+def metis(problem: Problem, seed: int) -> Ints:
+    """Contiguous parts of the neighbour graph, with equal service."""
+    import pymetis
+
+    beside: list[list[int]] = [[] for _ in range(problem.stops)]
+    for a, b in problem.neighbours.tolist():
+        beside[a].append(b)
+        beside[b].append(a)
+    weights = np.ceil(10 * problem.demand.service).astype(int).tolist()
+    options = pymetis.Options(seed=seed, contig=True, ncuts=10)
+    _, labels = pymetis.part_graph(
+        problem.districts, beside, vweights=weights, recursive=False, options=options
+    )
+    return np.array(labels, np.int64)
+
+
+def pyvrp_routes(
+    minutes: Floats,
+    seconds: float,
+    seed: int = 0,
+    vans: int = 1,
+    orders: Floats | None = None,
+    service: Floats | None = None,
+    deadline: float | None = None,
+) -> list[Ints]:
+    """Row 0 of `minutes` is the depot. With `orders`, it reaches the most of them by `deadline`."""
+    import pyvrp
+
+    ticks, size = np.round(minutes * _TICKS).astype(np.int64), len(minutes)
+    clients = [pyvrp.Client(k) for k in range(1, size)]
+    distances = ticks.copy()
+    if orders is not None and service is not None and deadline is not None:
+        # Driving only breaks ties, and the way back is free.
+        distances = ticks // 100
+        distances[:, 0] = 0
+        late, prize = int(deadline * _TICKS), 30 * _TICKS // 10
+        clients = [
+            pyvrp.Client(
+                k + 1,
+                service_duration=round(own * _TICKS),
+                tw_late=late,
+                prize=int(count * prize),
+                required=False,
+            )
+            for k, (own, count) in enumerate(zip(service.tolist(), orders.tolist(), strict=True))
+        ]
+    locations = [pyvrp.Location(0, 0) for _ in range(size)]
+    data = pyvrp.ProblemData(
+        locations, clients, [pyvrp.Depot(0)], [pyvrp.VehicleType(vans)], [distances], [ticks]
+    )
+    best = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed, collect_stats=False).best
+    return [
+        np.array([visit.idx for visit in route if visit.is_client()], np.int64)
+        for route in best.routes()
+    ]
