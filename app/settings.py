@@ -10,7 +10,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
-from solver.formats.documents import MAX_FILE_BYTES
+from solver.formats.options import MAX_FILE_BYTES
 from solver.run import usable_cores
 
 log = logging.getLogger(__name__)
@@ -29,6 +29,7 @@ class Settings(BaseSettings):
     data_dir: Path = Field(default_factory=lambda: platformdirs.user_data_path("districter"))
     database_url: SecretStr | None = None
     broker_url: SecretStr | None = None
+    osrm_url: str | None = Field(None, pattern=r"^https?://[^\s?#@]+$")
     threads: int | None = Field(None, ge=1, le=1024)
     api_keys: SecretStr | None = None
     max_upload_mb: float = Field(MAX_FILE_BYTES / 2**20, gt=0)

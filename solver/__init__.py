@@ -2,7 +2,7 @@
 
 from solver.checks import check
 from solver.errors import Fault, InputError, Notice
-from solver.formats.geojson import read_instance
+from solver.formats.reading import read_instance
 from solver.instance import Instance
 from solver.models import warm_up
 from solver.parameters import (

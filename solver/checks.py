@@ -1,8 +1,8 @@
 """Refuses, before any search, parameters that cannot work for an instance."""
 
 from solver.balanced.checks import check_balanced
-from solver.errors import Fault, not_available, refuse
-from solver.geography.travel import check_edge_travel, uses_edge_lengths
+from solver.errors import not_available, refuse_field
+from solver.geography.road_times import check_roads
 from solver.given import Given, given_plan
 from solver.instance import Instance
 from solver.on_time.checks import check_on_time
@@ -32,8 +32,7 @@ def checked(instance: Instance, parameters: Parameters, given: Given | None) -> 
     if isinstance(parameters, DistrictParameters):
         filled["districts"] = _districts(parameters, given)
     parameters = parameters.model_copy(update=filled)
-    if uses_edge_lengths(instance, parameters):
-        check_edge_travel(instance)
+    check_roads(instance, parameters)
     if parameters.model == "balanced":
         check_balanced(instance, parameters)
     elif parameters.model == "on_time":
@@ -50,15 +49,13 @@ def _districts(parameters: DistrictParameters, given: Given | None) -> int:
                 "method", "Redesigning from a given plan", "Use evaluate, or no plan."
             )
         if parameters.districts is None:
-            refuse(
-                "invalid_parameters", [Fault(field="districts", message="Say how many to design.")]
-            )
+            refuse_field("invalid_parameters", "districts", "Say how many to design.")
         return parameters.districts or 0
     if given is None:
         message = "evaluate needs a plan. Give current_plan or plan_job_id."
-        refuse("invalid_parameters", [Fault(field="method", message=message)])
+        refuse_field("invalid_parameters", "method", message)
     assert given is not None
     if parameters.districts not in (None, len(given.names)):
         message = f"The plan has {len(given.names)} districts. Leave this out."
-        refuse("invalid_parameters", [Fault(field="districts", message=message)])
+        refuse_field("invalid_parameters", "districts", message)
     return len(given.names)

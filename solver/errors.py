@@ -1,7 +1,7 @@
 """What the package says about input: refusals and warnings."""
 
 from collections.abc import Iterable, Sequence
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 from pydantic import BaseModel, BeforeValidator, Field
 
@@ -26,6 +26,8 @@ class Fault(BaseModel, frozen=True):
 
     def __str__(self) -> str:
         record = self.id if self.id is not None else self.row and f"row {self.row}"
+        if self.id is not None and self.row:
+            record = f"{self.id} (row {self.row})"
         return (
             f"{record}, {self.field}: {self.message}" if record else f"{self.field}: {self.message}"
         )
@@ -35,7 +37,7 @@ class Notice(BaseModel, frozen=True):
     """A warning: the input is usable, but someone should look."""
 
     code: str
-    message: str
+    message: Text
 
 
 class InputError(ValueError):
@@ -62,6 +64,11 @@ def refuse(code: str, faults: Sequence[Fault]) -> None:
     raise InputError(code, detail, faults)
 
 
+def refuse_field(code: str, field: str, message: str) -> NoReturn:
+    fault = Fault(field=field, message=message)
+    raise InputError(code, str(fault), [fault])
+
+
 def not_available(field: str, what: str, cure: str) -> InputError:
     """The refusal of a part of the contract that this version does not have."""
     message = f"{what} is not available in this version. {cure}"
@@ -72,3 +79,9 @@ def shown(value: object) -> str:
     """A caller's value, short and printable enough to quote in a message."""
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def some(names: Sequence[str]) -> str:
+    """The first few of many names, to end a sentence."""
+    rest = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
+    return f"{', '.join(name[:60] for name in names[:5])}{rest}."

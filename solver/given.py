@@ -8,8 +8,8 @@ from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Ints, groups
-from solver.errors import Fault, Notice, refuse, shown
-from solver.formats.records import BadValueError, as_label, natural_order
+from solver.errors import Fault, Notice, refuse, refuse_field, shown, some
+from solver.formats.values import BadValueError, as_label, natural_order
 from solver.geography.cells import voronoi_cells
 from solver.geography.polygons import district_shapes, locate
 from solver.geography.projection import Frame
@@ -39,7 +39,7 @@ class Given:
         """The plan's own polygons, or else the cells of its stops."""
         if self.shapes is not None:
             return self.shapes
-        cells = voronoi_cells(instance.stops.lonlat)
+        cells = voronoi_cells(instance.stops.lonlat, instance.area)
         return district_shapes(cells, self.of_stops(instance), len(self.names))
 
 
@@ -47,12 +47,12 @@ def given_plan(instance: Instance, parameters: CommonParameters, plan: Plan | No
     if parameters.current_plan is not None:
         if plan is not None or parameters.plan_job_id is not None:
             message = "Give current_plan or plan_job_id, not both."
-            refuse("invalid_parameters", [Fault(field="current_plan", message=message)])
+            refuse_field("invalid_parameters", "current_plan", message)
         return _from_property(instance, parameters.current_plan)
     if plan is None:
         if parameters.plan_job_id is not None:
             message = "Only the service knows jobs. Use current_plan, or pass solve a plan."
-            refuse("invalid_parameters", [Fault(field="plan_job_id", message=message)])
+            refuse_field("invalid_parameters", "plan_job_id", message)
         return None
     labels, inside = locate(plan.shapes, instance.stops.lonlat)
     labels = labels[instance.stops.of_customer]
@@ -100,6 +100,6 @@ def _from_property(instance: Instance, name: str) -> Given:
 def _placed(instance: Instance, customers: Ints, reason: str) -> list[Notice]:
     if not len(customers):
         return []
-    some = ", ".join(instance.ids[k] for k in customers[:5]) + ", ..." * (len(customers) > 5)
-    message = f"{len(customers):,} customers {reason}, and were put in the nearest district: {some}"
+    who = some([instance.ids[k] for k in customers])
+    message = f"Customers that {reason} were put in the nearest district: {who}"
     return [Notice(code="customers_placed", message=message)]

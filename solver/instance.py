@@ -5,9 +5,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Floats, Ints, Json
-from solver.errors import Notice
+from solver.errors import Fault, Notice
+from solver.geography.streets import Streets
 
 # Coordinates that agree to this many decimals (0.1 mm) are the same place.
 SAME_PLACE_DECIMALS = 9
@@ -46,7 +48,14 @@ class Instance:
     travel_minutes: Floats | None = None  # (nodes, nodes)
     edges: Ints | None = None  # (edges, 2), nodes
     edge_km: Floats | None = None  # (edges,), NaN where an edge states none
+    area: BaseGeometry | None = None
+    barriers: list[BaseGeometry] = field(default_factory=list)
+    streets: Streets | None = None
+    columns: dict[str, str] = field(default_factory=dict)  # what was read from which column
+    skipped: list[Fault] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
+    # Minutes between the depot and the stops, filled in as jobs need them.
+    road_times: dict[str, Floats] = field(default_factory=dict, repr=False)
 
     @cached_property
     def stops(self) -> Stops:

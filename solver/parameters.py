@@ -41,11 +41,14 @@ class CommonParameters(BaseModel):
         "thread count.",
     )
     seed: Count = Field(0, ge=0, lt=2**63, description="Fixes the search's random choices.")
-    travel: Literal["auto", "straight"] = Field(
+    travel: Literal["auto", "straight", "osrm"] = Field(
         "auto",
-        description="auto takes the instance's matrix, else its edge lengths, else straight lines.",
+        description="auto takes the instance's matrix, else its streets or edge lengths, else "
+        "straight lines. osrm asks the operator's OSRM server.",
     )
-    speed_kmh: Number = Field(30, ge=0.1, le=1000, description="Turns distances into times.")
+    speed_kmh: Number = Field(
+        30, ge=0.1, le=1000, description="Turns distances into times, where no street has its own."
+    )
     delivery_minutes: Number = Field(5, ge=0, le=1440, description="Service for one delivery.")
     pickup_minutes: Number = Field(10, ge=0, le=1440, description="Service for one pickup.")
     current_plan: Text | None = Field(
@@ -166,10 +169,7 @@ MODELS: dict[str, type[Parameters]] = {
 
 # Names and values that the API reserves for parts which this version does not have.
 _RESERVED_NAMES = ("max_moved_share", "locked_by", "group_by")
-_RESERVED_VALUES = (
-    ("districts", "auto"),
-    ("travel", "osrm"),
-)
+_RESERVED_VALUES = (("districts", "auto"),)
 
 
 def read_parameters(values: Mapping[str, Any]) -> Parameters:

@@ -38,7 +38,7 @@ class Violation(BaseModel):
 
 
 class Timings(BaseModel):
-    prepare_seconds: float = Field(description="Loading, travel times and neighbours.")
+    prepare_seconds: float = Field(description="Loading, and finding neighbours.")
     search_seconds: float
     report_seconds: float = Field(description="Figures, routes and polygons.")
     total_seconds: float
@@ -52,7 +52,7 @@ class TracePoint(BaseModel):
 
 class Progress(BaseModel):
     fraction: float = Field(ge=0, le=1)
-    phase: str = Field(description="queued, preparing, searching, reporting or done.")
+    phase: str = Field(description="queued, preparing, travel_times, searching, reporting or done.")
     best_objective: float | None = None
 
 
@@ -124,6 +124,8 @@ class Plan:
     labels: Ints  # (customers,), positions in `names`
     shapes: list[BaseGeometry]  # for each district, in longitude and latitude
     routes: list[Route]
+    # Set where the routes follow the instance's streets: the speed on those with none of their own.
+    street_speed_kmh: float | None = None
 
     @property
     def assignments(self) -> list[str]:

@@ -1,10 +1,12 @@
 """`solve`: wires a model, the clock and the reports together."""
 
+import dataclasses
 import time
 from collections.abc import Callable
 from importlib.metadata import PackageNotFoundError, version
 
 from solver.checks import checked
+from solver.geography.road_times import road_times, source_of
 from solver.given import given_plan
 from solver.instance import Instance
 from solver.models import prepare, warm_up
@@ -28,6 +30,7 @@ def solve(
     parameters: Parameters,
     *,
     plan: Plan | None = None,
+    osrm_url: str | None = None,
     threads: int | None = None,
     should_stop: Callable[[], bool] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
@@ -39,12 +42,16 @@ def solve(
     `plan` is an earlier plan to start from, laid over the instance by its polygons.
     `threads` defaults to all cores. `should_stop` is asked, and `on_progress` told, from another
     thread; a stopped search returns its best plan. `on_solution` gets the best plan so far.
-    `elapsed_seconds` is how much of the time limit the caller has used. Compiling is not counted.
+    `elapsed_seconds` is how much of the time limit the caller has used. Compiling is not counted,
+    nor is finding the times over roads, which is done once for an instance.
     """
     warm_up(parameters.model)
     started = time.monotonic() - elapsed_seconds
     given = given_plan(instance, parameters, plan)
     parameters = checked(instance, parameters, given)
+    finding = time.monotonic()
+    road_times(instance, parameters, osrm_url)
+    started += time.monotonic() - finding
     assert parameters.time_limit_seconds is not None
     with Run(
         parameters.time_limit_seconds,
@@ -131,4 +138,6 @@ class _Log:
             trace=self._trace,
             version=VERSION,
         )
-        return Solution(outcome.plan, result)
+        on_streets = source_of(self._instance, self._parameters) == "streets"
+        speed = self._parameters.speed_kmh if on_streets else None
+        return Solution(dataclasses.replace(outcome.plan, street_speed_kmh=speed), result)

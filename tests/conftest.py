@@ -2,6 +2,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import solver
+from tests.support.osrm import Osrm
 from tests.support.servers import Postgres, Redis
 
 settings.register_profile(
@@ -62,3 +63,11 @@ def pytest_runtest_makereport(item):
     if report.skipped and item.config.getoption("--no-skips"):
         report.outcome = "failed"
     return report
+
+
+@pytest.fixture
+def osrm(monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with Osrm() as server:
+        yield server
+        server.shutdown()

@@ -27,7 +27,7 @@ def main(concurrency: int) -> None:
     worker_shutting_down.connect(lambda **_: leaving.set(), weak=False)
 
     def task(job_id: str) -> None:
-        run_job(store, job_id, threads, leaving)
+        run_job(store, job_id, threads, settings.osrm_url, leaving)
 
     app.task(name=RUN_JOB)(task)
     warm_up()  # before forking: Celery gives a child 4 s to start

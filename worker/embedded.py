@@ -27,7 +27,8 @@ _IDLE_SECONDS = 1  # before models that no job has asked for are loaded
 
 def main(threads: int) -> None:
     set_up_logging()
-    store, leaving = Store(read_settings().database), threading.Event()
+    settings = read_settings()
+    store, leaving = Store(settings.database), threading.Event()
     threading.Thread(target=_follow_parent, daemon=True).start()
     signal.signal(signal.SIGTERM, lambda *_: leaving.set())
     began, cold = time.monotonic(), list(MODELS)
@@ -35,7 +36,7 @@ def main(threads: int) -> None:
         try:
             if queued := store.attempts.next_queued():
                 _warm_up(queued[1])  # before the claim, which starts the job's clock
-                run_job(store, queued[0], threads, leaving)
+                run_job(store, queued[0], threads, settings.osrm_url, leaving)
             elif (
                 not leaving.wait(_POLL_SECONDS)
                 and cold

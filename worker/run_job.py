@@ -11,7 +11,8 @@ from sqlalchemy.exc import OperationalError
 
 from app.store import Store
 from app.store.attempts import Attempt
-from solver import InputError, Progress, Solution, read_parameters, solve
+from solver import InputError, Instance, Parameters, Progress, Solution, read_parameters, solve
+from solver.geography.road_times import road_times, times_key
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -21,7 +22,11 @@ _PATIENCE_SECONDS = 60
 
 
 def run_job(
-    store: Store, job_id: str, threads: int, leaving: threading.Event | None = None
+    store: Store,
+    job_id: str,
+    threads: int,
+    osrm_url: str | None = None,
+    leaving: threading.Event | None = None,
 ) -> None:
     """Does nothing if the job is not queued. Once `leaving` is set, the job is handed back."""
     attempt = store.attempts.claim(job_id)
@@ -30,28 +35,58 @@ def run_job(
     began, leaving = time.monotonic(), leaving or threading.Event()
     log.info("Started %s, attempt %d.", job_id, attempt.number)
     with _Heartbeat(store, attempt) as heartbeat:
+
+        def finding(share: float) -> None:
+            if heartbeat.told_to_stop or leaving.is_set():
+                raise _StoppedError
+            heartbeat.note(Progress(fraction=share, phase="travel_times"))
+
         try:
             instance = _patiently(partial(store.instances.load, attempt.owner, attempt.instance_id))
+            parameters, loaded = read_parameters(attempt.parameters), time.monotonic() - began
+            _find_road_times(store, attempt, instance, parameters, osrm_url, finding)
             solution = solve(
                 instance,
-                read_parameters(attempt.parameters),
+                parameters,
                 plan=_patiently(partial(store.attempts.given_plan, attempt)),
                 threads=threads,
                 should_stop=lambda: heartbeat.told_to_stop or leaving.is_set(),
                 on_progress=heartbeat.note,
                 on_solution=partial(_save_if_possible, store, attempt),
-                elapsed_seconds=time.monotonic() - began,
+                elapsed_seconds=loaded,
             )
             if solution.result.stopped_by == "cancelled" and not heartbeat.told_to_stop:
                 store.attempts.hand_back(attempt)
             else:
                 _patiently(partial(store.attempts.save, attempt, solution))
+        except _StoppedError:
+            _patiently(partial(store.attempts.hand_back, attempt))
         except OperationalError:
             log.exception("The database is away. The sweeper will requeue %s.", job_id)
         except Exception as error:
             log.exception("%s failed.", job_id)
             _patiently(partial(store.attempts.fail, attempt, _explained(error)))
     log.info("Left %s after %.1f s.", job_id, time.monotonic() - began)
+
+
+class _StoppedError(Exception):
+    """The job was told to stop before it had a plan."""
+
+
+def _find_road_times(
+    store: Store,
+    attempt: Attempt,
+    instance: Instance,
+    parameters: Parameters,
+    osrm_url: str | None,
+    report: Callable[[float], None],
+) -> None:
+    """Leaves them on the instance: those that an earlier job kept, or else new ones."""
+    if key := times_key(instance, parameters):
+        if (kept := store.instances.times(attempt.instance_id, key)) is not None:
+            instance.road_times[key] = kept
+        elif (found := road_times(instance, parameters, osrm_url, report)) is not None:
+            store.instances.keep_times(attempt.instance_id, key, found)
 
 
 class _Heartbeat:
@@ -102,9 +137,10 @@ def _patiently(step: Callable[[], T]) -> T:
             time.sleep(1)
 
 
-def _explained(error: Exception) -> dict[str, str]:
+def _explained(error: Exception) -> dict[str, object]:
     if isinstance(error, InputError):
-        return {"code": error.code, "detail": error.detail}
+        errors = [fault.model_dump() for fault in error.faults]
+        return {"code": error.code, "detail": error.detail, "errors": errors}
     if isinstance(error, MemoryError):
         detail = "The worker ran out of memory. Give it more, or plan fewer customers at a time."
         return {"code": "out_of_memory", "detail": detail}

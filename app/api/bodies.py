@@ -6,8 +6,8 @@ from fastapi import Request
 from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import ClientDisconnect
 
-from solver import Fault, InputError
-from solver.errors import not_available, refuse
+from solver import InputError
+from solver.errors import refuse_field
 from solver.formats.documents import too_large
 
 
@@ -15,10 +15,10 @@ async def read_body(request: Request, limit: int) -> bytes:
     return b"".join([chunk async for chunk in _counted(request, limit)])
 
 
-async def read_upload(request: Request, limit: int) -> bytes:
-    """The raw body, or the multipart field `file`."""
+async def read_upload(request: Request, limit: int) -> tuple[bytes, bytes | None]:
+    """The raw body, or the multipart field `file`; and the field `streets`."""
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        return await read_body(request, limit)
+        return await read_body(request, limit), None
     parser = MultiPartParser(request.headers, _counted(request, limit), max_part_size=limit)
     try:
         form = await parser.parse()
@@ -27,14 +27,16 @@ async def read_upload(request: Request, limit: int) -> bytes:
     except (MultiPartException, ValueError):
         raise InputError("invalid_file", "The multipart body is damaged. Send it again.") from None
     try:
-        names = [name for name, _ in form.multi_items()]
-        if "streets" in names:
-            raise not_available("streets", "Reading OSM extracts", "Leave the field out.")
-        if names != ["file"]:
-            message = "Send exactly one multipart field, named file. Options go in the query."
-            refuse("invalid_request", [Fault(field="file", message=message)])
-        file = form["file"]
-        return file.encode() if isinstance(file, str) else await file.read()
+        if sorted(name for name, _ in form.multi_items()) not in (["file"], ["file", "streets"]):
+            message = (
+                "Send the multipart field file, and optionally streets. Options go in the query."
+            )
+            refuse_field("invalid_request", "file", message)
+        files = {
+            name: each.encode() if isinstance(each, str) else await each.read()
+            for name, each in form.items()
+        }
+        return files["file"], files.get("streets")
     finally:
         await form.close()
 

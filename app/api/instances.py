@@ -2,30 +2,20 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from app.api.bodies import read_upload
 from app.api.context import Owner, Service
 from app.api.openapi import GeoJsonResponse, upload_body
 from app.api.schemas import InstanceDocument, InstancePage, PageQuery, StoredInstance, UploadQuery
-from solver.errors import not_available
-from solver.formats.documents import parse_document
+from solver import read_instance
 from solver.formats.downloads import instance_geojson
-from solver.formats.geojson import read_collection, read_depot
 
 router = APIRouter(prefix="/v1/instances", tags=["instances"])
 
 
-async def _refuse_table_options(request: Request) -> None:
-    for name in ("crs", "columns", "skip_invalid"):
-        if name in request.query_params:
-            raise not_available(name, f"The option {name}", "Leave it out.")
-
-
-@router.post(
-    "", status_code=201, openapi_extra=upload_body(), dependencies=[Depends(_refuse_table_options)]
-)
+@router.post("", status_code=201, openapi_extra=upload_body())
 async def create_instance(
     request: Request,
     response: Response,
@@ -33,13 +23,15 @@ async def create_instance(
     service: Service,
     query: Annotated[UploadQuery, Query()],
 ) -> StoredInstance:
-    """Stores customers, so that several jobs can use them. The file may be gzipped."""
+    """Stores customers, so that several jobs can use them. GeoJSON, CSV, TSV or XLSX, gzipped
+    or not."""
     limit = service.settings.max_upload_bytes
-    depot = None if query.depot is None else read_depot(query.depot)
-    data = await read_upload(request, limit)
+    data, streets = await read_upload(request, limit)
 
     def store() -> StoredInstance:
-        instance = read_collection(parse_document(data, limit), depot)
+        instance = read_instance(
+            data, **query.model_dump(exclude={"name"}), streets=streets, max_bytes=limit
+        )
         return StoredInstance.of(service.store.instances.add(owner, query.name, instance))
 
     stored = await run_in_threadpool(store)

@@ -6,7 +6,7 @@ from pydantic.json_schema import models_json_schema
 from app.api.problems import MEDIA_TYPE, Problem
 from app.api.schemas import JobRequest
 from solver.arrays import Json
-from solver.formats.downloads import GEOJSON
+from solver.formats.downloads import GEOJSON, XLSX
 from solver.generate.city import demo_city
 
 _REF = "#/components/schemas/{model}"
@@ -37,8 +37,14 @@ def upload_body() -> Json:
                 "schema": _ref("InstanceDocument"),
                 "examples": {"town": {"summary": "Twelve customers", "value": _TOWN}},
             },
+            "text/csv": {"schema": {"type": "string"}},
+            XLSX: {"schema": file},
             "multipart/form-data": {
-                "schema": {"type": "object", "properties": {"file": file}, "required": ["file"]}
+                "schema": {
+                    "type": "object",
+                    "properties": {"file": file, "streets": file},
+                    "required": ["file"],
+                }
             },
         }
     )

@@ -8,7 +8,7 @@ from app.api.context import Owner, Parts, Service
 from app.api.openapi import GeoJsonResponse
 from app.api.schemas import FeatureCollection, OutlineQuery
 from solver import Instance, Result, Solution
-from solver.formats.downloads import DOWNLOADS, GEOJSON, districts_geojson
+from solver.formats.downloads import DOWNLOADS, GEOJSON, KML, XLSX, districts_geojson
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"])
 
@@ -17,6 +17,14 @@ _GEOJSON: dict[str, Any] = {"response_model": FeatureCollection, "response_class
 
 class CsvResponse(Response):
     media_type = "text/csv"
+
+
+class XlsxResponse(Response):
+    media_type = XLSX
+
+
+class KmlResponse(Response):
+    media_type = KML
 
 
 class SvgResponse(Response):
@@ -53,9 +61,19 @@ def download_routes(job_id: str, owner: Owner, service: Service) -> Response:
 @router.get("/assignments.csv", response_class=CsvResponse)
 def download_assignments(job_id: str, owner: Owner, service: Service) -> Response:
     """Every customer in input order, with `district`. UTF-8, with a byte-order mark."""
-    response = _download("assignments.csv", service, owner, job_id)
-    response.headers["Content-Disposition"] = 'attachment; filename="assignments.csv"'
-    return response
+    return _download("assignments.csv", service, owner, job_id)
+
+
+@router.get("/assignments.xlsx", response_class=XlsxResponse)
+def download_workbook(job_id: str, owner: Owner, service: Service) -> Response:
+    """The same for Excel, with a second sheet for the districts."""
+    return _download("assignments.xlsx", service, owner, job_id)
+
+
+@router.get("/districts.kml", response_class=KmlResponse)
+def download_kml(job_id: str, owner: Owner, service: Service) -> Response:
+    """The districts for Google Earth and My Maps."""
+    return _download("districts.kml", service, owner, job_id)
 
 
 @router.get("/map.svg", response_class=SvgResponse)
@@ -72,4 +90,6 @@ def _load(service: Parts, owner: str, job_id: str) -> tuple[Instance, Solution]:
 
 def _download(name: str, service: Parts, owner: str, job_id: str) -> Response:
     media_type, write = DOWNLOADS[name]
-    return Response(write(*_load(service, owner, job_id)), media_type=media_type)
+    saved = name.endswith((".csv", ".xlsx", ".kml"))
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'} if saved else None
+    return Response(write(*_load(service, owner, job_id)), headers=headers, media_type=media_type)

@@ -6,9 +6,10 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, Field, SkipValidation
 
 from app.store.tables import Status
-from solver import Notice, Parameters, Progress
+from solver import Fault, Notice, Parameters, Progress
 from solver.arrays import Json
 from solver.formats.downloads import DOWNLOADS
+from solver.formats.options import DateOrder
 from solver.metrics import Metrics
 
 Name = Annotated[str, Field(max_length=200, pattern=r"^[^\x00-\x1f]*$")]
@@ -77,6 +78,16 @@ class OutlineQuery(BaseModel, extra="forbid"):
 class UploadQuery(BaseModel, extra="forbid"):
     name: Name | None = None
     depot: str | None = Field(None, description="longitude,latitude; replaces the file's depot.")
+    crs: str | None = Field(None, description="Of projected coordinates, such as EPSG:32631.")
+    columns: str | None = Field(
+        None, description="Such as longitude:X,latitude:Y,deliveries:Parcels."
+    )
+    skip_invalid: bool = Field(
+        False, description="Drops bad customers, and lists them in `skipped`."
+    )
+    encoding: str | None = Field(None, description="Of text that is not Unicode, such as cp1250.")
+    date_order: DateOrder | None = Field(None, description="Settles dates such as 01/02/2026.")
+    sheet: str | None = Field(None, description="Of a workbook in which several have positions.")
 
 
 class StoredInstance(BaseModel):
@@ -89,6 +100,8 @@ class StoredInstance(BaseModel):
     bbox: list[float] = Field(description="West, south, east, north.")
     depot: list[float] = Field(description="Longitude, latitude.")
     properties: list[str] = Field(description="The names of the customers' properties.")
+    columns: dict[str, str] = Field(description="The column that each thing was read from.")
+    skipped: list[Fault] = Field(description="Why skip_invalid dropped each record that it did.")
     warnings: list[Notice]
     created_at: datetime
 
@@ -105,6 +118,7 @@ class InstancePage(BaseModel):
 class JobError(BaseModel):
     code: str
     detail: str
+    errors: list[Fault] = []
 
 
 class Job(BaseModel):
@@ -128,7 +142,9 @@ class Job(BaseModel):
     def of(cls, row: Json) -> "Job":
         path = f"/v1/jobs/{row['id']}"
         links = {"self": path, "instance": f"/v1/instances/{row['instance_id']}"}
-        links |= {name.partition(".")[0]: f"{path}/{name}" for name in DOWNLOADS}
+        for name in DOWNLOADS:  # districts, then districts_kml
+            stem = name.partition(".")[0]
+            links[name.replace(".", "_") if stem in links else stem] = f"{path}/{name}"
         links |= {name: f"{path}/{name}" for name in ("result", "events", "cancel")}
         return cls.model_validate(row | {"links": links})
 

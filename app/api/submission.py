@@ -11,11 +11,12 @@ from app.api.schemas import JobRequest
 from app.store.jobs import Idempotency
 from app.store.rows import StoreError
 from app.store.tables import Status
-from solver import Fault, InputError, Instance, Parameters, Plan, check, read_parameters
+from solver import InputError, Instance, Parameters, Plan, check, read_parameters
 from solver.arrays import Json
-from solver.errors import refuse
+from solver.errors import refuse_field
 from solver.formats.documents import parse_document
-from solver.formats.geojson import read_collection
+from solver.formats.reading import read_collection
+from solver.geography.road_times import check_osrm
 
 
 def submit(service: Parts, owner: str, body: bytes, idempotency_key: str | None) -> Json:
@@ -27,6 +28,7 @@ def submit(service: Parts, owner: str, body: bytes, idempotency_key: str | None)
         return job
     request = _read_request(parse_document(body, service.settings.max_upload_bytes))
     instance, parameters = _read_both(service, owner, request)
+    check_osrm(parameters, service.settings.osrm_url)
     plan = _earlier_plan(service, owner, parameters.plan_job_id)
     parameters = check(instance, parameters, plan)
     job = store.jobs.submit(
@@ -47,7 +49,7 @@ def _earlier_plan(service: Parts, owner: str, job_id: str | None) -> Plan | None
 def _read_request(document: Any) -> JobRequest:
     if not isinstance(document, dict) or "features" in document:
         message = 'Send {"instance": FeatureCollection, "parameters": {...}}, or an instance_id.'
-        refuse("invalid_request", [Fault(field="body", message=message)])
+        refuse_field("invalid_request", "body", message)
     try:
         request = JobRequest.model_validate({"parameters": {}} | document)
     except ValidationError as error:
@@ -55,7 +57,7 @@ def _read_request(document: Any) -> JobRequest:
         raise
     if (request.instance is None) == (request.instance_id is None):
         message = "Give either instance or instance_id."
-        refuse("invalid_request", [Fault(field="instance", message=message)])
+        refuse_field("invalid_request", "instance", message)
     return request
 
 
@@ -65,7 +67,7 @@ def _read_both(service: Parts, owner: str, request: JobRequest) -> tuple[Instanc
     refused = None
     try:
         if not isinstance(values, dict):
-            refuse("invalid_parameters", [Fault(field="parameters", message="Give an object.")])
+            refuse_field("invalid_parameters", "parameters", "Give an object.")
         parameters = read_parameters(values)
     except InputError as error:
         refused = error

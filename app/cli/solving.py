@@ -9,16 +9,17 @@ from typing import Any
 from rich import progress as bars
 
 import solver
-from app.cli.terminal import console, print_result
+from app.cli.terminal import console, print_reading, print_result
 from app.settings import read_settings
-from solver.errors import refuse, shown
+from solver.errors import refuse_field, shown
 from solver.formats.downloads import DOWNLOADS
-from solver.formats.geojson import read_depot
+from solver.geography.road_times import road_times
 
 
-def solve_file(file: Path, out: Path, depot: str | None, pairs: list[str]) -> None:
+def solve_file(file: Path, out: Path, options: dict[str, Any], pairs: list[str]) -> None:
     parameters = solver.read_parameters(dict(map(_name_and_value, pairs)))
-    instance = solver.read_instance(file, depot=None if depot is None else read_depot(depot))
+    instance = solver.read_instance(file, **options)
+    print_reading(instance)
     parameters = solver.check(instance, parameters)
     out.mkdir(parents=True, exist_ok=True)
     solver.warm_up(parameters.model)
@@ -33,8 +34,8 @@ def _name_and_value(pair: str) -> tuple[str, Any]:
     name, equals, text = (part.strip() for part in pair.partition("="))
     if not equals:
         message = f"Write NAME=VALUE, not {shown(pair)}."
-        refuse("invalid_parameters", [solver.Fault(field="-p", message=message)])
-    if name == "day":
+        refuse_field("invalid_parameters", "-p", message)
+    if name in ("day", "current_plan"):
         return name, text
     try:
         return name, json.loads(text)
@@ -59,11 +60,21 @@ def _solve_with_bar(instance: solver.Instance, parameters: solver.Parameters) ->
             best = "" if progress.best_objective is None else f"best {progress.best_objective:.4f}"
             bar.update(task, completed=progress.fraction, description=progress.phase, best=best)
 
+        settings = read_settings()
+        road_times(
+            instance,
+            parameters,
+            settings.osrm_url,
+            lambda done: bar.update(task, completed=done, description="travel times"),
+        )
         usual = signal.signal(signal.SIGINT, lambda *_: stop.set())
         try:
-            threads = read_settings().threads
             return solver.solve(
-                instance, parameters, threads=threads, should_stop=stop.is_set, on_progress=show
+                instance,
+                parameters,
+                threads=settings.threads,
+                should_stop=stop.is_set,
+                on_progress=show,
             )
         finally:
             signal.signal(signal.SIGINT, usual)

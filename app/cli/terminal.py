@@ -4,7 +4,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from solver import InputError, Result
+from solver import InputError, Instance, Result
 
 _COLUMNS = {
     "district": "District",
@@ -25,6 +25,18 @@ _COLUMNS = {
 def console(stderr: bool = False) -> Console:
     """Prints users' text as it is."""
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def print_reading(instance: Instance) -> None:
+    columns = ", ".join(f"{name} from {column}" for name, column in instance.columns.items())
+    out = console()
+    out.print(
+        f"Read {len(instance.ids):,} customers at {len(instance.stops.lonlat):,} stops"
+        + f": {columns}" * bool(columns)
+        + "."
+    )
+    for fault in instance.skipped:
+        out.print(f"Skipped {fault}", style="yellow")
 
 
 def print_result(result: Result) -> None:

@@ -106,6 +106,7 @@ class Attempts:
             self._end(connection, attempt.is_current, Status.FAILED, error)
 
     def hand_back(self, attempt: Attempt) -> None:
+        """Requeues the job, or ends it if a cancel was asked for."""
         with self._database.write() as connection:
             self._requeue(connection, attempt.is_current)
 

@@ -1,14 +1,16 @@
 """Stored instances."""
 
+from contextlib import suppress
+
 from sqlalchemy import Connection, delete, insert, select
 from sqlalchemy.exc import IntegrityError
 
 from app.store.database import Database
 from app.store.rows import StoreError, new_id, not_found, owned, page
-from app.store.tables import instances
+from app.store.tables import instances, road_times
 from solver import Instance
-from solver.arrays import Json
-from solver.formats.stored import dump_instance, load_instance
+from solver.arrays import Floats, Json
+from solver.formats.stored import dump_instance, dump_times, load_instance, load_times
 from solver.geography.projection import bounding_box
 
 _LISTED = select(*(column for column in instances.c if column.name != "data"))
@@ -24,6 +26,8 @@ def instance_row(owner: str, name: str | None, instance: Instance) -> Json:
         "bbox": bounding_box(instance.lonlat),
         "depot": instance.depot,
         "properties": instance.property_names,
+        "columns": instance.columns,
+        "skipped": [fault.model_dump() for fault in instance.skipped],
         "warnings": [warning.model_dump() for warning in instance.warnings],
     }
     data = dump_instance(instance)
@@ -59,6 +63,18 @@ class Instances:
         with self._database.read() as connection:
             data = read_instance_data(connection, owner, instance_id)
         return load_instance(data)
+
+    def times(self, instance_id: str, key: str) -> Floats | None:
+        query = select(road_times.c.minutes).filter_by(instance_id=instance_id, key=key)
+        with self._database.read() as connection:
+            data = connection.scalar(query)
+        return None if data is None else load_times(data)
+
+    def keep_times(self, instance_id: str, key: str, minutes: Floats) -> None:
+        row = {"instance_id": instance_id, "key": key, "minutes": dump_times(minutes)}
+        # Another job may have kept them meanwhile, or the instance may be gone.
+        with suppress(IntegrityError), self._database.write() as connection:
+            connection.execute(insert(road_times).values(**row))
 
     def page(self, owner: str, limit: int, cursor: str | None) -> tuple[list[Json], str | None]:
         with self._database.read() as connection:

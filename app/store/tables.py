@@ -103,6 +103,15 @@ jobs = Table(
     Index(None, "status", "serial"),
 )
 
+# Times over roads, found by an instance's first job that needs them.
+road_times = Table(
+    "road_times",
+    metadata,
+    Column("instance_id", ForeignKey("instances.id", ondelete="CASCADE"), primary_key=True),
+    Column("key", Text, primary_key=True),
+    Column("minutes", LargeBinary, nullable=False),
+)
+
 # A job's own copy of the plan that `plan_job_id` names, which may be deleted before it runs.
 given_plans = Table(
     "given_plans",

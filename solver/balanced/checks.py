@@ -7,8 +7,9 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.balanced.demand import demand_of_stops
-from solver.errors import Fault, refuse, shown
-from solver.geography.travel import travel_between_stops, uses_edge_lengths
+from solver.errors import Fault, refuse, refuse_field, shown
+from solver.geography.road_times import times_key
+from solver.geography.travel import travel_between_stops
 from solver.instance import Instance
 from solver.parameters import BalancedParameters
 
@@ -21,14 +22,14 @@ def check_balanced(instance: Instance, parameters: BalancedParameters) -> None:
     if parameters.day not in ("average", "busiest", *instance.days):
         days = ", ".join(["average", "busiest", *instance.days[:20]])
         message = f"There is no day {shown(parameters.day)}. Use one of: {days}."
-        refuse("invalid_parameters", [Fault(field="day", message=message)])
+        refuse_field("invalid_parameters", "day", message)
     stops = len(instance.stops.lonlat)
     if parameters.method == "exact" and stops > MAX_EXACT_STOPS:
         message = f"exact takes up to {MAX_EXACT_STOPS} stops, and there are {stops:,}. Use auto."
-        refuse("too_large", [Fault(field="method", message=message)])
+        refuse_field("too_large", "method", message)
     if parameters.workload == "route" and parameters.method in ("grasp_tabu", "exact"):
         message = f"{parameters.method} knows only line hauls. Use auto, or another workload."
-        refuse("invalid_parameters", [Fault(field="workload", message=message)])
+        refuse_field("invalid_parameters", "workload", message)
     if parameters.method != "evaluate":
         refuse("impossible_limits", list(_impossible_limits(instance, parameters)))
 
@@ -74,7 +75,7 @@ def _least_haul(instance: Instance, parameters: BalancedParameters) -> Floats | 
     if (
         parameters.max_workload_minutes is None
         or parameters.workload != "farthest"
-        or uses_edge_lengths(instance, parameters)
+        or times_key(instance, parameters)
     ):
         return 0
     places = np.arange(len(instance.stops.lonlat)) + 1

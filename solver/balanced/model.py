@@ -16,7 +16,7 @@ from solver.balanced.grasp.search import grasp_tabu
 from solver.balanced.problem import Problem
 from solver.balanced.routes import DistrictRoutes
 from solver.errors import Notice
-from solver.formats.geojson import read_instance
+from solver.formats.reading import read_instance
 from solver.generate.city import demo_city
 from solver.geography.polygons import district_shapes, geographic_order
 from solver.given import Given

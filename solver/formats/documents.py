@@ -1,17 +1,27 @@
-"""From the bytes of a file to a JSON document."""
+"""From the bytes of a file to text, and from text to JSON."""
 
+import codecs
 import gzip
 import io
 import json
+import re
 import zlib
 from typing import Any
 
 import orjson
 
-from solver.errors import InputError, not_available
+from solver.errors import InputError, Notice, shown
+from solver.formats.options import MAX_FILE_BYTES
 
-# Also the limit after gzip. 125,000 customers take 16 MB, and a 5,000-node matrix 150 MB.
-MAX_FILE_BYTES = 256 * 2**20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e]*")
+_SAMPLE_BYTES = 200_000
 
 
 def too_large(limit: int) -> InputError:
@@ -22,46 +32,87 @@ def too_large(limit: int) -> InputError:
     )
 
 
-def parse_document(data: bytes, max_bytes: int = MAX_FILE_BYTES) -> Any:
-    """JSON in any Unicode encoding, gzipped or not."""
+def unpacked(data: bytes, max_bytes: int) -> bytes:
     if data[:2] == b"\x1f\x8b":
-        data = _gunzip(data, max_bytes)
+        try:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(max_bytes + 1)
+        except (OSError, EOFError, zlib.error):
+            raise InputError("invalid_file", "The gzip data is damaged. Send it again.") from None
     if len(data) > max_bytes:
         raise too_large(max_bytes)
+    return data
+
+
+def decoded(data: bytes, encoding: str | None = None) -> tuple[str, list[Notice]]:
+    """A byte-order mark settles the encoding, then the caller. A guess comes with a warning."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
+    head = data[:400]
+    if not marked and head.count(0) > len(head) / 4:
+        marked = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
     try:
-        return orjson.loads(data)
+        return data.decode(marked or "utf-8").lstrip("\ufeff"), []
+    except ValueError as error:
+        if not marked:
+            return _guessed(data)
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        message = f"Line {line} is not {marked} text. Save the file as UTF-8."
+        raise InputError("invalid_file", message) from None
+
+
+def parse_document(data: bytes, max_bytes: int = MAX_FILE_BYTES) -> Any:
+    """JSON in any Unicode encoding, gzipped or not."""
+    text, guesses = decoded(unpacked(data, max_bytes))
+    if guesses:
+        raise InputError("invalid_file", "The body is not UTF-8 text. Send JSON as UTF-8.")
+    return parse_json(text)
+
+
+def parse_json(text: str) -> Any:
+    """Several documents in a row, such as one feature a line, are returned as a list."""
+    try:
+        return orjson.loads(text)
     except orjson.JSONDecodeError:
-        # The slower parser takes byte-order marks, and NaN, so that its record can be named.
-        return _parse_leniently(data)
-
-
-def _gunzip(data: bytes, max_bytes: int) -> bytes:
+        pass  # the slower parser takes NaN, so that its record can be named
+    documents, decoder, end = [], json.JSONDecoder(), 0
     try:
-        return gzip.GzipFile(fileobj=io.BytesIO(data)).read(max_bytes + 1)
-    except (OSError, EOFError, zlib.error):
-        raise InputError("invalid_file", "The gzip data is damaged. Send it again.") from None
-
-
-def _parse_leniently(data: bytes) -> Any:
-    if not data.strip():
-        raise InputError("invalid_file", "The file is empty. Send JSON.")
-    if _is_table(data):
-        raise not_available("file", "Reading CSV and XLSX", "Send GeoJSON.")
-    try:
-        return json.loads(data)
+        while (start := _BETWEEN_DOCUMENTS.match(text, end).end()) < len(text):  # type: ignore[union-attr]
+            document, end = decoder.raw_decode(text, start)
+            documents.append(document)
     except json.JSONDecodeError as error:
         problem = f"{error.msg} at line {error.lineno}, column {error.colno}"
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        problem = f"line {line} is not UTF-8 text"
     except RecursionError:
         problem = "it is nested too deeply"
     except ValueError:
         problem = "it holds a number with too many digits"
+    else:
+        if documents:
+            return documents if len(documents) > 1 else documents[0]
+        problem = "it is empty"
     raise InputError("invalid_file", f"The file is not valid JSON: {problem}. Mend it there.")
 
 
-def _is_table(data: bytes) -> bool:
-    head = data[:2000].lstrip().partition(b"\n")[0]
-    delimited = any(mark in head for mark in (b",", b";", b"\t"))
-    return data.startswith(b"PK") or (delimited and b"{" not in head and b"[" not in head)
+def _guessed(data: bytes) -> tuple[str, list[Notice]]:
+    import charset_normalizer
+
+    words = b" ".join(word for word in re.split(rb'[\r\n,;\t"]', data) if not word.isascii())
+    sample = words[:_SAMPLE_BYTES].rpartition(b" ")[0] if len(words) > _SAMPLE_BYTES else words
+    # Accents stand alone among plain letters. There a detector is no better than the commonest
+    # code page, while other scripts come in runs and are told apart well.
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    best = (
+        charset_normalizer.from_bytes(sample).best()
+        if sum(map(len, runs)) > 2 * len(runs)
+        else None
+    )
+    for encoding in (*([best.encoding] if best else []), "cp1252", "latin-1"):
+        try:
+            text = data.decode(encoding)
+            break
+        except ValueError:
+            continue
+    message = (
+        f"The file is not UTF-8, and was read as {encoding}, which gives "
+        f"{shown(sample[:50].decode(encoding, 'ignore'))}. If that is wrong, set "
+        "the option encoding."
+    )
+    return text, [Notice(code="encoding_guessed", message=message)]

@@ -1,8 +1,5 @@
 """The files that a plan is handed out in."""
 
-import csv
-import io
-import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -11,15 +8,18 @@ import orjson
 from shapely.geometry import mapping
 
 from solver.arrays import Json, groups
+from solver.formats.kml import districts_kml
+from solver.formats.spreadsheets import assignments_csv, assignments_xlsx, output_names
 from solver.formats.svg import map_svg
 from solver.geography.polygons import tight_shape
 from solver.geography.projection import route_line
+from solver.geography.streets import Roads
 from solver.instance import Instance
 from solver.result import Solution
 
 GEOJSON = "application/geo+json"
-
-_NUMBER_OR_PHONE = re.compile(r"[+-][\d .,()eE+-]*")
+KML = "application/vnd.google-earth.kml+xml"
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def districts_geojson(instance: Instance, solution: Solution, tight: bool = False) -> bytes:
@@ -37,7 +37,7 @@ def districts_geojson(instance: Instance, solution: Solution, tight: bool = Fals
 
 
 def customers_geojson(instance: Instance, solution: Solution) -> bytes:
-    renamed = _renamed(instance, taken=["district"])
+    renamed = output_names(instance, taken=["district"])
     properties = (
         {renamed[name]: value for name, value in own.items()} | {"district": district}
         for own, district in zip(instance.properties, solution.plan.assignments, strict=True)
@@ -45,30 +45,23 @@ def customers_geojson(instance: Instance, solution: Solution) -> bytes:
     return _collection(_customers(instance, properties))
 
 
-def assignments_csv(instance: Instance, solution: Solution) -> bytes:
-    """With a byte-order mark, without which Excel misreads UTF-8."""
-    own_columns = ["id", "district", "longitude", "latitude"]
-    renamed = _renamed(instance, taken=own_columns)
-    rows = list(zip(instance.ids, instance.properties, strict=True))
-    if all(own.get("id", name) == name for name, own in rows):
-        renamed.pop("id", None)
-    text = io.StringIO()
-    table = csv.writer(text)
-    table.writerow(own_columns + [_cell(name) for name in renamed.values()])
-    table.writerows(
-        [_cell(name), _cell(district), *position, *(_cell(own.get(key)) for key in renamed)]
-        for (name, own), district, position in zip(
-            rows, solution.plan.assignments, instance.lonlat.tolist(), strict=True
-        )
-    )
-    return text.getvalue().encode("utf-8-sig")
-
-
 def routes_geojson(instance: Instance, solution: Solution) -> bytes:
-    features = []
-    for number, route in enumerate(solution.plan.routes, 1):
-        stops = np.vstack([instance.depot, instance.lonlat[route.customers], instance.depot])
-        features.append(_feature(str(number), route_line(stops), route.described(instance.ids)))
+    """Along the streets, if the vans drove on them; otherwise straight from stop to stop."""
+    plan, lonlat, features = solution.plan, np.vstack([instance.depot, instance.stops.lonlat]), []
+    roads = (
+        instance.streets
+        and plan.street_speed_kmh
+        and Roads(instance.streets, lonlat, plan.street_speed_kmh)
+    )
+    for number, route in enumerate(plan.routes, 1):
+        places = np.pad(instance.stops.of_customer[route.customers] + 1, 1)
+        line = lonlat[places]
+        if roads:
+            between = np.pad(
+                np.diff(route.arrival_minutes), 1, constant_values=route.travel_minutes
+            )
+            line = roads.line(places, 1.001 * between + 0.01)
+        features.append(_feature(str(number), route_line(line), route.described(instance.ids)))
     return _collection(features)
 
 
@@ -78,6 +71,11 @@ def result_json(_: Instance, solution: Solution) -> bytes:
 
 def instance_geojson(instance: Instance) -> bytes:
     """The instance in the form that `read_instance` takes."""
+    properties = instance.properties
+    if instance.days:  # as they were understood
+        properties = [
+            own | {"day": instance.days[k]} for own, k in zip(properties, instance.day, strict=True)
+        ]
     depot = _feature(
         instance.depot_id, _point(instance.depot), instance.depot_properties | {"role": "depot"}
     )
@@ -90,7 +88,7 @@ def instance_geojson(instance: Instance) -> bytes:
             [names[a], names[b], km] if km >= 0 else [names[a], names[b]]
             for (a, b), km in zip(instance.edges.tolist(), instance.edge_km.tolist(), strict=True)
         ]
-    return _collection([depot, *_customers(instance, instance.properties)], **members)
+    return _collection([depot, *_customers(instance, properties), *_land(instance)], **members)
 
 
 class Download(NamedTuple):
@@ -102,33 +100,32 @@ DOWNLOADS = {
     "districts.geojson": Download(GEOJSON, districts_geojson),
     "customers.geojson": Download(GEOJSON, customers_geojson),
     "assignments.csv": Download("text/csv", assignments_csv),
+    "assignments.xlsx": Download(XLSX, assignments_xlsx),
+    "districts.kml": Download(KML, districts_kml),
     "routes.geojson": Download(GEOJSON, routes_geojson),
     "map.svg": Download("image/svg+xml", map_svg),
     "result.json": Download("application/json", result_json),
 }
 
 
-def _renamed(instance: Instance, taken: Sequence[str]) -> dict[str, str]:
-    """A column for each property. GIS tools compare column names without case."""
-    names = instance.property_names
-    used = {name.lower() for name in (*names, *taken)}
-    renamed = {}
-    for name in names:
-        renamed[name] = name
-        if name.lower() in taken:
-            while renamed[name].lower() in used:
-                renamed[name] = f"input_{renamed[name]}"
-            used.add(renamed[name].lower())
-    return renamed
-
-
-def _cell(value: Any) -> Any:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    if isinstance(value, bool | dict | list):
-        return orjson.dumps(value).decode()
-    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
-        return value if _NUMBER_OR_PHONE.fullmatch(value) else f"'{value}"
-    return value
+def _land(instance: Instance) -> Iterable[Json]:
+    if instance.area is not None:
+        yield _feature("area", mapping(instance.area), {"role": "area"})
+    for number, barrier in enumerate(instance.barriers, 1):
+        yield _feature(f"barrier {number}", mapping(barrier), {"role": "barrier"})
+    if streets := instance.streets:
+        kinds = np.column_stack([np.nan_to_num(streets.speed_kmh), streets.one_way])
+        kinds, kind = np.unique(kinds, axis=0, return_inverse=True)
+        for k, (speed, one_way) in enumerate(kinds.tolist()):
+            lines = {
+                "type": "MultiLineString",
+                "coordinates": streets.lonlat[streets.ends[kind == k]],
+            }
+            yield _feature(
+                f"streets {k + 1}",
+                lines,
+                {"role": "street", "speed_kmh": speed or None, "oneway": bool(one_way)},
+            )
 
 
 def _customers(instance: Instance, properties: Iterable[Json]) -> Iterable[Json]:

@@ -5,22 +5,21 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.errors import MAX_FAULTS, Fault, refuse, shown
-from solver.formats.records import BadValueError, as_label, as_number
-from solver.geography.travel import places_of_nodes
-from solver.instance import Instance
+from solver.errors import MAX_FAULTS, Fault, refuse, refuse_field, shown
+from solver.formats.values import BadValueError, as_label, as_number
 
 _LONGEST = 1e9
+_SKIPPED = -1
 
 
-def read_matrix(rows: Any, instance: Instance) -> Floats:
-    names = [instance.depot_id, *instance.ids]
+def read_matrix(rows: Any, names: list[str], kept: Ints) -> Floats:
+    """`names` are those of the depot and all customers, of which only `kept` are returned."""
     size = len(names)
     shape = (
         f"{size} rows of {size} numbers: the depot first, then the {size - 1} customers in order"
     )
     if not isinstance(rows, list | np.ndarray) or len(rows) != size:
-        refuse("invalid_instance", [Fault(field="travel_minutes", message=f"Give {shape}.")])
+        refuse_field("invalid_instance", "travel_minutes", f"Give {shape}.")
 
     def fault(row: int, message: str) -> Fault:
         return Fault(id=names[row], row=row + 1, field="travel_minutes", message=message)
@@ -32,7 +31,8 @@ def read_matrix(rows: Any, instance: Instance) -> Floats:
     ]
     refuse("invalid_instance", [fault(k, f"This row is not whole. Give {shape}.") for k in ragged])
     matrix = np.array([_numbers(row) for row in rows])
-    bad = np.argwhere(~((matrix >= 0) & (matrix <= _LONGEST)))[:MAX_FAULTS].tolist()
+    matrix = matrix if len(kept) == size else matrix[np.ix_(kept, kept)]
+    bad = kept[np.argwhere(~((matrix >= 0) & (matrix <= _LONGEST)))[:MAX_FAULTS]].tolist()
     refuse(
         "invalid_instance",
         [
@@ -51,17 +51,18 @@ def _numbers(row: list[Any]) -> Floats:
     return np.array([as_number(float(v) if isinstance(v, np.number) else v) for v in row], float)
 
 
-def read_edges(rows: Any, instance: Instance) -> tuple[Ints, Floats]:
-    """Pairs of nodes, and their lengths or NaN."""
+def read_edges(rows: Any, names: list[str], kept: Ints, lonlat: Floats) -> tuple[Ints, Floats]:
+    """Pairs of nodes, and their lengths or NaN. The edges of skipped customers go with them."""
     if not isinstance(rows, list) or not rows:
         message = "Give a list of [id, id] or [id, id, km], or leave edges out."
-        refuse("invalid_instance", [Fault(field="edges", message=message)])
-    place = places_of_nodes(instance)
+        refuse_field("invalid_instance", "edges", message)
+    places = [None, *lonlat.tolist()]
     nodes: dict[str, int | None] = {}
-    for node, name in enumerate([instance.depot_id, *instance.ids]):
-        first = nodes.setdefault(name, node)
-        if first is not None and place[first] != place[node]:
-            nodes[name] = None
+    for node, k in enumerate(kept.tolist()):
+        first = nodes.setdefault(names[k], node)
+        if first is not None and places[first] != places[node]:
+            nodes[names[k]] = None
+    nodes = {name: nodes.get(name, _SKIPPED) for name in names}
 
     edges, faults = [], []
     for row, edge in enumerate(rows, 1):
@@ -71,6 +72,7 @@ def read_edges(rows: Any, instance: Instance) -> tuple[Ints, Floats]:
             faults.append(Fault(row=row, field="edges", message=str(error)))
     refuse("invalid_instance", faults)
     table = np.array(edges)
+    table = table[(table[:, :2] != _SKIPPED).all(axis=1)]
     return table[:, :2].astype(np.int64), table[:, 2].copy()
 
 

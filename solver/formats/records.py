@@ -1,198 +1,220 @@
-"""Checks the values of input records and gathers them into an instance."""
+"""Checks the records of a file one by one, and sorts them by their role."""
 
 import math
-import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
-import orjson
+import shapely
+from shapely.geometry import shape
+from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Json
-from solver.errors import Fault, InputError, Notice, refuse, shown
-from solver.geography.projection import median_position
-from solver.instance import Instance
+from solver.errors import Fault, shown
+from solver.formats.columns import simplified
+from solver.formats.options import POSITIONS, Options
+from solver.formats.values import BadValueError, as_coordinate, as_label, as_number, check_storable
+
+QUANTITIES = ("deliveries", "pickups", "service_minutes", "load")
 
 _LARGEST = 1e9
-_NEGATIVE_ALLOWED = {"load"}
-_WHOLE = {"deliveries", "pickups"}
+_LINES, _POLYGONS = ("LineString", "MultiLineString"), ("Polygon", "MultiPolygon")
+_SHAPES = {"area": _POLYGONS, "barrier": _LINES + _POLYGONS, "street": _LINES}
+_ONE_WAY = {
+    "yes": 1,
+    "true": 1,
+    "1": 1,
+    "-1": -1,
+    "reverse": -1,
+    "no": 0,
+    "false": 0,
+    "0": 0,
+    "none": 0,
+}
+_NOWHERE = math.nan, math.nan
 
 
-class BadValueError(ValueError):
-    """One value of a record is wrong; the message gives the cure."""
+class Record(NamedTuple):
+    name: str
+    row: int
+    position: tuple[float, float]  # in the file's own coordinates; NaN if it has none
+    properties: Json
 
-    def __init__(self, field: str, message: str) -> None:
-        super().__init__(message)
-        self.field = field
-
-
-def as_number(value: object) -> float | None:
-    """A finite number, which may be written as text; otherwise None."""
-    if isinstance(value, bool) or not isinstance(value, int | float | str):
-        return None
-    try:
-        number = float(value)
-    except (ValueError, OverflowError):
-        return None
-    return number if math.isfinite(number) else None
+    def fault(self, field: str, message: str) -> Fault:
+        return Fault(id=self.name, row=self.row, field=field, message=message)
 
 
-def as_label(value: object, name: str) -> str | None:
-    """An id or a day as text; None where it is blank."""
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return None
-    if isinstance(value, bool) or not isinstance(value, str | int | float):
-        raise BadValueError(name, f"Give text or a number, not {shown(value)}.")
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    text = str(value).strip()
-    if not text.isascii():
-        _check_storable(text, name)
-    return text or None
+class Shape(NamedTuple):
+    """An area, a barrier or a street."""
 
-
-def natural_order(label: str) -> list[tuple[str, int, str]]:
-    """A sort key that puts van2 before van10."""
-    parts = re.findall(r"([^0-9]*)([0-9]*)", label)
-    return [(text, len(digits.lstrip("0")), digits) for text, digits in parts]
-
-
-def as_position(value: object, name: str = "geometry") -> tuple[float, float]:
-    """Longitude and latitude; a height after them is left out."""
-    if not isinstance(value, list | tuple) or len(value) < 2:
-        raise BadValueError(name, f"Give [longitude, latitude], not {shown(value)}.")
-    lon, lat = as_number(value[0]), as_number(value[1])
-    if lon is None or lat is None:
-        raise BadValueError(name, f"Give two finite numbers, not {shown(value)}.")
-    if abs(lon) > 180 or abs(lat) > 90:
-        swapped = abs(lon) <= 90 and abs(lat) <= 180
-        cure = "Put longitude first." if swapped else "Convert it to WGS 84 degrees."
-        raise BadValueError(name, f"{lon:g}, {lat:g} is not a longitude and a latitude. {cure}")
-    return lon, lat
-
-
-def _quantity(properties: Json, name: str) -> float:
-    """NaN where the record leaves it blank."""
-    value = properties.get(name)
-    if value is None or (isinstance(value, str) and not value.strip()):
-        return math.nan
-    number, lowest = as_number(value), -_LARGEST if name in _NEGATIVE_ALLOWED else 0
-    if number is None or not lowest <= number <= _LARGEST or (name in _WHOLE and number % 1):
-        kind = "whole number" if name in _WHOLE else "number"
-        raise BadValueError(
-            name, f"Give a {kind} from {lowest:,.0f} to {_LARGEST:,.0f}, not {shown(value)}."
-        )
-    return number
-
-
-def _check_storable(value: object, name: str) -> None:
-    try:
-        orjson.dumps([[[[value]]]])  # as deep as a download nests it
-    except orjson.JSONEncodeError as error:
-        raise BadValueError(name, f"This value cannot be kept ({error}). Change it.") from None
+    record: Record
+    geometry: BaseGeometry
+    speed_kmh: float = math.nan
+    one_way: int = 0  # -1 against the line's direction
 
 
 @dataclass
 class Roster:
     """The records of one file, with every fault in them."""
 
-    faults: list[Fault] = field(default_factory=list)
-    ids: list[str] = field(default_factory=list)
-    rows: list[int] = field(default_factory=list)
-    positions: list[tuple[float, float]] = field(default_factory=list)
-    properties: list[Json] = field(default_factory=list)
-    quantities: list[float] = field(default_factory=list)  # four for each customer
+    options: Options
+    columns: dict[str, str]  # what each known property is called in the file
+    crs: str | None = None
+    decimal_mark: str | None = None
+    matrix: Any = None
+    edges: Any = None
+    customers: list[Record] = field(default_factory=list)
+    quantities: list[float] = field(default_factory=list)  # QUANTITIES, for each customer
     days: list[str | None] = field(default_factory=list)
-    depot: tuple[str, tuple[float, float], Json] | None = None
+    stand_ins: list[str] = field(default_factory=list)  # customers that were no single point
+    depot: Record | None = None
+    shapes: dict[str, list[Shape]] = field(default_factory=lambda: {role: [] for role in _SHAPES})
+    customer_faults: list[Fault] = field(default_factory=list)  # `skip_invalid` passes over these
+    other_faults: list[Fault] = field(default_factory=list)
 
-    def note(self, name: str | None, row: int, error: BadValueError) -> None:
-        self.faults.append(Fault(id=name, row=row, field=error.field, message=str(error)))
-
-    def add_depot(self, name: str, position: tuple[float, float], properties: Json) -> None:
-        if self.depot is not None:
-            raise BadValueError("role", f"{self.depot[0]} is already the depot. Keep one depot.")
-        _check_storable(properties, "properties")
-        self.depot = name, position, properties
-
-    def add_customer(
-        self, name: str | None, row: int, position: tuple[float, float], properties: Json
-    ) -> None:
-        name = name or str(len(self.ids) + 1)
-        for quantity in ("deliveries", "pickups", "service_minutes", "load"):
-            try:
-                self.quantities.append(_quantity(properties, quantity))
-            except BadValueError as error:
-                self.note(name, row, error)
-        try:
-            _check_storable(properties, "properties")
-            self.days.append(as_label(properties.get("day"), "day"))
-        except BadValueError as error:
-            self.note(name, row, error)
-            self.days.append("")
-        self.ids.append(name)
-        self.rows.append(row)
-        self.positions.append(position)
-        self.properties.append(properties)
-
-    def instance(self, depot: tuple[float, float] | None) -> Instance:
-        """Raises `InputError` if any record was bad. `depot` overrides the file's own."""
-        days = sorted({day for day in self.days if day}, key=natural_order)
-        if days:
-            error = BadValueError("day", "Other customers have a day. Give this one a day too.")
-            for name, row, day in zip(self.ids, self.rows, self.days, strict=True):
-                if day is None:
-                    self.note(name, row, error)
-        refuse("invalid_instance", sorted(self.faults, key=lambda fault: fault.row or 0))
-        if not self.ids:
-            raise InputError("invalid_instance", "There are no customers. Add at least one.")
-
-        lonlat = np.array(self.positions)
-        deliveries, pickups, service, load = np.array(self.quantities).reshape(-1, 4).T.copy()
-        deliveries[np.isnan(deliveries) & np.isnan(pickups)] = 1
-        deliveries, pickups = np.nan_to_num(deliveries), np.nan_to_num(pickups)
-        number = {day: k for k, day in enumerate(days)}
-        depot_id, own_depot, depot_properties = self.depot or ("depot", None, {})
-        position = depot or own_depot or median_position(lonlat)
-        return Instance(
-            ids=self.ids,
-            lonlat=lonlat,
-            properties=self.properties,
-            deliveries=deliveries,
-            pickups=pickups,
-            service_minutes=service,
-            load=np.where(np.isnan(load), pickups - deliveries, load),
-            day=np.array([number.get(day or "", 0) for day in self.days]),
-            days=days,
-            depot=position,
-            depot_id=depot_id,
-            depot_properties=depot_properties,
-            warnings=_depot_warnings(depot, own_depot, position) + self._near_misses(),
-        )
-
-    def _near_misses(self) -> list[Notice]:
-        """Properties that look like ones we read, but would be passed over."""
-        known = ("deliveries", "pickups", "service_minutes", "load", "day", "role")
-        names = {name for properties in self.properties for name in properties}
-        return [
-            Notice(
-                code="property_not_read",
-                message=f"The property {name!r} is kept but not read. Rename it to "
-                f"{name.strip().lower()!r} if it should count.",
-            )
-            for name in sorted(names)
-            if name not in known and name.strip().lower() in known
+    def __post_init__(self) -> None:
+        self._renamed = [
+            pair for pair in self.columns.items() if pair[0] not in (pair[1], *POSITIONS)
         ]
 
+    def add(self, row: int, given_id: Any, geometry: Any, properties: Json) -> None:
+        """`geometry` is GeoJSON, or the error that was met in reading it."""
+        properties = self._with_known_names(properties) if self._renamed else properties
+        role, errors = str(properties.get("role")).strip().lower(), []
+        is_customer = role != "depot" and role not in _SHAPES
+        name = str(len(self.customers) + 1) if is_customer else role
+        try:
+            name = as_label(given_id, "id") or as_label(properties.get("id"), "id") or name
+            check_storable(properties, "properties")
+        except BadValueError as error:
+            errors.append(error)
+        record = Record(name, row, _NOWHERE, properties)
+        try:
+            if role in _SHAPES:
+                self._add_shape(role, record, _geometry(geometry))
+            else:
+                record = Record(name, row, self._position(name, _geometry(geometry)), properties)
+            if role == "depot" and self.depot:
+                raise BadValueError(
+                    "role", f"{self.depot.name} is already the depot. Keep one depot."
+                )
+        except BadValueError as error:
+            errors.append(error)
+        if is_customer:
+            errors += self._add_customer(record)
+        elif role == "depot":
+            self.depot = self.depot or record
+        faults = self.customer_faults if is_customer else self.other_faults
+        faults += [record.fault(error.field, str(error)) for error in errors]
 
-def _depot_warnings(
-    asked: tuple[float, float] | None, own: tuple[float, float] | None, used: tuple[float, float]
-) -> list[Notice]:
-    place = f"{used[0]:.6f}, {used[1]:.6f}"
-    if asked is None and own is None:
-        message = (
-            f"There is no depot, so the customers' median position is used: {place}. "
-            "Add a Point whose role is depot to set it."
+    def _with_known_names(self, given: Json) -> Json:
+        properties = dict(given)
+        for known, column in self._renamed:
+            if known in given:
+                properties[f"input_{known}"] = given[known]
+            if simplified(column) == known:
+                properties.pop(column, None)
+            properties[known] = given.get(column)
+        return properties
+
+    def _add_customer(self, record: Record) -> list[BadValueError]:
+        errors, day = [], ""
+        for name in QUANTITIES:
+            try:
+                self.quantities.append(self._quantity(record.properties, name))
+            except BadValueError as error:
+                self.quantities.append(math.nan)
+                errors.append(error)
+        # Numbers that were written as text are kept as the numbers that they were read as.
+        numbers = {
+            name: int(number) if number.is_integer() else number
+            for name, number in zip(QUANTITIES, self.quantities[-len(QUANTITIES) :], strict=True)
+            if number == number and isinstance(record.properties[name], str)
+        }
+        if numbers:
+            record = record._replace(properties=record.properties | numbers)
+        try:
+            self.days.append(as_label(record.properties.get("day"), "day"))
+        except BadValueError as error:
+            self.days.append(day)
+            errors.append(error)
+        self.customers.append(record)
+        return errors
+
+    def _quantity(self, properties: Json, name: str) -> float:
+        """NaN where the record leaves it blank."""
+        value = properties.get(name)
+        if value is None or (isinstance(value, str) and not value.strip()):
+            return math.nan
+        number, whole = as_number(value, self.decimal_mark), name in ("deliveries", "pickups")
+        lowest = -_LARGEST if name == "load" else 0
+        if number is None or not lowest <= number <= _LARGEST or (whole and number % 1):
+            kind = "whole number" if whole else "number"
+            message = f"Give a {kind} from {lowest:,.0f} to {_LARGEST:,.0f}, not {shown(value)}."
+            if number is None and as_number(value, ".") is not None:
+                message = (
+                    f"The comma in {shown(value)} may mark thousands or decimals. Leave it "
+                    "out, or use a point."
+                )
+            raise BadValueError(name, message)
+        return number
+
+    def _position(self, name: str, geometry: Mapping[str, Any]) -> tuple[float, float]:
+        kind, coordinates = geometry.get("type"), geometry.get("coordinates")
+        if kind == "MultiPoint" and isinstance(coordinates, list | tuple) and len(coordinates) == 1:
+            kind, coordinates = "Point", coordinates[0]
+        if kind == "Point":
+            return as_position(coordinates)
+        inside = _shape(geometry, ("Point", "MultiPoint", *_POLYGONS)).point_on_surface()
+        self.stand_ins.append(name)
+        return inside.x, inside.y
+
+    def _add_shape(self, role: str, record: Record, geometry: Mapping[str, Any]) -> None:
+        speed, one_way = math.nan, 0
+        if role == "street":
+            speed = self._quantity(record.properties, "speed_kmh")
+            if speed < 0.1:
+                raise BadValueError("speed_kmh", "Give 0.1 or more, or leave the street out.")
+            word = str(record.properties.get("oneway")).strip().lower().removesuffix(".0") or "no"
+            if word not in _ONE_WAY:
+                raise BadValueError("oneway", f"Give yes, no or -1, not {shown(word)}.")
+            one_way = _ONE_WAY[word]
+        self.shapes[role].append(Shape(record, _shape(geometry, _SHAPES[role]), speed, one_way))
+
+
+def as_position(value: object, name: str = "geometry") -> tuple[float, float]:
+    """Two coordinates; a height after them is left out."""
+    if not isinstance(value, list | tuple) or len(value) < 2:
+        raise BadValueError(name, f"Give [longitude, latitude], not {shown(value)}.")
+    x, y = as_coordinate(value[0]), as_coordinate(value[1])
+    if x is None or y is None:
+        raise BadValueError(
+            name, f"Give two numbers, such as -46.63 and -23.55, not {shown(value)}."
         )
-        return [Notice(code="no_depot", message=message)]
-    if own is not None and own != used:
-        return [Notice(code="depot_replaced", message=f"The file's depot was moved to {place}.")]
-    return []
+    return x, y
+
+
+def _geometry(geometry: Any) -> Mapping[str, Any]:
+    if isinstance(geometry, BadValueError):
+        raise geometry
+    if not isinstance(geometry, dict):
+        raise BadValueError("geometry", "There is no position. Give it coordinates.")
+    return geometry
+
+
+def _shape(geometry: Mapping[str, Any], kinds: tuple[str, ...]) -> BaseGeometry:
+    if geometry.get("type") not in kinds:
+        raise BadValueError(
+            "geometry", f"Give a {' or '.join(kinds)}, not {shown(geometry.get('type'))}."
+        )
+    try:
+        with np.errstate(invalid="ignore"):
+            found = shapely.force_2d(shape(geometry))
+        if (np.abs(shapely.get_coordinates(found)) < _LARGEST).all():
+            found = shapely.make_valid(found, method="structure", keep_collapsed=False)
+            if not found.is_empty:
+                return found
+    except Exception:  # Shapely raises many kinds for lists of the wrong form
+        pass
+    raise BadValueError("geometry", f"The coordinates make no {geometry['type']}. Mend them.")

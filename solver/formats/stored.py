@@ -5,6 +5,7 @@ never validates again, so a stricter reader cannot lock out what an earlier one 
 """
 
 import io
+import math
 import zipfile
 from typing import Any
 
@@ -12,8 +13,9 @@ import numpy as np
 import orjson
 import shapely
 
-from solver.arrays import Json
-from solver.errors import Notice
+from solver.arrays import Floats, Json
+from solver.errors import Fault, Notice
+from solver.geography.streets import Streets
 from solver.instance import Instance
 from solver.result import Plan, Route
 
@@ -30,29 +32,43 @@ _INSTANCE_ARRAYS = (
     "edges",
     "edge_km",
 )
-_INSTANCE_FACTS = ("ids", "properties", "days", "depot_id", "depot_properties")
+_INSTANCE_FACTS = ("ids", "properties", "days", "depot_id", "depot_properties", "columns")
 
 
 def dump_instance(instance: Instance) -> bytes:
     facts = {name: getattr(instance, name) for name in _INSTANCE_FACTS}
     facts["depot"] = instance.depot
     facts["warnings"] = [warning.model_dump() for warning in instance.warnings]
-    return _pack(facts, {name: getattr(instance, name) for name in _INSTANCE_ARRAYS})
+    facts["skipped"] = [fault.model_dump() for fault in instance.skipped]
+    facts["area"] = None if instance.area is None else instance.area.wkb_hex
+    facts["barriers"] = [barrier.wkb_hex for barrier in instance.barriers]
+    arrays = {name: getattr(instance, name) for name in _INSTANCE_ARRAYS}
+    if instance.streets:
+        arrays |= {f"streets.{name}": array for name, array in instance.streets._asdict().items()}
+    return _pack(facts, arrays)
 
 
 def load_instance(data: bytes) -> Instance:
     facts, arrays = _unpack(data)
     lon, lat = facts["depot"]
+    streets = [
+        arrays.pop(f"streets.{name}") for name in Streets._fields if f"streets.{name}" in arrays
+    ]
     return Instance(
         **arrays,
         **{name: facts[name] for name in _INSTANCE_FACTS},
         depot=(lon, lat),
+        area=shapely.from_wkb(facts["area"]),
+        barriers=list(map(shapely.from_wkb, facts["barriers"])),
+        streets=Streets(*streets) if streets else None,
+        skipped=[Fault(**fault) for fault in facts["skipped"]],
         warnings=[Notice(**warning) for warning in facts["warnings"]],
     )
 
 
 def dump_plan(plan: Plan) -> bytes:
     facts: Json = {"names": plan.names, "shapes": [shape.wkb_hex for shape in plan.shapes]}
+    facts["street_speed_kmh"] = plan.street_speed_kmh
     facts["routes"] = [vars(route) for route in plan.routes]
     return _pack(facts, {"labels": plan.labels})
 
@@ -66,7 +82,22 @@ def load_plan(data: bytes) -> Plan:
         )
         for own in facts["routes"]
     ]
-    return Plan(facts["names"], arrays["labels"], list(shapely.from_wkb(facts["shapes"])), routes)
+    return Plan(
+        facts["names"],
+        arrays["labels"],
+        list(shapely.from_wkb(facts["shapes"])),
+        routes,
+        facts["street_speed_kmh"],
+    )
+
+
+def dump_times(minutes: Floats) -> bytes:
+    return minutes.astype("<f4").tobytes()
+
+
+def load_times(data: bytes) -> Floats:
+    minutes = np.frombuffer(data, "<f4")
+    return minutes.reshape(math.isqrt(len(minutes)), -1)
 
 
 def _pack(facts: Json, arrays: dict[str, Any]) -> bytes:

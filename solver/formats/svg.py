@@ -43,7 +43,7 @@ class _Page:
 def map_svg(instance: Instance, solution: Solution) -> bytes:
     plan = solution.plan
     page = _Page(np.vstack([shapely.get_coordinates(plan.shapes), instance.lonlat, instance.depot]))
-    colours = _colours(plan.shapes)
+    colours = district_colours(plan.shapes)
     stops = page.place(instance.stops.lonlat)
     members = [
         stops[own] for own in groups(plan.labels[instance.stops.first_customer], len(colours))
@@ -55,6 +55,7 @@ def map_svg(instance: Instance, solution: Solution) -> bytes:
         '<rect width="100%" height="100%" fill="#fff"/>',
         *_areas(page, plan.shapes, colours),
         *_routes(page, instance, solution, colours),
+        *_barriers(page, instance.barriers),
         *_dots(members, colours),
         f'<rect x="{x - 6:.1f}" y="{y - 6:.1f}" width="12" height="12" stroke="#fff" '
         'stroke-width="2"><title>Depot</title></rect>',
@@ -65,7 +66,11 @@ def map_svg(instance: Instance, solution: Solution) -> bytes:
     return "\n".join(parts).encode()
 
 
-def _colours(shapes: Sequence[BaseGeometry]) -> list[str]:
+def xml_text(text: str) -> str:
+    return escape(_UNPRINTABLE.sub(" ", text))
+
+
+def district_colours(shapes: Sequence[BaseGeometry]) -> list[str]:
     """Districts that touch differ, and the colours are used about equally often."""
     touching = networkx.Graph(shapely.STRtree(shapes).query(shapes, "intersects").T.tolist())
     touching.add_nodes_from(range(len(shapes)))
@@ -101,6 +106,12 @@ def _routes(
             yield f'<path d="{line}Z" fill="none" stroke="{colour[route.district]}"/>'
 
 
+def _barriers(page: _Page, barriers: list[BaseGeometry]) -> Iterator[str]:
+    for part in shapely.get_parts(barriers):
+        line = page.line(shapely.get_coordinates(getattr(part, "exterior", part)))
+        yield f'<path d="{line}" fill="none" stroke="#1565c0" stroke-width="2.5"/>'
+
+
 def _dots(members: list[Floats], colours: list[str]) -> Iterator[str]:
     count = sum(map(len, members))
     width, step = np.clip(130 / np.sqrt(count), 1.2, 6), 1 + count // _MAX_DOTS
@@ -128,7 +139,7 @@ def _labels(names: list[str], members: list[Floats]) -> Iterator[str]:
             continue
         x, y = spots[clear.argmax()]
         placed = np.vstack([placed, (x, y)])
-        text = escape(_UNPRINTABLE.sub(" ", name))
+        text = xml_text(name)
         yield f'<text x="{x:.1f}" y="{y + size / 3:.1f}">{text}</text>'
     yield "</g>"
 

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import KDTree
 
 from solver.arrays import Floats, Ints, Json
-from solver.errors import Fault, refuse
+from solver.errors import refuse_field
 from solver.generate.city import city_positions
 from solver.generate.collection import Generated, collection
 from solver.geography.cells import inner_edges, triangulate
@@ -36,7 +36,7 @@ def generate(
     rotated = family in ("symmetric", "semi-symmetric")
     if not 1 <= districts <= customers or (rotated and customers % districts):
         message = f"Give {'a multiple of' if rotated else 'at least'} the {districts} districts."
-        refuse("invalid_parameters", [Fault(field="customers", message=message)])
+        refuse_field("invalid_parameters", "customers", message)
     random = np.random.default_rng(seed)
     radius = math.sqrt(_KM2_PER_CUSTOMER * customers / math.pi) * random.uniform(0.95, 1.05)
     size = customers // districts if rotated else customers

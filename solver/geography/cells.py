@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Floats, Ints
 from solver.geography.projection import KM_PER_DEGREE, Frame
@@ -19,22 +20,31 @@ class Cells:
 
     frame: Frame
     sites: Floats  # (stops, 2)
-    area: shapely.Polygon  # the service area
+    area: BaseGeometry  # the service area
     pairs: Ints  # (borders, 2): the stops on the two sides of each border, lower first
     borders: Floats  # (borders, 2, 2): its ends, which may lie outside the area
     decimals: int  # of a degree; enough to keep the two nearest stops apart
+
+    def km(self, pairs: Ints) -> Floats:
+        return np.linalg.norm(self.sites[pairs[:, 0]] - self.sites[pairs[:, 1]], axis=1)
 
     @property
     def precision_km(self) -> float:
         return float(KM_PER_DEGREE * 10.0**-self.decimals)
 
 
-def voronoi_cells(lonlat: Floats) -> Cells:
-    """The cells of distinct places, inside their convex hull with a small margin."""
+def voronoi_cells(lonlat: Floats, given_area: BaseGeometry | None = None) -> Cells:
+    """The cells of distinct places, inside the area, or else their convex hull with a small
+    margin."""
     frame = Frame.around(lonlat)
     sites = frame.chart(lonlat)
     margin = max(_MARGIN_SHARE * float(np.ptp(sites, axis=0).max()), _MIN_MARGIN_KM)
     area = point_set(sites).convex_hull.buffer(margin, quad_segs=4)
+    if given_area is not None:
+        area = shapely.union_all(
+            shapely.make_valid(shapely.get_parts(shapely.transform(given_area, frame.chart)))
+        )
+        margin = float(np.abs(area.bounds).max())
 
     corners, triangles = triangulate(sites, margin)
     pairs, sides = inner_edges(triangles, len(sites))

@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Floats, Ints, groups
 from solver.geography.cells import point_set
+from solver.geography.neighbours import pieces
 from solver.geography.polygons import for_geojson
 from solver.geography.projection import Frame
 
@@ -50,17 +51,29 @@ class Honeycomb:
     cells: Ints  # (hexagons, 2), axial, in the order of their keys
 
     @classmethod
-    def over(cls, lonlat: Floats, side: float) -> "Honeycomb":
-        """Covers the convex hull of the places, in one piece and without holes."""
+    def over(cls, lonlat: Floats, side: float, given: BaseGeometry | None = None) -> "Honeycomb":
+        """Covers the `given` area or else the places' hull, in one piece and without holes."""
         frame = Frame.around(lonlat)
-        area = point_set(frame.chart(lonlat)).convex_hull.buffer(_MARGIN_SIDES * side, 4)
+        area = (
+            point_set(frame.chart(lonlat)).convex_hull
+            if given is None
+            else shapely.transform(given, frame.chart)
+        )
+        area = area.buffer(_MARGIN_SIDES * side, 4)
+        area = shapely.Polygon(area.exterior) if area.geom_type == "Polygon" else area.convex_hull
         west, south, east, north = area.bounds
         r = np.arange(np.floor(south / 1.5 / side), north / 1.5 / side + 1).astype(np.int64)
         column = np.arange(np.floor(west / np.sqrt(3) / side) - 1, east / np.sqrt(3) / side + 1)
         q = column.astype(np.int64)[:, None] - r // 2
         cells = np.column_stack([q.ravel(), np.broadcast_to(r, q.shape).ravel()])
         cells = cells[shapely.contains_xy(area, *cls(frame, side, cells).centres.T)]
-        return cls(frame, side, cells[np.argsort(keys(cells))])
+        covering = cls(frame, side, cells[np.argsort(keys(cells))])
+        one = np.zeros(len(cells), np.int64)
+        if given is not None and (
+            pieces(covering.pairs, len(one)).any() or covering.holes(one, 1).any()
+        ):
+            return cls.over(lonlat, side, given.convex_hull)  # a neck or a bay too narrow for them
+        return covering
 
     def only(self, kept: np.ndarray) -> "Honeycomb":
         return Honeycomb(self.frame, self.side, self.cells[kept])

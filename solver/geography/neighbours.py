@@ -5,24 +5,32 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
-from solver.arrays import Floats, Ints
+from solver.arrays import Bools, Floats, Ints
 from solver.errors import Notice
 from solver.geography.cells import Cells, inner_edges, triangulate
-from solver.geography.travel import places_of_nodes
+from solver.geography.road_times import places_of_nodes
 from solver.instance import Instance
 
 # A passage between two cells must be this many rounding steps wide to survive rounding.
 _MIN_PASSAGE = 8
+# A detour is a drive of this many times the straight line, plus these minutes. The straight line
+# is timed at the pace of the quarter of the pairs that are joined most directly.
+_DETOUR, _DETOUR_MINUTES, _DIRECT_SHARE = 4, 1.5, 0.25
 
 
-def find_neighbours(instance: Instance, cells: Cells) -> tuple[Ints, list[Notice]]:
-    """Pairs of stops, lower first, that join all the stops into one piece."""
+def find_neighbours(
+    instance: Instance, cells: Cells, drives: Floats | None
+) -> tuple[Ints, list[Notice]]:
+    """Pairs of stops, lower first. They are one piece, unless barriers or the area cut them.
+
+    `drives` are the minutes between the stops along streets, if that is how the vans travel.
+    """
     if instance.edges is None:
-        return _cell_neighbours(instance, cells), []
+        pairs = _cell_neighbours(instance, cells)
+        return pairs if drives is None else _without_detours(pairs, cells.km(pairs), drives), []
     places = np.sort(places_of_nodes(instance)[instance.edges], axis=1)
     given = np.unique(places[(places[:, 0] > 0) & (places[:, 0] < places[:, 1])] - 1, axis=0)
-    km = np.linalg.norm(np.diff(cells.sites[cells.pairs], axis=1)[:, 0], axis=1)
-    added = bridges(given, cells.pairs, km, len(cells.sites))
+    added = bridges(given, cells.pairs, cells.km(cells.pairs), len(cells.sites))
     if not len(added):
         return given, []
     names = [[instance.ids[k] for k in pair] for pair in instance.stops.first_customer[added[:5]]]
@@ -61,7 +69,33 @@ def _cell_neighbours(instance: Instance, cells: Cells) -> Ints:
     kept = (width > _MIN_PASSAGE * cells.precision_km) & np.isin(
         cells.pairs @ (count, 1), on_ground @ (count, 1)
     )
-    return np.vstack([cells.pairs[kept], bridges(cells.pairs[kept], cells.pairs, -width, count)])
+    open_ = _on_the_same_land(instance, cells) & ((width > 0) | (instance.area is None))
+    pairs = cells.pairs[kept & open_]
+    return np.vstack([pairs, bridges(pairs, cells.pairs[open_], -width[open_], count)])
+
+
+def _on_the_same_land(instance: Instance, cells: Cells) -> Bools:
+    """For each of `cells.pairs`: no barrier is between them, and they are on one part of the
+    area."""
+    same = np.ones(len(cells.pairs), bool)
+    if instance.barriers:
+        barriers = shapely.transform(instance.barriers, cells.frame.chart)
+        between = shapely.STRtree(shapely.linestrings(cells.sites[cells.pairs]))
+        same[between.query(barriers, "intersects")[1]] = False
+    if len(parts := shapely.get_parts(cells.area)) > 1:
+        part = shapely.STRtree(parts).nearest(shapely.points(cells.sites))[cells.pairs]
+        same &= part[:, 0] == part[:, 1]
+    return same
+
+
+def _without_detours(pairs: Ints, km: Floats, drives: Floats) -> Ints:
+    """Drops the pairs whose drive, the shorter way, is far longer than their straight line."""
+    if not len(pairs):
+        return pairs
+    minutes = np.minimum(drives[pairs[:, 0], pairs[:, 1]], drives[pairs[:, 1], pairs[:, 0]])
+    pace = np.quantile(minutes / km, _DIRECT_SHARE)
+    kept = pairs[minutes <= _DETOUR * pace * km + _DETOUR_MINUTES]
+    return np.vstack([kept, bridges(kept, pairs, minutes, len(drives))])
 
 
 def _passage_km(cells: Cells) -> Floats:
@@ -69,13 +103,16 @@ def _passage_km(cells: Cells) -> Floats:
     ends = cells.borders.copy()
     shapely.prepare(cells.area)
     leaves = ~shapely.contains_xy(cells.area, ends[..., 0], ends[..., 1]).all(axis=1)
+    if cells.area.area < 0.999 * cells.area.convex_hull.area:
+        shapely.prepare(outline := cells.area.boundary)
+        leaves |= shapely.intersects(outline, shapely.linestrings(ends))
     inside = shapely.intersection(shapely.linestrings(ends[leaves]), cells.area)
-    is_line = (shapely.get_type_id(inside) == shapely.GeometryType.LINESTRING) & (
-        shapely.length(inside) > 0
-    )
+    parts, border = shapely.get_parts(inside, return_index=True)
+    order = np.argsort(shapely.length(parts))  # of a border in several parts, the longest counts
+    order = order[shapely.length(parts[order]) > 0]
     clipped = np.zeros((len(inside), 2, 2))
     for end in (0, -1):
-        clipped[is_line, end] = shapely.get_coordinates(shapely.get_point(inside[is_line], end))
+        clipped[border[order], end] = shapely.get_coordinates(shapely.get_point(parts[order], end))
     ends[leaves] = clipped
     rays = ends - cells.sites[cells.pairs[:, 0], None]
     doubled_area = np.abs(rays[:, 0, 0] * rays[:, 1, 1] - rays[:, 0, 1] * rays[:, 1, 0])

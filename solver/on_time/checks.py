@@ -3,9 +3,10 @@
 from collections.abc import Callable
 
 import numpy as np
+import shapely
 
 from solver.arrays import Floats
-from solver.errors import Fault, refuse
+from solver.errors import refuse_field
 from solver.geography.hexagons import AREA, axial, keys
 from solver.geography.projection import Frame
 from solver.given import Given
@@ -27,7 +28,9 @@ def check_on_time(
     """Returns the parameters with `hexagon_km` filled in."""
     count = parameters.districts or 1
     if not instance.deliveries.any():
-        _refuse("invalid_instance", "deliveries", "There are no orders. Give customers deliveries.")
+        refuse_field(
+            "invalid_instance", "deliveries", "There are no orders. Give customers deliveries."
+        )
     if parameters.daily_orders is not None:
         _check_daily_orders(instance, parameters)
     busiest = np.bincount(instance.day).max() / count
@@ -40,33 +43,38 @@ def check_on_time(
             f"A van would have {busiest:,.0f} customers on one day, and {MAX_ROUTE_CUSTOMERS:,} is "
             "the most. Use more districts, or give each customer its day."
         )
-        _refuse("too_large", "districts", message)
+        refuse_field("too_large", "districts", message)
     if parameters.method == "evaluate":
         return parameters
     xy = Frame.around(instance.stops.lonlat).chart(instance.lonlat)
-    side = parameters.hexagon_km or _hexagon_km(instance, parameters, xy)
-    if side < (smallest := _side_for(xy, MAX_HEXAGONS)):
+    box = xy
+    if instance.area is not None and parameters.method == "auto":
+        box = Frame.around(instance.stops.lonlat).chart(shapely.get_coordinates(instance.area))
+    side = parameters.hexagon_km or max(
+        _hexagon_km(instance, parameters, xy), float(f"{_side_for(box, 2 * _USUAL_HEXAGONS):.3g}")
+    )
+    if side < (smallest := _side_for(box, MAX_HEXAGONS)):
         message = f"That makes over {MAX_HEXAGONS:,} hexagons. Give {smallest * 1.01:.3g} or more."
-        _refuse("too_large", "hexagon_km", message)
+        refuse_field("too_large", "hexagon_km", message)
     if (occupied := len(np.unique(keys(axial(xy, side))))) < count:
         message = (
             f"The customers lie in {occupied} hexagons of {side:g} km, too few for {count} "
             "districts. Ask for fewer, or set a smaller hexagon_km."
         )
-        _refuse("impossible_limits", "districts", message)
+        refuse_field("impossible_limits", "districts", message)
     return parameters.model_copy(update={"hexagon_km": side})
 
 
 def _check_daily_orders(instance: Instance, parameters: OnTimeParameters) -> None:
     if parameters.method != "evaluate":
-        _refuse("invalid_parameters", "daily_orders", "This goes with the method evaluate.")
+        refuse_field("invalid_parameters", "daily_orders", "This goes with the method evaluate.")
     # A stop is drawn at most once a day, and may come with its smallest number of orders.
     least = np.full(len(instance.stops.lonlat), np.inf)
     ordering = instance.deliveries > 0
     np.minimum.at(least, instance.stops.of_customer[ordering], instance.deliveries[ordering])
     if (parameters.daily_orders or 0) > (most := least[least < np.inf].sum()):
         message = f"A day draws each stop once, and they are sure to give only {most:,.0f} orders."
-        _refuse("impossible_limits", "daily_orders", f"{message} Ask for at most that.")
+        refuse_field("impossible_limits", "daily_orders", f"{message} Ask for at most that.")
 
 
 def _hexagon_km(instance: Instance, parameters: OnTimeParameters, xy: Floats) -> float:
@@ -109,7 +117,3 @@ def _side_for(xy: Floats, hexagons: int) -> float:
     return float(
         max(np.sqrt(width * height / AREA / hexagons), 4 * (width + height) / hexagons, 0.002)
     )
-
-
-def _refuse(code: str, field: str, message: str) -> None:
-    refuse(code, [Fault(field=field, message=message)])

@@ -4,7 +4,8 @@ import dataclasses
 from collections.abc import Iterator
 
 from solver.arrays import Ints, groups
-from solver.formats.geojson import read_instance
+from solver.errors import Notice
+from solver.formats.reading import read_instance
 from solver.generate.city import demo_city
 from solver.geography.hexagons import Honeycomb
 from solver.geography.polygons import geographic_order
@@ -25,6 +26,11 @@ _SECONDS_PER_ROUTE = 5e-4
 _SECONDS_PER_VISIT = 1e-6  # in each iteration
 _DESIGN_SHARE, _EVALUATE_SHARE = 0.08, 0.5  # of the time limit, for the routes
 _MAX_ITERATIONS = 400
+_NO_BARRIERS = Notice(
+    code="barriers_not_used",
+    message="On-time districts follow travel times alone, and may cross a barrier. Give streets "
+    "or a matrix, so that a crossing takes its real time.",
+)
 
 
 class OnTimeModel:
@@ -89,8 +95,11 @@ class OnTimeModel:
         jobs.sort(key=lambda job: job[0])
         routes = list(self._run.map(route, jobs) if thorough else map(route, jobs))
         plan = Plan(given.names, given.labels, given.drawn(self._instance), routes)
+        crossed = bool(self._instance.barriers) and self._given is None
         outcome = score(self._instance, self._parameters, plan, self._days)
-        return dataclasses.replace(outcome, warnings=given.warnings + outcome.warnings)
+        return dataclasses.replace(
+            outcome, warnings=given.warnings + outcome.warnings + [_NO_BARRIERS] * crossed
+        )
 
 
 prepare = OnTimeModel

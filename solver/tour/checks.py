@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.errors import Fault, refuse
+from solver.errors import Fault, refuse, refuse_field
 from solver.given import Given, district_days
 from solver.instance import Instance
 from solver.parameters import TourParameters
@@ -17,7 +17,7 @@ MAX_GRASP_VND_CUSTOMERS = 10_000
 def check_tour(instance: Instance, parameters: TourParameters, given: Given | None) -> None:
     if parameters.method == "grasp_vnd" and len(instance.ids) > MAX_GRASP_VND_CUSTOMERS:
         message = f"grasp_vnd takes up to {MAX_GRASP_VND_CUSTOMERS:,} customers. Use auto."
-        refuse("too_large", [Fault(field="method", message=message)])
+        refuse_field("too_large", "method", message)
     if parameters.vehicle_capacity is not None:
         refuse("impossible_limits", list(_overloads(instance, parameters.vehicle_capacity, given)))
 

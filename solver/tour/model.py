@@ -8,7 +8,7 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Ints
-from solver.formats.geojson import read_instance
+from solver.formats.reading import read_instance
 from solver.generate.city import demo_city
 from solver.given import Given, district_days
 from solver.instance import Instance

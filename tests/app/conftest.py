@@ -24,7 +24,7 @@ class Api(TestClient):
 
     def work(self):
         while queued := self.store.attempts.next_queued():
-            run_job(self.store, queued[0], threads=1)
+            run_job(self.store, queued[0], 1, self.app.state.parts.settings.osrm_url)
 
 
 @pytest.fixture

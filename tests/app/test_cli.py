@@ -27,7 +27,7 @@ def test_generate_prints_a_command_that_solves_its_instance(districter, tmp_path
     assert "Workload" in done.stdout and "depot was moved" in done.stdout
     assert {path.name for path in (tmp_path / "plan").iterdir()} == {
         "districts.geojson", "customers.geojson", "assignments.csv", "routes.geojson",
-        "map.svg", "result.json",
+        "map.svg", "assignments.xlsx", "districts.kml", "result.json",
     }  # fmt: skip
     assert json.loads((tmp_path / "plan/result.json").read_text())["metrics"]["districts"] == 4
 
@@ -36,7 +36,11 @@ def test_solve_names_each_bad_record_and_writes_nothing(districter, tmp_path):
     (tmp_path / "bad.json").write_text(json.dumps(town([(1, 0), (2, 0)], [{"pickups": "[x]"}] * 2)))
     done = districter("solve bad.json --districts 1 --out plan")
     assert done.returncode == 2
-    assert "c1, pickups" in done.stderr and "c2, pickups" in done.stderr and "[x]" in done.stderr
+    assert (
+        "c1 (row 2), pickups" in done.stderr
+        and "c2 (row 3), pickups" in done.stderr
+        and "[x]" in done.stderr
+    )
     assert not (tmp_path / "plan").exists()
 
 

@@ -50,8 +50,10 @@ def test_the_depot_option_replaces_the_files_with_a_warning(make_api):
             "invalid_file",
         ),
         ("", {"content": DATA[:-9]}, 422, "invalid_file"),
-        ("", {"content": b"lon,lat\n1,2\n"}, 422, "not_available"),
-        ("?skip_invalid=true", {"content": DATA}, 422, "not_available"),
+        ("", {"content": b"a,b\n1,2\n"}, 422, "invalid_file"),
+        ("?crs=+init=/etc/passwd", {"content": DATA}, 422, "invalid_instance"),
+        ("?encoding=zip", {"content": DATA}, 422, "invalid_parameters"),
+        ("", {"files": {"file": DATA, "streets": b"<osm"}}, 422, "invalid_file"),
         ("?depot=1", {"content": DATA}, 422, "invalid_parameters"),
         ("?name=%00", {"content": DATA}, 422, "invalid_request"),
     ],
@@ -59,3 +61,20 @@ def test_the_depot_option_replaces_the_files_with_a_warning(make_api):
 def test_refusals(make_api, query, body, status, code):
     answer = make_api(max_upload_mb=0.01).post(f"/v1/instances{query}", **body)
     assert (answer.status_code, answer.json()["code"]) == (status, code)
+
+
+def test_a_table_is_read_with_its_options_and_the_answer_says_how(api):
+    table = "Nr;East;North;Parcels\n007;450804,4;5409797,2;3\n008;;;1\n"
+    options = {
+        "crs": "EPSG:32631",
+        "columns": "longitude:East,latitude:North,id:Nr,deliveries:Parcels",
+    }
+    assert (
+        api.post("/v1/instances", params=options, content=table).json()["errors"][0]["id"] == "008"
+    )
+    stored = api.post(
+        "/v1/instances", params=options | {"skip_invalid": True}, content=table
+    ).json()
+    assert (stored["customers"], stored["columns"]["longitude"]) == (1, "East")
+    assert [(fault["id"], fault["row"]) for fault in stored["skipped"]] == [("008", 3)]
+    assert stored["depot"] == pytest.approx([2.3296, 48.8392], abs=1e-3)

@@ -191,3 +191,28 @@ def test_unknown_and_unbuilt_routes_say_so(make_api):
     problem(api.put("/v1/jobs"), 405, "method_not_allowed")
     problem(api.post("/v1/studies"), 422, "not_available")
     problem(api.get("/v1/jobs/job_1?wiat=5"), 422, "invalid_request")
+
+
+def test_road_times_are_found_once_for_an_instance(make_api, database_url, osrm):
+    asked = {"travel": "osrm", "model": "tour", "max_iterations": 1}
+    problem(
+        make_api().post("/v1/jobs", json={"instance": street(), "parameters": asked}),
+        422,
+        "invalid_parameters",
+    )
+    api = make_api(database_url, osrm_url=osrm.url)
+    first = api.submit(street(), **asked)
+    api.post("/v1/jobs", json={"instance_id": first["instance_id"], "parameters": asked})
+    stranded = api.submit(town([(1, 0), (2, 0), (1, 41)]), **asked)
+    api.work()
+    failed, *done = api.get("/v1/jobs").json()["items"]
+    assert [job["metrics"]["travel_minutes"] for job in done] == pytest.approx([39, 39], abs=1e-3)
+    assert len(osrm.paths) == 2
+    assert (failed["id"], failed["error"]["code"], failed["error"]["errors"][0]["id"]) == (
+        stranded["id"],
+        "unreachable",
+        "c3",
+    )
+    for job in done:
+        api.delete(job["links"]["self"])
+    assert api.delete(first["links"]["instance"]).status_code == 204

@@ -136,7 +136,7 @@ def test_every_bad_parameter_is_named():
 
 @pytest.mark.parametrize(
     "parameters",
-    [{"travel": "osrm"}, {"districts": "auto"}, {"group_by": "street"}, {"current_plan": "van"}],
+    [{"districts": "auto"}, {"group_by": "street"}, {"current_plan": "van"}],
 )
 def test_a_part_of_the_contract_that_is_not_built_says_so(parameters):
     with pytest.raises(solver.InputError, match="not available in this version"):

@@ -66,3 +66,13 @@ def assert_valid_map(instance, plan, multipart=False):
     union = shapely.union_all(plan.shapes)
     assert math.isclose(sum(shape.area for shape in plan.shapes), union.area, rel_tol=1e-6)
     assert not shapely.get_num_interior_rings(shapely.get_parts(union)).any()
+
+
+def land(role, kind, km, **properties):
+    """A street, barrier or area, with its coordinates in kilometres."""
+    geometry = {"type": kind, "coordinates": (np.array(km, float) * KM).tolist()}
+    return {"type": "Feature", "geometry": geometry, "properties": {"role": role, **properties}}
+
+
+def adding(document, *features):
+    return document | {"features": [*document["features"], *features]}

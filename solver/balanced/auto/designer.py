@@ -14,6 +14,7 @@ from solver.balanced.graph import Graph, link_ends
 from solver.balanced.grasp.search import Grasp
 from solver.balanced.problem import Problem
 from solver.balanced.state import new_state
+from solver.geography.land import Land
 from solver.kernels import Rng
 
 # The objective sees only the widest district. These two charges keep all the others in shape.
@@ -50,6 +51,7 @@ class Designer:
         """`size` districts around district `first`, built anew or reheated."""
         random = np.random.default_rng(rng)
         number = grow_region(self._graph, draft.labels, first, size, rng)
+        size = int(number.max()) + 1  # an island may have fewer
         nodes = np.flatnonzero(number[draft.labels] >= 0)
         graph, before = subgraph(self._graph, nodes), draft.labels[nodes]
         labels, fixed = number[before], draft.districts[number < 0]
@@ -86,9 +88,12 @@ class Designer:
         random = np.random.default_rng(rng + 1)
         charged = self._charged + (1 - self._charged) * random.random() ** 2
         cooling = self._cooling(charged, heat=4 ** random.uniform(-1, 1), exchange_share=0.05)
+        along_tree, land = self._sparse and random.random() < 0.7, self._problem.land
+        if labels is None and fixed is None and len(land.districts) > 1:
+            labels = _on_each_piece(graph, land, along_tree, rng)
         levels = coarsen(graph, count, labels, rng)
         if labels is None:
-            labels = bisect(levels[-1].graph, count, self._sparse and random.random() < 0.7, rng)
+            labels = bisect(levels[-1].graph, count, along_tree, rng)
         else:
             for level in levels[1:]:
                 labels = level.coarse_labels(labels)
@@ -103,3 +108,13 @@ class Designer:
     @cached_property
     def _grasp(self) -> Grasp:
         return Grasp(self._problem, self._graph, self._halt)
+
+
+def _on_each_piece(graph: Graph, land: Land, along_tree: bool, rng: Rng) -> Ints:
+    """Cuts each piece of land into its own districts."""
+    labels, first = np.zeros(len(land.of_stop), np.int64), 0
+    for k, count in enumerate(land.districts.tolist()):
+        nodes = np.flatnonzero(land.of_stop == k)
+        labels[nodes] = first + bisect(subgraph(graph, nodes), count, along_tree, rng)
+        first += count
+    return labels

@@ -63,3 +63,5 @@ def _grow(
                 pull = shared[other] * random_share(rng)
                 if pull > most:
                     k, most = other, pull
+        if not most:
+            return

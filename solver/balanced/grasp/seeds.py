@@ -27,7 +27,16 @@ class Seeder:
 
     def choose(self, method: SeedMethod, random: Random) -> Ints:
         choose: Callable[[Random], list[int]] = getattr(self, f"_{method}")
-        return np.array(choose(random), np.int64)
+        return self._on_every_piece(np.array(choose(random), np.int64), random)
+
+    def _on_every_piece(self, seeds: Ints, random: Random) -> Ints:
+        """Where the land is in pieces, each gets as many seeds as it has districts."""
+        land, kept = self._problem.land, []
+        for piece, count in enumerate(land.districts.tolist() if len(land.districts) > 1 else []):
+            own = seeds[land.of_stop[seeds] == piece][:count]
+            free = np.setdiff1d(np.flatnonzero(land.of_stop == piece), own)
+            kept += [own, random.choice(free, count - len(own), replace=False)]
+        return np.concatenate(kept) if kept else seeds
 
     def times_from(self, stop: int) -> Floats:
         matrix = self._problem.travel.matrix

@@ -106,6 +106,8 @@ class TabuSearch:
         here, there = self._ends
         adjacent = np.bincount(labels[there[labels[here] == first]], minlength=len(chances))
         adjacent[first] = 0
+        if not adjacent.any():  # an island; a pair with no common border has no moves
+            adjacent[first - 1] = 1
         second = int(self._random.choice(np.flatnonzero(adjacent)))
         chances[[first, second]] *= _CHANCE_KEPT
         chances += (1 - chances.sum()) / len(chances)

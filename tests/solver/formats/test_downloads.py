@@ -1,11 +1,14 @@
 import csv
 import io
 import json
+import shutil
+import subprocess
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 import shapely
+from python_calamine import CalamineWorkbook
 from shapely.geometry import shape
 
 from solver import read_instance
@@ -110,5 +113,41 @@ def test_a_stored_plan_gives_the_same_downloads(parameters):
     instance = read_instance(scattered(15, 2))
     solution = solve(instance, **parameters)
     stored = type(solution)(load_plan(dump_plan(solution.plan)), solution.result)
-    for _, write in DOWNLOADS.values():
-        assert write(instance, stored) == write(instance, solution)
+    for name, (_, write) in DOWNLOADS.items():
+        if name != "assignments.xlsx":  # which holds the time at which it was made
+            assert write(instance, stored) == write(instance, solution)
+
+
+def test_the_workbook_keeps_text_as_text():
+    document = town([(1, 0)], [{"code": "007", "sum": "=1+1", "long": 10**17 + 1, "weight": 2.5}])
+    workbook = CalamineWorkbook.from_filelike(
+        io.BytesIO(download("assignments.xlsx", document, districts=1))
+    )
+    assert workbook.sheet_names == ["Assignments", "Districts"]
+    assert workbook.get_sheet_by_index(0).to_python()[1][4:] == [
+        "007",
+        "=1+1",
+        str(10**17 + 1),
+        2.5,
+    ]
+
+
+@pytest.mark.skipif(not shutil.which("ogrinfo"), reason="GDAL is not installed")
+@pytest.mark.parametrize(
+    ("name", "features"),
+    [
+        ("districts.geojson", 3),
+        ("districts.kml", 3),
+        ("routes.geojson", 3),
+        ("customers.geojson", 30),
+        ("assignments.csv", 30),
+        ("assignments.xlsx", 30),
+    ],
+)
+def test_gdal_opens_each_download(tmp_path, name, features):
+    (tmp_path / name).write_bytes(download(name, scattered(30, 0), districts=3))
+    done = subprocess.run(
+        ["ogrinfo", "-ro", "-al", "-so", tmp_path / name], capture_output=True, text=True
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    assert f"Feature Count: {features}\n" in done.stdout

@@ -33,7 +33,7 @@ def refusal(source):
 
 def test_a_customer_with_no_counts_has_one_delivery():
     instance = read_instance(
-        collection(point(0, 0), point(1, 0, pickups=2), point(2, 0, deliveries="3"))
+        collection(point(1, 1), point(1, 0, pickups=2), point(2, 0, deliveries="3"))
     )
     assert instance.deliveries.tolist() == [1, 0, 3]
     assert instance.load.tolist() == [-1, 2, -3]
@@ -42,7 +42,7 @@ def test_a_customer_with_no_counts_has_one_delivery():
 
 def test_ids_come_from_the_feature_then_the_property_then_the_position():
     features = (
-        point(0, 0, "007", id="no"),
+        point(1, 1, "007", id="no"),
         point(0, 1, role="depot"),
         point(1, 0, id=12.0),
         point(2, 0),
@@ -56,8 +56,8 @@ def test_customers_at_one_place_are_one_stop():
 
 
 def test_without_a_depot_the_median_is_used_with_a_warning():
-    instance = read_instance(collection(point(179, 1), point(-179, 2), point(-170, 9)))
-    assert instance.depot == pytest.approx((-179, 2))
+    instance = read_instance(collection(point(179.9, 1), point(-179.9, 1.1), point(-179.8, 1.2)))
+    assert instance.depot == pytest.approx((-179.9, 1.1))
     assert [warning.code for warning in instance.warnings] == ["no_depot"]
 
 
@@ -85,7 +85,7 @@ def test_every_bad_record_is_named():
         ("two faults", 4, "pickups"),
         ("nowhere", 5, "geometry"),
         ("second hub", 6, "role"),
-        (None, 7, "feature"),
+        ("5", 7, "feature"),
     ]
     assert "Put longitude first" in error.detail
 
@@ -178,3 +178,86 @@ def test_an_instance_survives_storage_and_download():
     for copy in (load_instance(dump_instance(instance)), read_instance(instance_geojson(instance))):
         for name, value in vars(copy).items():
             np.testing.assert_equal(value, getattr(instance, name))
+
+
+def test_geojson_as_gis_tools_write_it():
+    square = [[[2, 48], [2.02, 48], [2.02, 48.02], [2, 48.02], [2, 48]]]
+    features = [
+        {
+            "type": "Feature",
+            "id": 7,
+            "properties": None,
+            "geometry": {"type": "Point", "coordinates": [2, 48, 35]},
+        },
+        {
+            "type": "Feature",
+            "properties": {"ID": "a", "Deliveries": 2},
+            "geometry": {"type": "MultiPoint", "coordinates": [[2.1, 48]]},
+        },
+        {"type": "Feature", "id": "mall", "geometry": {"type": "Polygon", "coordinates": square}},
+    ]
+    instance = read_instance("\n".join(map(json.dumps, features)).encode(), depot=(2, 48))
+    assert (instance.ids, instance.deliveries.tolist()) == (["7", "a", "mall"], [1, 2, 1])
+    assert instance.lonlat.ravel() == pytest.approx([2, 48, 2.1, 48, 2.01, 48.01])
+    assert [(warning.code, "mall" in warning.message) for warning in instance.warnings] == [
+        ("interior_point", True)
+    ]
+
+
+def test_projected_coordinates_need_their_crs():
+    utm = collection(point(500_000, 0))
+    assert "set the option crs" in refusal(utm).detail
+    named = utm | {"crs": {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32631"}}}
+    assert read_instance(named).lonlat[0] == pytest.approx([3, 0])
+
+
+SAO_PAULO = [point(-46.6 + k / 100, -23.5, f"c{k}") for k in range(20)]
+
+
+@pytest.mark.parametrize(
+    ("stray", "words"),
+    [
+        ((0, 0), "failed geocode"),
+        ((-23.5, -46.6), "swapped"),
+        ((46.6, -23.5), "km from the other customers"),
+    ],
+)
+def test_a_misplaced_customer_is_refused_or_skipped_on_request(stray, words):
+    document = collection(point(*stray, "stray"), *SAO_PAULO)
+    [fault] = refusal(document).faults
+    assert fault.id == "stray" and words in fault.message
+    instance = read_instance(document, skip_invalid=True)
+    assert (len(instance.ids), instance.skipped) == (20, [fault])
+
+
+def test_a_remote_customer_or_depot_is_only_odd():
+    instance = read_instance(
+        collection(*SAO_PAULO, point(-45, -23.5, "farm")), depot=(-47.5, -23.5)
+    )
+    assert [warning.code for warning in instance.warnings] == ["remote_customers", "remote_depot"]
+    assert "farm" in instance.warnings[0].message
+
+
+@pytest.mark.parametrize(
+    ("features", "words"),
+    [
+        ([*SAO_PAULO, point(-23.5, -46.6, role="depot")], "have latitude first"),
+        ([point(lon, 40) for lon in range(-100, 100, 10)], "one city's customers at a time"),
+        ([point(41.8, -87.6)], "near a pole"),
+    ],
+)
+def test_what_skipping_cannot_mend_is_still_refused(features, words):
+    with pytest.raises(InputError, match=words):
+        read_instance(collection(*features), skip_invalid=True)
+
+
+def test_a_skipped_customer_leaves_the_matrix_and_the_edges():
+    document = town(
+        [(1, 0), (2, 0), (3, 0)],
+        [{}, {"pickups": -1}, {}],
+        travel_minutes=[[0, 1, None, 3], [1, 0, None, 2], [None] * 4, [3, 2, None, 0]],
+        edges=[["c1", "c2"], ["c1", "c3"]],
+    )
+    instance = read_instance(document, skip_invalid=True)
+    assert instance.travel_minutes.tolist() == [[0, 1, 3], [1, 0, 2], [3, 2, 0]]
+    assert instance.edges.tolist() == [[1, 2]]

@@ -1,0 +1,59 @@
+"""What a caller can say about a file, where the file itself does not."""
+
+import codecs
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from solver.errors import refuse_field, shown
+
+DateOrder = Literal["day_first", "month_first"]
+
+# The properties that are read. Any letter case and spacing will do for them.
+KNOWN = (
+    "id",
+    "role",
+    "deliveries",
+    "pickups",
+    "service_minutes",
+    "load",
+    "day",
+    "speed_kmh",
+    "oneway",
+)
+POSITIONS = ("longitude", "latitude", "wkt")
+
+# Also the limit after gzip. 125,000 customers take 16 MB, and a 5,000-node matrix 150 MB.
+MAX_FILE_BYTES = 256 * 2**20
+
+
+@dataclass(frozen=True)
+class Options:
+    depot: tuple[float, float] | None = None
+    crs: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    skip_invalid: bool = False
+    encoding: str | None = None
+    date_order: DateOrder | None = None
+    sheet: str | None = None
+    max_bytes: int = MAX_FILE_BYTES
+
+    def __post_init__(self) -> None:
+        for name in self.columns.keys() - {*KNOWN, *POSITIONS}:
+            message = f"{shown(name)} is nothing that is read. Use {', '.join(POSITIONS + KNOWN)}."
+            refuse_field("invalid_parameters", "columns", message)
+        if ("longitude" in self.columns) != ("latitude" in self.columns):
+            refuse_field("invalid_parameters", "columns", "Name both longitude and latitude.")
+        try:
+            " ".encode(codecs.lookup(self.encoding or "utf-8").name)
+        except (LookupError, ValueError):
+            message = f"{shown(self.encoding)} is no encoding. Give one such as cp1252 or gbk."
+            refuse_field("invalid_parameters", "encoding", message)
+
+
+def read_columns(text: str) -> dict[str, str]:
+    """From `longitude:X,latitude:Y`."""
+    pairs = [part.partition(":") for part in text.split(",")]
+    if not all(column.strip() for *_, column in pairs):
+        refuse_field("invalid_parameters", "columns", "Write it as longitude:X,latitude:Y.")
+    return {name.strip().lower(): column.strip() for name, _, column in pairs}

@@ -1,0 +1,116 @@
+"""Travel times that take work to find. They are found once for an instance, and kept on it."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+from solver.arrays import Floats, Ints
+from solver.errors import Fault, refuse, refuse_field
+from solver.geography.osrm import osrm_minutes
+from solver.geography.projection import great_circle_km
+from solver.geography.streets import Roads
+from solver.instance import Instance
+from solver.parameters import CommonParameters
+
+Source = Literal["straight", "matrix", "edges", "streets", "osrm"]
+
+# The times are kept as a full matrix: 100 MB at this size.
+MAX_ROAD_STOPS = 5000
+MAX_STOPS_TIMES_SEGMENTS = 1.5e9
+
+
+def source_of(instance: Instance, parameters: CommonParameters) -> Source:
+    if parameters.travel != "auto":
+        return parameters.travel
+    if instance.travel_minutes is not None:
+        return "matrix"
+    if instance.streets is not None:
+        return "streets"
+    return "straight" if instance.edge_km is None or np.isnan(instance.edge_km).all() else "edges"
+
+
+def times_key(instance: Instance, parameters: CommonParameters) -> str | None:
+    """The entry of `instance.road_times` that a job needs, if any."""
+    source = source_of(instance, parameters)
+    if source in ("straight", "matrix"):
+        return None
+    uses_speed = source == "edges" or (
+        source == "streets" and instance.streets and np.isnan(instance.streets.speed_kmh).any()
+    )
+    return f"{source} at {float(parameters.speed_kmh)!r} km/h" if uses_speed else source
+
+
+def road_times(
+    instance: Instance,
+    parameters: CommonParameters,
+    osrm_url: str | None = None,
+    report: Callable[[float], None] = lambda _: None,
+) -> Floats | None:
+    """Minutes between the depot and the stops. `report` is told the share that is done."""
+    key, source = times_key(instance, parameters), source_of(instance, parameters)
+    if key is None or key in instance.road_times:
+        return instance.road_times.get(key or "")
+    lonlat = np.vstack([instance.depot, instance.stops.lonlat])
+    if source == "osrm":
+        check_osrm(parameters, osrm_url)
+        names = [instance.depot_id, *(instance.ids[k] for k in instance.stops.first_customer)]
+        matrix = osrm_minutes(osrm_url or "", lonlat, names, report)
+    elif source == "streets" and instance.streets:
+        matrix = Roads(instance.streets, lonlat, parameters.speed_kmh).minutes(report)
+    else:
+        km = dijkstra(_edge_network(instance), directed=False)
+        matrix = (km * (60 / parameters.speed_kmh)).astype(np.float32)
+    instance.road_times[key] = matrix
+    return matrix
+
+
+def check_osrm(parameters: CommonParameters, osrm_url: str | None) -> None:
+    if parameters.travel == "osrm" and not osrm_url:
+        message = "No OSRM server is set. The operator names one in DISTRICTER_OSRM_URL."
+        refuse_field("invalid_parameters", "travel", message)
+
+
+def check_roads(instance: Instance, parameters: CommonParameters) -> None:
+    """Refuses, without finding any, times that would take too long or cannot be found."""
+    source, stops, most = source_of(instance, parameters), instance.stops, MAX_ROAD_STOPS
+    if source == "streets" and instance.streets:
+        most = min(most, int(MAX_STOPS_TIMES_SEGMENTS / len(instance.streets.ends)))
+    if times_key(instance, parameters) and len(stops.lonlat) > most:
+        message = (
+            f"Travel over these roads takes up to {most:,} stops, and there are "
+            f"{len(stops.lonlat):,}. Set travel to straight."
+        )
+        refuse_field("too_large", "travel", message)
+    if source == "edges":
+        _, part = connected_components(_edge_network(instance), directed=False)
+        message = (
+            "No path of edges leads here from the depot. Add an edge, or set travel to straight."
+        )
+        cut_off = np.sort(stops.first_customer[part[1:] != part[0]])
+        refuse(
+            "invalid_instance",
+            [Fault(id=instance.ids[k], field="edges", message=message) for k in cut_off],
+        )
+
+
+def places_of_nodes(instance: Instance) -> Ints:
+    """For the depot and each customer, its row in the times between stops."""
+    return np.concatenate([[0], instance.stops.of_customer + 1])
+
+
+def _edge_network(instance: Instance) -> csr_array:
+    """Kilometres between places. A depot on no edge is joined to its nearest stop."""
+    assert instance.edges is not None and instance.edge_km is not None
+    lonlat = np.vstack([instance.depot, instance.stops.lonlat])
+    pairs, km = places_of_nodes(instance)[instance.edges], instance.edge_km
+    if pairs.min() > 0:
+        nearest = 1 + great_circle_km(lonlat[0], lonlat[1:]).argmin()
+        pairs, km = np.vstack([pairs, [0, nearest]]), np.append(km, np.nan)
+    km = np.where(np.isnan(km), great_circle_km(lonlat[pairs[:, 0]], lonlat[pairs[:, 1]]), km)
+    # A sparse matrix would add parallel edges together; the shortest must stand alone.
+    order = np.argsort(km)
+    pairs, first = np.unique(np.sort(pairs[order], axis=1), axis=0, return_index=True)
+    return coo_array((km[order][first], pairs.T), shape=(len(lonlat),) * 2).tocsr()
