@@ -52,10 +52,12 @@ def decoded(data: bytes, encoding: str | None = None) -> tuple[str, list[Notice]
     try:
         return data.decode(marked or "utf-8").lstrip("\ufeff"), []
     except ValueError as error:
-        if not marked:
+        # Other encodings next to never make valid UTF-8 letters, so those mean a damaged file.
+        lossy = data.decode(errors="replace")
+        if not marked and len(re.findall("[^\x00-\x7f]", lossy)) < 2 * lossy.count("\ufffd"):
             return _guessed(data)
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        message = f"Line {line} is not {marked} text. Save the file as UTF-8."
+        message = f"Line {line} is not {marked or 'UTF-8'} text like the rest. Mend it there."
         raise InputError("invalid_file", message) from None
 
 

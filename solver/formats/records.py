@@ -81,7 +81,8 @@ class Roster:
     def add(self, row: int, given_id: Any, geometry: Any, properties: Json) -> None:
         """`geometry` is GeoJSON, or the error that was met in reading it."""
         properties = self._with_known_names(properties) if self._renamed else properties
-        role, errors = str(properties.get("role")).strip().lower(), []
+        role, errors = properties.get("role"), []
+        role = simplified(role) if isinstance(role, str) else ""
         is_customer = role != "depot" and role not in _SHAPES
         name = str(len(self.customers) + 1) if is_customer else role
         try:

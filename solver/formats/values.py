@@ -2,9 +2,10 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import orjson
 
@@ -56,7 +57,11 @@ def as_coordinate(value: object) -> float | None:
 def _plain(text: str, mark: str | None) -> str:
     if text.isascii() and mark != "," and "," not in text and " " not in text and "'" not in text:
         return text.replace("_", "?")
-    text = _SPACES.sub("", text).replace("\u2212", "-").replace("_", "?")
+    text = (
+        _SPACES.sub("", unicodedata.normalize("NFKC", text))
+        .replace("\u2212", "-")
+        .replace("_", "?")
+    )
     for decimal, grouped in _GROUPED.items():
         if grouped.fullmatch(text) and (mark == decimal or len(re.findall("[.,]", text)) > 1):
             return text.replace("," if decimal == "." else ".", "").replace(",", ".")
@@ -123,6 +128,8 @@ def _readings(label: str) -> tuple[str | None, str | None]:
         first, second, year = int(found[1]), int(found[3]), int(found[4])
         year += 2000 * (year < 100)
         return _date(year, second, first), _date(year, first, second)
+    if re.fullmatch("[45][0-9]{4}", label):  # a spreadsheet's date without its format
+        return (day := (date(1899, 12, 30) + timedelta(int(label))).isoformat()), day
     words = re.sub(r"[-,./ ]+", " ", label[:40])
     for pattern in _WITH_MONTH_NAME if words.count(" ") == 2 else ():
         with suppress(ValueError):

@@ -23,10 +23,8 @@ from solver.on_time.router import OnTimeRouter
 from solver.parameters import OnTimeParameters
 from solver.run import Found, Run
 
-# A few days are dealt again, with the same volumes, until there are about this many. A plan then
-# cannot gain from which customer happened to order on which day.
-_WANTED_DAYS = 16
-_MAX_SITES = 60_000
+_WANTED_DAYS = 110
+_MAX_SITES = 50_000
 _START_SHARE = 0.35  # of the time or the iterations
 _MAX_STARTS = 24
 _START_SWEEPS = 30
@@ -35,8 +33,8 @@ _ROUND_SWEEPS = 60  # at most
 _SLICE_STEPS = 500
 _REPEATABLE_GROUPS = 4
 # In a usual unit's orders.
-_HOT, _COLD, _BORDER_WEIGHT = 0.3, 0.01, 0.012
-_COMPACTNESS_WEIGHT = 1.0
+_HOT, _COLD, _BORDER_WEIGHT = 0.2, 0.01, 0.006
+_COMPACTNESS_WEIGHT = 1
 
 
 class OnTimeSearch:
@@ -45,24 +43,18 @@ class OnTimeSearch:
     ) -> None:
         self._parameters, self._run, self._count = parameters, run, parameters.districts or 1
         self._random, self._tasks = np.random.default_rng(parameters.seed), count()
-        self.honeycomb = Honeycomb.over(instance.stops.lonlat, parameters.hexagon_km or 1)
-        occupied, unit = np.unique(self.honeycomb.holding(instance.lonlat), return_inverse=True)
+        self.honeycomb = Honeycomb.over(
+            instance.stops.lonlat, parameters.hexagon_km or 1, instance.area
+        )
+        occupied = np.unique(self.honeycomb.holding(instance.lonlat))
         units = build_units(self.honeycomb, occupied)
         self._centres = self.honeycomb.centres[occupied]
 
-        copies = max(min(round(_WANTED_DAYS / instance.day_count), _MAX_SITES // len(unit)), 1)
-        copies = copies if instance.day_count > 1 else 1
-        sites = np.tile(router.city.sites[1:], copies)
-        dealt = [
-            self._random.permutation(instance.day) + k * instance.day_count
-            for k in range(1, copies)
-        ]
-        sites["day"] = np.concatenate([instance.day, *dealt])
-        sites = np.concatenate(
-            [router.city.sites[:1], sites[np.argsort(np.tile(unit, copies), kind="stable")]]
-        )
+        unit = units.of_hexagon[self.honeycomb.holding(instance.lonlat)]
+        sites, copies = _with_dealt_days(router.city.sites[1:], instance.day_count, self._random)
+        sites = sites[np.argsort(np.tile(unit, copies), kind="stable")]
         self._ground = Ground(
-            router.city._replace(sites=sites),
+            router.city._replace(sites=np.concatenate([router.city.sites[:1], sites])),
             units,
             np.cumsum(np.append(1, copies * np.bincount(unit))),
             np.bincount(units.of_hexagon),
@@ -169,3 +161,16 @@ class OnTimeSearch:
 
     def _rng(self) -> Rng:
         return new_rng(self._parameters.seed, next(self._tasks))
+
+
+def _with_dealt_days(sites: Records, days: int, random: np.random.Generator) -> tuple[Records, int]:
+    """The sites, then copies of them dealt at random over new days of the same volumes.
+
+    A plan then cannot gain from which customer happened to order on which day.
+    """
+    copies = max(min(round(_WANTED_DAYS / days), _MAX_SITES // len(sites)), 1) if days > 1 else 1
+    dealt = np.tile(sites, copies)
+    dealt["day"][len(sites) :] = np.ravel(
+        [random.permutation(sites["day"]) + k * days for k in range(1, copies)]
+    )
+    return dealt, copies

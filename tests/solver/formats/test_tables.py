@@ -93,6 +93,7 @@ VARIANTS = {
     "month first": CLEAN.replace("2026-01-13", "1/13/2026 9:30 AM").replace(
         "2026-02-01", "2/1/2026"
     ),
+    "serial dates": CLEAN.replace("2026-01-13", "46035").replace("2026-02-01", "46054"),
     "month names": CLEAN.replace("2026-01-13", "13-Jan-26").replace(
         "2026-02-01", '"February 1, 2026"'
     ),
@@ -154,6 +155,7 @@ def test_a_guessed_code_page_is_a_warning_and_can_be_overruled():
         (b"x,y,day\n1,2,13/01/2026\n1,2,01/13/2026\n", "do not all fit"),
         (b"street,town\na,b\n", "the likeliest has 'street', 'town'"),
         (b"x,y\n", "no customers"),
+        (CLEAN.encode() + b"9,,1,2,,,,\xe9\n", "Line 5 is not UTF-8"),
         (workbook([["x", "y"], [1, 2]], stray=(1_000_000, 16_000)), "Delete stray rows"),
         (workbook([["x", "y", "load"], [1, 2, "1,234"]]), "thousands or decimals"),
     ],
