@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 import solver
-from benchmarks import balanced, on_time, proofs, roads, speed, tours
+from benchmarks import balanced, on_time, planning, proofs, roads, speed, tours
 from benchmarks.cases import Setup
 from benchmarks.tables import Table
 
@@ -22,6 +22,7 @@ SUITES: dict[str, Callable[[Setup], list[Table]]] = {
     "scale": speed.scale,
     "tours": tours.loaded,
     "tsp": tours.plain,
+    "realign": planning.realigning,
     "roads": roads.street_times,
     "on-time": on_time.later_days,
 }

@@ -101,5 +101,5 @@ def _placed(instance: Instance, customers: Ints, reason: str) -> list[Notice]:
     if not len(customers):
         return []
     who = some([instance.ids[k] for k in customers])
-    message = f"Customers that {reason} were put in the nearest district: {who}"
+    message = f"Customers that {reason} were placed, starting from the nearest district: {who}"
     return [Notice(code="customers_placed", message=message)]

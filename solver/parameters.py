@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
-from solver.errors import Fault, InputError, not_available, refuse, shown
+from solver.errors import Fault, InputError, refuse, shown
 
 LocalSearch = Literal["one_step", "two_steps", "k_steps_pair", "hyperheuristic", "two_iterations"]
 SeedMethod = Literal["p_dispersion", "neighborhood", "angle", "workload", "semi_random"]
@@ -61,9 +61,25 @@ class CommonParameters(BaseModel):
 
 class DistrictParameters(CommonParameters):
     method: str
-    districts: Count | None = Field(
-        None, ge=1, le=10**6, description="Exactly this many districts. Needed to design a plan."
+    districts: Annotated[Count, Field(ge=1, le=10**6)] | Literal["auto"] | None = Field(
+        None,
+        description="Exactly this many, or auto: the fewest that meet max_workload_minutes or "
+        "target_on_time. A given plan's own number by default.",
     )
+    max_moved_share: Number | None = Field(
+        None, ge=0, le=1, description="The share of customers that may leave today's district."
+    )
+    locked_by: Text | None = Field(
+        None, description="The customer property that pins a customer to today's district."
+    )
+    group_by: Text | None = Field(
+        None, description="The customer property whose equal values stay in one district."
+    )
+
+    @property
+    def district_count(self) -> int:
+        """Once `check` has filled it in, and for one of the counts that "auto" tries."""
+        return self.districts if isinstance(self.districts, int) else 1
 
 
 class BalancedParameters(DistrictParameters):
@@ -167,34 +183,20 @@ MODELS: dict[str, type[Parameters]] = {
     "tour": TourParameters,
 }
 
-# Names and values that the API reserves for parts which this version does not have.
-_RESERVED_NAMES = ("max_moved_share", "locked_by", "group_by")
-_RESERVED_VALUES = (("districts", "auto"),)
-
 
 def read_parameters(values: Mapping[str, Any]) -> Parameters:
     """Checks parameters as the API takes them. Raises `InputError`, naming each bad one."""
-    _refuse_reserved(values)
     model = values.get("model", "balanced")
     if not isinstance(model, str) or model not in MODELS:
         message = f"Use {' or '.join(MODELS)}, not {shown(model)}."
         raise InputError("invalid_parameters", message, [Fault(field="model", message=message)])
     try:
-        return MODELS[model].model_validate(
-            {name: value for name, value in values.items() if name not in _RESERVED_NAMES}
-        )
+        return MODELS[model].model_validate(dict(values))
     except ValidationError as error:
-        refuse("invalid_parameters", [_fault(model, each) for each in error.errors()])
+        # A union reports once for each of its members; the first says enough.
+        faults = {each["loc"][:1]: _fault(model, each) for each in reversed(error.errors())}
+        refuse("invalid_parameters", list(reversed(faults.values())))
         raise
-
-
-def _refuse_reserved(values: Mapping[str, Any]) -> None:
-    for name in _RESERVED_NAMES:
-        if values.get(name) is not None:
-            raise not_available(name, f"The parameter {name}", "Leave it out.")
-    for name, value in _RESERVED_VALUES:
-        if values.get(name) == value:
-            raise not_available(name, f"{name} '{value}'", "Choose another value.")
 
 
 def _fault(model: str, error: ErrorDetails) -> Fault:

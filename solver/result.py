@@ -69,6 +69,29 @@ class RouteRow(BaseModel):
     loads: list[float] = Field(description="After each customer.")
 
 
+class Move(BaseModel):
+    from_district: str
+    to_district: str
+    customers: int
+
+
+class Comparison(BaseModel):
+    """The plan beside the one that the job started from."""
+
+    before: Metrics
+    after: Metrics
+    moved_customers: int
+    moved_share: float = Field(description="Of the customers that had a district.")
+    placed_customers: int = Field(description="Those that had none. They do not count as moved.")
+    moves: list[Move] = Field(description="The largest first.")
+
+
+class Trial(BaseModel):
+    districts: int
+    meets: bool
+    metrics: Metrics
+
+
 class Result(BaseModel):
     """The figures of a plan, and how it was found."""
 
@@ -82,6 +105,8 @@ class Result(BaseModel):
     districts: list[DistrictRow]
     days: list[OnTimeDay] | None = Field(None, description="For the on-time model.")
     routes: list[RouteRow] | None = Field(None, description="For the tour model.")
+    comparison: Comparison | None = Field(None, description="Where there was a plan to start from.")
+    counts_tried: list[Trial] | None = Field(None, description="With districts auto.")
     stopped_by: StoppedBy | None
     iterations: int
     timings: Timings
@@ -126,6 +151,7 @@ class Plan:
     routes: list[Route]
     # Set where the routes follow the instance's streets: the speed on those with none of their own.
     street_speed_kmh: float | None = None
+    previous: list[str | None] | None = None  # each customer's district in the plan started from
 
     @property
     def assignments(self) -> list[str]:

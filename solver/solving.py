@@ -4,13 +4,17 @@ import dataclasses
 import time
 from collections.abc import Callable
 from importlib.metadata import PackageNotFoundError, version
+from typing import NamedTuple
 
 from solver.checks import checked
 from solver.geography.road_times import road_times, source_of
-from solver.given import given_plan
+from solver.given import Given, given_plan
 from solver.instance import Instance
+from solver.metrics import Metrics
 from solver.models import prepare, warm_up
 from solver.parameters import Parameters
+from solver.planning.comparison import compare, previous_districts
+from solver.planning.sizing import size_fleet
 from solver.result import Plan, Progress, Result, RouteRow, Solution, Timings, TracePoint
 from solver.run import Found, Model, Run, usable_cores
 
@@ -53,16 +57,48 @@ def solve(
     road_times(instance, parameters, osrm_url)
     started += time.monotonic() - finding
     assert parameters.time_limit_seconds is not None
-    with Run(
-        parameters.time_limit_seconds,
-        parameters.max_iterations,
-        threads or usable_cores(),
-        started,
-        should_stop,
-        on_progress,
-    ) as run:
+    watchers = _Watchers(threads or usable_cores(), should_stop, on_progress, on_solution)
+    if parameters.model == "tour" or parameters.districts != "auto":
+        return _search(instance, parameters, given, started, watchers)
+    limit = parameters.time_limit_seconds
+
+    def report(progress: Progress) -> None:
+        if on_progress:
+            done = min((time.monotonic() - started) / limit, 0.99)
+            on_progress(progress.model_copy(update={"fraction": done}))
+
+    def design(districts: int, seconds: float) -> Solution:
+        asked = parameters.model_copy(
+            update={"districts": districts, "time_limit_seconds": seconds}
+        )
+        asked_now = checked(instance, asked, given)
+        return _search(
+            instance, asked_now, given, time.monotonic(), watchers._replace(on_progress=report)
+        )
+
+    return size_fleet(instance, parameters, started, design)
+
+
+class _Watchers(NamedTuple):
+    threads: int
+    should_stop: Callable[[], bool] | None
+    on_progress: Callable[[Progress], None] | None
+    on_solution: Callable[[Solution], None] | None
+
+
+def _search(
+    instance: Instance,
+    parameters: Parameters,
+    given: Given | None,
+    started: float,
+    watchers: _Watchers,
+) -> Solution:
+    threads, should_stop, on_progress, on_solution = watchers
+    seconds = parameters.time_limit_seconds or 0
+    with Run(seconds, parameters.max_iterations, threads, started, should_stop, on_progress) as run:
+        before = _before(instance, parameters, given, run)
         model = prepare(instance, parameters, given, run)
-        log = _Log(instance, parameters, model, run)
+        log = _Log(instance, parameters, model, run, given, before)
         for found in model.search():
             log.record(found)
             if on_solution:
@@ -72,10 +108,32 @@ def solve(
         return log.solution(final=True)
 
 
+def _before(
+    instance: Instance, parameters: Parameters, given: Given | None, run: Run
+) -> Metrics | None:
+    """The figures of the plan that a search is about to change, routed with the same effort."""
+    if given is None or parameters.model == "tour" or parameters.method == "evaluate":
+        return None
+    scoring = parameters.model_copy(
+        update={"method": "evaluate", "districts": len(given.names), "group_by": None}
+    )
+    model = prepare(instance, scoring, given, run)
+    return model.outcome(next(model.search()), final=True).metrics
+
+
 class _Log:
     """Follows a search and makes its solutions."""
 
-    def __init__(self, instance: Instance, parameters: Parameters, model: Model, run: Run) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        parameters: Parameters,
+        model: Model,
+        run: Run,
+        given: Given | None,
+        before: Metrics | None,
+    ) -> None:
+        self._previous, self._before = previous_districts(given) if given else None, before
         self._instance, self._parameters, self._model, self._run = instance, parameters, model, run
         self._prepared = run.elapsed
         self._trace: list[TracePoint] = []
@@ -115,6 +173,10 @@ class _Log:
             routes = [
                 RouteRow(**route.described(self._instance.ids)) for route in outcome.plan.routes
             ]
+        comparison = None
+        if self._previous:
+            before = self._before or outcome.metrics
+            comparison = compare(self._previous, outcome.plan.assignments, before, outcome.metrics)
         ended = self._run.elapsed
         result = Result(
             model=self._parameters.model,
@@ -127,6 +189,7 @@ class _Log:
             districts=list(outcome.districts),
             days=outcome.days,
             routes=routes,
+            comparison=comparison,
             stopped_by=self._run.stopped_by if final else None,
             iterations=self._run.iterations,
             timings=Timings(
@@ -140,4 +203,7 @@ class _Log:
         )
         on_streets = source_of(self._instance, self._parameters) == "streets"
         speed = self._parameters.speed_kmh if on_streets else None
-        return Solution(dataclasses.replace(outcome.plan, street_speed_kmh=speed), result)
+        return Solution(
+            dataclasses.replace(outcome.plan, street_speed_kmh=speed, previous=self._previous),
+            result,
+        )

@@ -15,12 +15,11 @@ from app.api.context import Owner, Parts, Service
 from app.api.openapi import job_body
 from app.api.schemas import Job, JobPage, JobQuery, WaitQuery
 from app.api.submission import submit
+from app.api.waiting import CANCEL_SECONDS, POLL_SECONDS, until_ended
 from app.store.rows import StoreError
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
 
-_POLL_SECONDS = 0.1
-_CANCEL_SECONDS = 3
 _KEEP_ALIVE_SECONDS = 15
 
 
@@ -76,7 +75,7 @@ def delete_job(job_id: str, owner: Owner, service: Service) -> None:
 async def cancel_job(job_id: str, request: Request, owner: Owner, service: Service) -> Job:
     """Stops the search and keeps its best plan. A job that has ended stays as it is."""
     await run_in_threadpool(service.store.jobs.cancel, owner, job_id)
-    return await _wait(request, service, owner, job_id, _CANCEL_SECONDS)
+    return await _wait(request, service, owner, job_id, CANCEL_SECONDS)
 
 
 @router.get("/{job_id}/events", response_class=EventStream)
@@ -92,12 +91,9 @@ async def _read(service: Parts, owner: str, job_id: str) -> Job:
 
 
 async def _wait(request: Request, service: Parts, owner: str, job_id: str, seconds: float) -> Job:
-    deadline = time.monotonic() + seconds
-    while True:
-        job, left = await _read(service, owner, job_id), deadline - time.monotonic()
-        if job.status.ended or left <= 0 or await request.is_disconnected():
-            return job
-        await asyncio.sleep(min(_POLL_SECONDS, left))
+    return await until_ended(
+        request, lambda: Job.of(service.store.jobs.get(owner, job_id)), seconds
+    )
 
 
 async def _events(service: Parts, owner: str, job: Job) -> AsyncIterator[str]:
@@ -108,7 +104,7 @@ async def _events(service: Parts, owner: str, job: Job) -> AsyncIterator[str]:
             sent, sent_at = job, time.monotonic()
         if job.status.ended:
             return
-        await asyncio.sleep(2 * _POLL_SECONDS)
+        await asyncio.sleep(2 * POLL_SECONDS)
         try:
             job = await _read(service, owner, job.id)
         except StoreError:  # deleted

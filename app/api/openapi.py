@@ -1,10 +1,11 @@
 """The parts of the OpenAPI document that FastAPI cannot work out from the routes."""
 
-from fastapi.responses import JSONResponse
+from fastapi.responses import JSONResponse, Response
 from pydantic.json_schema import models_json_schema
 
 from app.api.problems import MEDIA_TYPE, Problem
 from app.api.schemas import JobRequest
+from app.api.study_tables import StudyRequest
 from solver.arrays import Json
 from solver.formats.downloads import GEOJSON, XLSX
 from solver.generate.city import demo_city
@@ -27,6 +28,14 @@ _EXAMPLES = {
 
 class GeoJsonResponse(JSONResponse):
     media_type = GEOJSON
+
+
+class CsvResponse(Response):
+    media_type = "text/csv"
+
+
+def json_body(model: str) -> Json:
+    return _body({"application/json": {"schema": _ref(model)}})
 
 
 def upload_body() -> Json:
@@ -62,7 +71,8 @@ def complete(document: Json) -> Json:
     """Adds the request's schemas, and problem+json in place of FastAPI's own errors."""
     schemas = document["components"]["schemas"]
     _, extra = models_json_schema(
-        [(JobRequest, "validation"), (Problem, "validation")], ref_template=_REF
+        [(JobRequest, "validation"), (StudyRequest, "validation"), (Problem, "validation")],
+        ref_template=_REF,
     )
     for name, schema in extra["$defs"].items():
         schemas.setdefault(name, schema)

@@ -26,6 +26,7 @@ _STATUS = {
     "not_found": 404,
     "instance_not_found": 404,
     "job_not_found": 404,
+    "study_not_found": 404,
     "method_not_allowed": 405,
     "instance_in_use": 409,
     "no_plan": 409,

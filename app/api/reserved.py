@@ -7,9 +7,6 @@ from solver.errors import not_available
 router = APIRouter(include_in_schema=False)
 
 
-@router.api_route("/v1/studies", methods=["GET", "POST"])
-@router.get("/v1/studies/{study_id}")
-@router.post("/v1/jobs/{job_id}/locate")
 @router.get("/metrics")
 async def reserved(request: Request) -> None:
     what = f"{request.method} {request.scope['route'].path}"

@@ -2,21 +2,22 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Query, Response
+import orjson
+from fastapi import APIRouter, Query, Request, Response
+from starlette.concurrency import run_in_threadpool
 
+from app.api.bodies import read_body
 from app.api.context import Owner, Parts, Service
-from app.api.openapi import GeoJsonResponse
+from app.api.openapi import CsvResponse, GeoJsonResponse, json_body
 from app.api.schemas import FeatureCollection, OutlineQuery
 from solver import Instance, Result, Solution
+from solver.formats.documents import parse_document
 from solver.formats.downloads import DOWNLOADS, GEOJSON, KML, XLSX, districts_geojson
+from solver.planning.locating import locate_features
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"])
 
 _GEOJSON: dict[str, Any] = {"response_model": FeatureCollection, "response_class": GeoJsonResponse}
-
-
-class CsvResponse(Response):
-    media_type = "text/csv"
 
 
 class XlsxResponse(Response):
@@ -80,6 +81,19 @@ def download_kml(job_id: str, owner: Owner, service: Service) -> Response:
 def download_map(job_id: str, owner: Owner, service: Service) -> Response:
     """A picture of the plan."""
     return _download("map.svg", service, owner, job_id)
+
+
+@router.post("/locate", **_GEOJSON, openapi_extra=json_body("FeatureCollection"))
+async def locate_points(job_id: str, request: Request, owner: Owner, service: Service) -> Response:
+    """Points in, and the same out with `district` and `inside` (false: the nearest district)."""
+    limit = service.settings.max_upload_bytes
+    body = await read_body(request, limit)
+
+    def located() -> bytes:
+        plan = service.store.jobs.solution(owner, job_id).plan
+        return orjson.dumps(locate_features(plan, parse_document(body, limit)))
+
+    return Response(await run_in_threadpool(located), media_type=GEOJSON)
 
 
 def _load(service: Parts, owner: str, job_id: str) -> tuple[Instance, Solution]:

@@ -29,7 +29,7 @@ def submit(service: Parts, owner: str, body: bytes, idempotency_key: str | None)
     request = _read_request(parse_document(body, service.settings.max_upload_bytes))
     instance, parameters = _read_both(service, owner, request)
     check_osrm(parameters, service.settings.osrm_url)
-    plan = _earlier_plan(service, owner, parameters.plan_job_id)
+    plan = earlier_plan(service, owner, parameters.plan_job_id)
     parameters = check(instance, parameters, plan)
     job = store.jobs.submit(
         owner, request.name, instance, parameters, request.instance_id, once, plan
@@ -38,7 +38,7 @@ def submit(service: Parts, owner: str, body: bytes, idempotency_key: str | None)
     return job
 
 
-def _earlier_plan(service: Parts, owner: str, job_id: str | None) -> Plan | None:
+def earlier_plan(service: Parts, owner: str, job_id: str | None) -> Plan | None:
     if job_id is None:
         return None
     if not Status(service.store.jobs.get(owner, job_id)["status"]).ended:

@@ -50,6 +50,20 @@ def print_result(result: Result) -> None:
     out = console()
     out.print(table)
     out.print(result.metrics.summary(), f"Found in {result.timings.total_seconds:.1f} s.")
+    if (comparison := result.comparison) and comparison.moved_customers:
+        out.print(
+            f"{comparison.moved_customers:,} customers moved "
+            f"({comparison.moved_share:.1%}). Before:",
+            comparison.before.summary(),
+        )
+    if result.counts_tried:
+        out.print(
+            "Tried:",
+            ", ".join(
+                f"{each.districts} ({'enough' if each.meets else 'too few'})"
+                for each in result.counts_tried
+            ),
+        )
     for warning in result.warnings:
         out.print(f"Warning: {warning.message}", style="yellow")
     for violation in result.violations:

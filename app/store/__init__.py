@@ -6,6 +6,7 @@ from app.store.attempts import Attempts
 from app.store.database import Database
 from app.store.instances import Instances
 from app.store.jobs import Jobs
+from app.store.studies import Studies
 
 
 class Store:
@@ -13,4 +14,5 @@ class Store:
         self.database = Database(url)
         self.instances = Instances(self.database)
         self.jobs = Jobs(self.database)
+        self.studies = Studies(self.database)
         self.attempts = Attempts(self.database)

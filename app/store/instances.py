@@ -89,8 +89,8 @@ class Instances:
         except IntegrityError:
             raise StoreError(
                 "instance_in_use",
-                "Jobs need this instance for their downloads. Delete them first; "
-                f"GET /v1/jobs?instance_id={instance_id} lists them.",
+                "Jobs or studies need this instance. Delete them first; "
+                f"GET /v1/jobs?instance_id={instance_id} lists the jobs.",
             ) from None
         if not done.rowcount:
             raise not_found("instance", instance_id)

@@ -1,9 +1,8 @@
 """Jobs as their owner sees them. What workers do to them is in `attempts`."""
 
-import dataclasses
 from typing import NamedTuple
 
-from sqlalchemy import delete, false, insert, select, update
+from sqlalchemy import ColumnElement, Connection, delete, false, insert, select, update
 from sqlalchemy.exc import IntegrityError
 
 from app.store.attempts import WAITING
@@ -19,6 +18,50 @@ from solver.formats.stored import dump_plan, load_plan
 class Idempotency(NamedTuple):
     key: str
     digest: str  # of the request that came with the key
+
+
+def job_row(
+    owner: str,
+    name: str | None,
+    instance_id: str | None,
+    instance: Instance,
+    parameters: Parameters,
+) -> Json:
+    return {
+        "id": new_id("job"),
+        "owner": owner,
+        "instance_id": instance_id,
+        "name": name,
+        "status": Status.QUEUED,
+        "parameters": parameters.model_dump(mode="json"),
+        "progress": WAITING,
+        "warnings": [warning.model_dump() for warning in instance.warnings],
+        "attempts": 0,
+        "stalls": 0,
+        "cancel_requested": False,
+    }
+
+
+def given_plan_data(plan: Plan | None) -> bytes | None:
+    """A job needs only the names and the shapes of the plan that it starts from."""
+    return None if plan is None else dump_plan(Plan(plan.names, plan.labels[:0], plan.shapes, []))
+
+
+def insert_job(connection: Connection, row: Json, given_plan: bytes | None) -> None:
+    connection.execute(insert(jobs).values(**row))
+    if given_plan:
+        connection.execute(insert(given_plans).values(job_id=row["id"], plan=given_plan))
+
+
+def cancel_jobs(connection: Connection, which: ColumnElement[bool], now: object) -> None:
+    unfinished = update(jobs).where(which, jobs.c.status.in_([Status.QUEUED, Status.RUNNING]))
+    connection.execute(unfinished.values(cancel_requested=True))
+    ended = {
+        "status": Status.CANCELLED,
+        "progress": WAITING | {"phase": "done"},
+        "finished_at": now,
+    }
+    connection.execute(unfinished.filter_by(status=Status.QUEUED).values(**ended))
 
 
 class Jobs:
@@ -37,30 +80,15 @@ class Jobs:
     ) -> Json:
         """Queues a job. Without `instance_id` the instance is stored too, or neither is."""
         stored = None if instance_id else instance_row(owner, name, instance)
-        given = plan and dump_plan(dataclasses.replace(plan, routes=[]))
-        row = {
-            "id": new_id("job"),
-            "owner": owner,
-            "instance_id": stored["id"] if stored else instance_id,
-            "name": name,
-            "status": Status.QUEUED,
-            "parameters": parameters.model_dump(mode="json"),
-            "progress": WAITING,
-            "warnings": [warning.model_dump() for warning in instance.warnings],
-            "attempts": 0,
-            "stalls": 0,
-            "cancel_requested": False,
-            "idempotency_key": once and once.key,
-            "request_digest": once and once.digest,
-        }
+        row = job_row(owner, name, stored["id"] if stored else instance_id, instance, parameters)
+        row |= {"idempotency_key": once and once.key, "request_digest": once and once.digest}
+        given = given_plan_data(plan)
         try:
             with self._database.write() as connection:
                 now = self._database.now()
                 if stored:
                     connection.execute(insert(instances).values(**stored, created_at=now))
-                connection.execute(insert(jobs).values(**row, created_at=now))
-                if given:
-                    connection.execute(insert(given_plans).values(job_id=row["id"], plan=given))
+                insert_job(connection, row | {"created_at": now}, given)
                 return dict(
                     connection.execute(select(jobs).filter_by(id=row["id"])).mappings().one()
                 )
@@ -116,20 +144,8 @@ class Jobs:
 
     def cancel(self, owner: str, job_id: str) -> None:
         """Ends a queued job, asks a running one to stop, and leaves any other as it is."""
-        job = update(jobs).where(owned(jobs, owner, job_id))
         with self._database.write() as connection:
-            connection.execute(
-                job.where(jobs.c.status.in_([Status.QUEUED, Status.RUNNING])).values(
-                    cancel_requested=True
-                )
-            )
-            connection.execute(
-                job.filter_by(status=Status.QUEUED).values(
-                    status=Status.CANCELLED,
-                    progress=WAITING | {"phase": "done"},
-                    finished_at=self._database.now(),
-                )
-            )
+            cancel_jobs(connection, owned(jobs, owner, job_id), self._database.now())
 
     def delete(self, owner: str, job_id: str) -> None:
         """A worker that has the job finds it gone at its next heartbeat, and stops."""

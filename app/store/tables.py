@@ -103,6 +103,27 @@ jobs = Table(
     Index(None, "status", "serial"),
 )
 
+studies = Table(
+    "studies",
+    metadata,
+    Column("serial", _Serial, primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("owner", Text, nullable=False),
+    Column("instance_id", ForeignKey("instances.id"), nullable=False),
+    Column("name", Text),
+    Column("vary", _Document, nullable=False),
+    Column("created_at", Moment, nullable=False),
+    Index(None, "owner", "serial"),
+)
+
+study_jobs = Table(
+    "study_jobs",
+    metadata,
+    Column("job_id", ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
+    Column("study_id", ForeignKey("studies.id"), nullable=False, index=True),
+    Column("varied", _Document, nullable=False),
+)
+
 # Times over roads, found by an instance's first job that needs them.
 road_times = Table(
     "road_times",

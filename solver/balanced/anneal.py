@@ -10,6 +10,7 @@ from solver.balanced.moves import (
     can_move,
     commit,
     forget,
+    moved_change,
     try_joining,
     try_leaving,
     try_totals,
@@ -21,6 +22,7 @@ from solver.kernels import Rng, halted, inlined, lean, random_below, random_shar
 
 _PARTNER_DRAWS = 24
 _JUMP_SHARE = 0.05
+_TOLL_STEP, _MAX_TOLL, _BUSY_BUDGET = 1.15, 1e4, 0.95
 
 
 @lean
@@ -30,7 +32,8 @@ def anneal(state: State, stages: Records, best: Ints, rng: Rng, halt: Ints) -> N
     If `best` is not empty, the plan that is left is the best one met in the stages with exact
     diameters, as the last stage values plans, and `best` holds it.
     """
-    least, rise = (np.inf, np.inf), 1.0
+    rules, counters = state.graph.rules[0], state.counters[0]
+    least, rise, toll = (np.inf, np.inf), 1.0, rules.move_weight
     for index in range(len(stages)):
         stage = stages[index]
         recount(state, stage.softness)
@@ -39,6 +42,11 @@ def anneal(state: State, stages: Records, best: Ints, rng: Rng, halt: Ints) -> N
             stage.penalty = penalty * rise
             outside = reprice(state, stage)
             rise = min(rise * 1.1, stage.max_penalty_rise) if outside else max(rise / 1.05, 1.0)
+            # Near the end of the budget moves get dearer, so that it is spent on the best.
+            toll *= (
+                _TOLL_STEP if counters.moved > _BUSY_BUDGET * rules.max_moved else 1 / _TOLL_STEP
+            )
+            stage.toll = toll = min(max(toll, rules.move_weight), _MAX_TOLL * rules.move_weight)
             if len(best) and not stage.softness:
                 value = _value(state, stages[-1], border)
                 if value < least:
@@ -79,14 +87,15 @@ def _sweep(state: State, stage: Record, rng: Rng) -> int:
         source, branch = state.labels[node], cut_off(state, node)
         if branch + state.districts[target].size >= state.members.shape[1]:
             continue
+        most = max(graph.rules[0].max_moved, state.counters[0].moved)
         commit(state, node, target)
+        done, extra = True, 0
         if branch or price > allowance:
             done, extra = _complete(state, stage, source, target, branch, allowance - price, rng)
-            if not done:
-                undo(state, 0)
-                continue
-            border += extra
-        change += border
+        if not done or state.counters[0].moved > most:
+            undo(state, 0)
+            continue
+        change += border + extra
         forget(state)
     return change
 
@@ -106,6 +115,8 @@ def _complete(
             break
         if draw < branch:
             node, to = state.queue[draw], target
+            if state.graph.nodes[node].locked:
+                return False, 0
         else:
             node = state.members[target, random_below(rng, state.districts[target].size)]
             to = _beside(state, node, rng) if state.graph.rules[0].contiguous else source
@@ -135,7 +146,8 @@ def _price(state: State, stage: Record, node: int, target: int, allowance: float
     """Tries the move and returns its cost; or stops, with less, once that is above `allowance`."""
     rules, without, joined = state.graph.rules[0], state.trial[0], state.trial[1]
     try_totals(state, node, target)
-    price = -without.load_cost - joined.load_cost - without.shape_cost
+    price = stage.toll * moved_change(state, node, target)
+    price -= without.load_cost + joined.load_cost + without.shape_cost
     without.load_cost = load_cost(rules, stage, without)
     joined.load_cost = load_cost(rules, stage, joined)
     try_leaving(state, node)
@@ -173,6 +185,7 @@ def _value(state: State, stage: Record, border: int) -> tuple[float, float]:
     for k in range(len(state.members)):
         diameters += state.districts[k].diameter
     untidy = stage.mean_diameter_weight * diameters / state.graph.rules[0].usual_diameter
+    untidy += state.graph.rules[0].move_weight * state.counters[0].moved
     return outside, objective + (untidy + stage.border_weight * border) / len(state.districts)
 
 

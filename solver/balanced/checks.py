@@ -10,15 +10,18 @@ from solver.balanced.demand import demand_of_stops
 from solver.errors import Fault, refuse, refuse_field, shown
 from solver.geography.road_times import times_key
 from solver.geography.travel import travel_between_stops
+from solver.given import Given
 from solver.instance import Instance
 from solver.parameters import BalancedParameters
+from solver.planning.anchors import anchors_of, blocks, group_links
 
 # A figure may pass its limit by this share, which covers rounding in sums.
 TOLERANCE = 1e-9
 MAX_EXACT_STOPS = 80
+BLOCK = "a stop or a group"
 
 
-def check_balanced(instance: Instance, parameters: BalancedParameters) -> None:
+def check_balanced(instance: Instance, parameters: BalancedParameters, given: Given | None) -> None:
     if parameters.day not in ("average", "busiest", *instance.days):
         days = ", ".join(["average", "busiest", *instance.days[:20]])
         message = f"There is no day {shown(parameters.day)}. Use one of: {days}."
@@ -32,10 +35,21 @@ def check_balanced(instance: Instance, parameters: BalancedParameters) -> None:
         refuse_field("invalid_parameters", "workload", message)
     if parameters.method != "evaluate":
         refuse("impossible_limits", list(_impossible_limits(instance, parameters)))
+        block = blocks(instance, group_links(instance, parameters.group_by))
+        if block.max() + 1 < parameters.district_count:
+            message = (
+                f"The groups and stops make {block.max() + 1} blocks. Ask for at most "
+                "that many districts."
+            )
+            refuse_field("impossible_limits", "group_by", message)
+        if given:
+            anchors_of(instance, parameters, given).ties(
+                instance, block[instance.stops.of_customer], BLOCK
+            )
 
 
 def _impossible_limits(instance: Instance, parameters: BalancedParameters) -> Iterator[Fault]:
-    stops, districts = len(instance.stops.lonlat), parameters.districts or 1
+    stops, districts = len(instance.stops.lonlat), parameters.district_count
     if districts > stops:
         message = (
             f"{districts} districts need as many stops, and the {len(instance.ids)} customers "

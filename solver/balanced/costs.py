@@ -24,6 +24,7 @@ STAGE = record_type(
     mean_diameter_weight=np.float64,
     border_weight=np.float64,  # for each pair of neighbours in different districts
     exchange_share=np.float64,
+    toll=np.float64,  # set by `anneal`: for each moved customer
     # Set by `reprice`:
     mean_workload=np.float64,
     workload_slope=np.float64,

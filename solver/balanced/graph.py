@@ -24,6 +24,9 @@ NODE = record_type(
     haul=np.float64,
     stops=np.int64,
     row=np.int64,  # in the matrix
+    home=np.int32,  # its district in the plan that is being realigned
+    settled=np.int32,  # its customers that count as moved when it is elsewhere
+    locked=np.bool_,
 )
 LINK = record_type(node=np.int64, count=np.int64)  # `count` pairs of stops are neighbours
 RULES = record_type(
@@ -38,6 +41,8 @@ RULES = record_type(
     max_deliveries=np.float64,
     max_workload=np.float64,
     extent=np.float64,  # no two nodes are farther apart
+    max_moved=np.int64,
+    move_weight=np.float64,  # the least cost of a moved customer
 )
 
 
@@ -87,6 +92,8 @@ def _rules(problem: Problem, extent: float) -> Records:
         problem.usual_diameter,
         *(NO_LIMIT if limit is None else limit for limit in limits),
         extent,
+        0,
+        0,
     )
     return np.array([values], RULES)
 

@@ -41,20 +41,23 @@ class BalancedModel:
     def __init__(
         self, instance: Instance, parameters: BalancedParameters, given: Given | None, run: Run
     ) -> None:
-        self._problem, self._given, self._run = Problem.of(instance, parameters), given, run
-        self._on_routes = parameters.workload == "route"
-        searched = self._on_routes and given is None
-        self._routes = DistrictRoutes(self._problem, *[_SEARCHED_ROUTE_STEPS] * searched)
+        self._given, self._run = given, run
+        self._scoring, self._on_routes = (
+            parameters.method == "evaluate",
+            parameters.workload == "route",
+        )
+        self._problem = Problem.of(instance, parameters, None if self._scoring else given)
+        self._routes = DistrictRoutes(self._problem, *[_SEARCHED_ROUTE_STEPS] * self._on_routes)
 
     def search(self) -> Iterator[Found]:
         problem, run = self._problem, self._run
         run.reserve(
             _REPORT_SECONDS + _REPORT_SECONDS_PER_STOP * problem.stops + self._routes.seconds
         )
-        if self._given:
+        if self._given and self._scoring:
             yield self._scored(self._given)
         elif self._on_routes:
-            search = RoutedSearch(problem, build_graph(problem), self._routes, run)
+            search = RoutedSearch(problem, build_graph(problem), self._routes, self._given, run)
             self._problem = search.problem
             yield from search.plans()
         else:
@@ -62,19 +65,20 @@ class BalancedModel:
 
     def outcome(self, found: Found, final: bool) -> Outcome:
         problem, count, given = self._problem, self._problem.districts, self._given
-        if given:
+        if given and self._scoring:
             names, labels, shapes = given.names, given.labels, given.drawn(problem.instance)
         else:
-            of_stops = geographic_order(problem.cells.sites, found.plan, count)[found.plan]
-            names, labels = (
-                [str(k + 1) for k in range(count)],
-                of_stops[problem.instance.stops.of_customer],
-            )
+            of_stops = found.plan[problem.block]
+            names = problem.anchors.names if problem.anchors else [str(k + 1) for k in range(count)]
+            if not problem.anchors:
+                of_stops = geographic_order(problem.cells.sites, of_stops, count)[of_stops]
+            labels = of_stops[problem.instance.stops.of_customer]
             shapes = district_shapes(problem.cells, of_stops, count)
         thorough = self._on_routes or (final and self._run.stopped_by != "cancelled")
         routes, minutes = self._routes.of(labels, names, thorough, self._run.map if final else map)
         figures = evaluate.measure(problem, labels, minutes)
         violations = list(evaluate.violations(problem, figures, names))
+        violations += problem.anchors.violations(labels) if problem.anchors else []
         hopeless = math.isinf(found.bound)
         bound = max(self._lower_bound, 0 if hopeless else found.bound)
         metrics = evaluate.metrics(problem, figures, bound, not violations)

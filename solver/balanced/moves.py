@@ -30,6 +30,7 @@ def can_move(state: State, node: int, target: int) -> bool:
     source = state.labels[node]
     return bool(
         source != target
+        and not state.graph.nodes[node].locked
         and state.districts[source].size > 1
         and state.districts[target].size < state.members.shape[1]
     )
@@ -130,6 +131,13 @@ def border_change(state: State, node: int, target: int) -> int:
 
 
 @inlined
+def moved_change(state: State, node: int, target: int) -> int:
+    """How many more customers would be away from home."""
+    here = state.graph.nodes[node]
+    return here.settled * ((here.home == state.labels[node]) - 1 * (here.home == target))
+
+
+@inlined
 def _put_last(state: State, node: int) -> None:
     """So that the district without `node` is a prefix of its members."""
     k = state.labels[node]
@@ -148,5 +156,6 @@ def _relocate(state: State, node: int, target: int) -> None:
         for other in state.members[target, :size]:
             state.places[other].remoteness += apart(state.graph, node, other)
         state.places[node].remoteness = remoteness(state, node, target, size)
+    state.counters[0].moved += moved_change(state, node, target)
     put(state, node, target, size)
     state.labels[node] = target

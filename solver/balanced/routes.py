@@ -23,14 +23,14 @@ _MAX_STEPS = 3000  # for each stop
 class DistrictRoutes:
     def __init__(self, problem: Problem, max_steps: float = _MAX_STEPS) -> None:
         instance, asked = problem.instance, problem.parameters
-        self._instance, self._count = instance, problem.districts
+        self._instance = instance
         self._router = Router(instance, asked)
         self._weights = instance.day_weights(asked.day)
         counted = self._weights[instance.day] > 0
         visits = len(
             np.unique((instance.stops.of_customer * instance.day_count + instance.day)[counted])
         )
-        routes = min(self._count * int(np.count_nonzero(self._weights)), visits)
+        routes = min(problem.districts * int(np.count_nonzero(self._weights)), visits)
         # The effort follows the time limit and not the clock, so that a plan has the same routes.
         steps = _TIME_SHARE * (asked.time_limit_seconds or 1) / _SECONDS_PER_STEP / visits
         self._steps = min(steps, max_steps) if steps > 100 else 0
@@ -50,7 +50,7 @@ class DistrictRoutes:
         tours = [tour for tour in district_days(self._instance, labels) if self._weights[tour[1]]]
         steps = self._steps if thorough else 0
         orders = each(lambda tour: self._shortest(tour[2].tobytes(), steps), tours)
-        routes, minutes = [], np.zeros(self._count)
+        routes, minutes = [], np.zeros(len(names))
         for (district, day, _), order in zip(tours, orders, strict=True):
             routes.append(self._router.route(names[district], day, order))
             minutes[district] += self._weights[day] * routes[-1].minutes

@@ -29,6 +29,7 @@ MOVE = record_type(node=np.int64, source=np.int64)
 COUNTERS = record_type(
     moves=np.int64,  # in the journal
     mark=np.int64,
+    moved=np.int64,  # customers that are not at home
     # 0: diameters are exact. Otherwise each is the 2 ** softness norm of its pairs' times,
     # which every node has a share in, so that a search finds a slope.
     softness=np.int64,
@@ -89,8 +90,12 @@ def recount(state: State, softness: int) -> None:
     for k in range(len(state.members)):
         district = state.districts[k]
         district.size = district.service = district.pickups = district.deliveries = 0
+    state.counters[0].moved = 0
     for node in range(len(state.labels)):
         k = state.labels[node]
+        state.counters[0].moved += state.graph.nodes[node].settled * (
+            state.graph.nodes[node].home != k
+        )
         district = state.districts[k]
         put(state, node, k, district.size)
         add_totals(district, state.graph.nodes[node], 1)

@@ -9,7 +9,12 @@ from shapely.geometry import mapping
 
 from solver.arrays import Json, groups
 from solver.formats.kml import districts_kml
-from solver.formats.spreadsheets import assignments_csv, assignments_xlsx, output_names
+from solver.formats.spreadsheets import (
+    assignments_csv,
+    assignments_xlsx,
+    output_names,
+    plan_columns,
+)
 from solver.formats.svg import map_svg
 from solver.geography.polygons import tight_shape
 from solver.geography.projection import route_line
@@ -37,10 +42,12 @@ def districts_geojson(instance: Instance, solution: Solution, tight: bool = Fals
 
 
 def customers_geojson(instance: Instance, solution: Solution) -> bytes:
-    renamed = output_names(instance, taken=["district"])
+    added = plan_columns(solution.plan)
+    renamed = output_names(instance, taken=list(added))
     properties = (
-        {renamed[name]: value for name, value in own.items()} | {"district": district}
-        for own, district in zip(instance.properties, solution.plan.assignments, strict=True)
+        {renamed[name]: value for name, value in own.items()}
+        | dict(zip(added, values, strict=True))
+        for own, *values in zip(instance.properties, *added.values(), strict=True)
     )
     return _collection(_customers(instance, properties))
 

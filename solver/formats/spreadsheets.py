@@ -10,9 +10,8 @@ import orjson
 
 from solver.errors import InputError
 from solver.instance import Instance
-from solver.result import Solution
+from solver.result import Plan, Solution
 
-_OWN_COLUMNS = ["id", "district", "longitude", "latitude"]
 _NUMBER_OR_PHONE = re.compile(r"[+-][\d .,()eE+-]*")
 _EXACT_IN_EXCEL = 10**15
 
@@ -21,7 +20,7 @@ def assignments_csv(instance: Instance, solution: Solution) -> bytes:
     """With a byte-order mark, without which Excel misreads UTF-8."""
     text = io.StringIO()
     csv.writer(text).writerows(
-        map(_never_a_formula, row) for row in _assignments(instance, solution)
+        map(never_a_formula, row) for row in _assignments(instance, solution)
     )
     return text.getvalue().encode("utf-8-sig")
 
@@ -51,6 +50,15 @@ def assignments_xlsx(instance: Instance, solution: Solution) -> bytes:
     return data.getvalue()
 
 
+def plan_columns(plan: Plan) -> dict[str, Sequence[Any]]:
+    """What the downloads say of each customer."""
+    assignments = plan.assignments
+    if plan.previous is None:
+        return {"district": assignments}
+    moved = [old not in (None, new) for old, new in zip(plan.previous, assignments, strict=True)]
+    return {"district": assignments, "previous_district": plan.previous, "moved": moved}
+
+
 def output_names(instance: Instance, taken: Sequence[str]) -> dict[str, str]:
     """A column for each property. GIS tools compare column names without case."""
     names = instance.property_names
@@ -66,23 +74,27 @@ def output_names(instance: Instance, taken: Sequence[str]) -> dict[str, str]:
 
 
 def _assignments(instance: Instance, solution: Solution) -> Iterator[list[Any]]:
-    renamed = output_names(instance, taken=_OWN_COLUMNS)
-    customers = list(zip(instance.ids, instance.properties, strict=True))
-    if all(own.get("id") is None or str(own["id"]) == name for name, own in customers):
+    longitude, latitude = instance.lonlat.T.tolist()
+    added = {
+        "id": instance.ids,
+        **plan_columns(solution.plan),
+        "longitude": longitude,
+        "latitude": latitude,
+    }
+    renamed = output_names(instance, taken=list(added))
+    pairs = zip(instance.ids, instance.properties, strict=True)
+    if all(own.get("id") is None or str(own["id"]) == name for name, own in pairs):
         renamed.pop("id", None)
-    yield _OWN_COLUMNS + list(renamed.values())
-    for (name, own), district, position in zip(
-        customers, solution.plan.assignments, instance.lonlat.tolist(), strict=True
-    ):
-        values = (own.get(key) for key in renamed)
-        flat = (
-            orjson.dumps(value).decode() if isinstance(value, bool | dict | list) else value
-            for value in values
-        )
-        yield [name, district, *position, *flat]
+    yield [*added, *renamed.values()]
+    for own, *values in zip(instance.properties, *added.values(), strict=True):
+        values += map(own.get, renamed)
+        yield [
+            orjson.dumps(each).decode() if isinstance(each, bool | dict | list) else each
+            for each in values
+        ]
 
 
-def _never_a_formula(value: Any) -> Any:
+def never_a_formula(value: Any) -> Any:
     if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
         return value if _NUMBER_OR_PHONE.fullmatch(value) else f"'{value}"
     return value

@@ -69,6 +69,7 @@ def load_instance(data: bytes) -> Instance:
 def dump_plan(plan: Plan) -> bytes:
     facts: Json = {"names": plan.names, "shapes": [shape.wkb_hex for shape in plan.shapes]}
     facts["street_speed_kmh"] = plan.street_speed_kmh
+    facts["previous"] = plan.previous
     facts["routes"] = [vars(route) for route in plan.routes]
     return _pack(facts, {"labels": plan.labels})
 
@@ -88,6 +89,7 @@ def load_plan(data: bytes) -> Plan:
         list(shapely.from_wkb(facts["shapes"])),
         routes,
         facts["street_speed_kmh"],
+        facts["previous"],
     )
 
 

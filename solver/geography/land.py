@@ -15,18 +15,25 @@ class Land(NamedTuple):
 
 
 def share_land(
-    neighbours: Ints, candidates: Ints, km: Floats, work: Floats, count: int, tolerance: float
+    neighbours: Ints,
+    candidates: Ints,
+    km: Floats,
+    work: Floats,
+    block: Ints,
+    count: int,
+    tolerance: float,
 ) -> Land:
     """Joins pieces by their nearest `candidates` until each holds a whole number of workloads."""
     piece = pieces(neighbours, len(work))
     crossings: list[Ints] = []
+    first = np.unique(block, return_index=True)[1]  # a block of stops is never split
     candidates = candidates[np.argsort(km, kind="stable")]
     while True:
         candidates = candidates[piece[candidates[:, 0]] != piece[candidates[:, 1]]]
         ideal = np.bincount(piece, work) * count / work.sum()
         worst = int(ideal.argmin())
         if len(ideal) <= count:
-            districts = _apportion(ideal, np.bincount(piece), count)
+            districts = _apportion(ideal, np.bincount(piece[first]), count)
             misfit = np.abs(ideal / districts - 1)
             if len(ideal) == 1 or misfit.max() <= tolerance:
                 return Land(piece, districts, np.array(crossings, np.int64).reshape(-1, 2))

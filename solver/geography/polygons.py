@@ -56,9 +56,15 @@ def locate(shapes: Sequence[BaseGeometry], lonlat: Floats) -> tuple[Ints, Bools]
     labels[point] = shape
     inside = labels >= 0
     if not inside.all():
-        frame = Frame.around(lonlat)
-        tree = shapely.STRtree(shapely.transform(shapes, frame.ground))
-        labels[~inside] = tree.nearest(shapely.points(frame.ground(lonlat[~inside])))
+        # A tree of single sides is far quicker to search than one of whole outlines.
+        parts, owner = shapely.get_parts(shapes, return_index=True)
+        rings, part = shapely.get_rings(parts, return_index=True)
+        corners, ring = shapely.get_coordinates(rings, return_index=True)
+        frame, joined = Frame.around(corners), ring[1:] == ring[:-1]
+        km = frame.ground(corners)
+        sides = shapely.STRtree(shapely.linestrings(np.stack([km[:-1], km[1:]], axis=1)[joined]))
+        nearest = sides.nearest(shapely.points(frame.ground(lonlat[~inside])))
+        labels[~inside] = owner[part[ring[1:][joined][nearest]]]
     return labels, inside
 
 

@@ -6,12 +6,13 @@ import numpy as np
 import shapely
 
 from solver.arrays import Floats
-from solver.errors import refuse_field
+from solver.errors import not_available, refuse_field
 from solver.geography.hexagons import AREA, axial, keys
 from solver.geography.projection import Frame
 from solver.given import Given
 from solver.instance import Instance
 from solver.parameters import OnTimeParameters
+from solver.planning.anchors import anchors_of
 
 MAX_HEXAGONS = 1_000_000  # in the box around the customers
 MAX_ROUTE_CUSTOMERS = 2000
@@ -26,7 +27,7 @@ def check_on_time(
     instance: Instance, parameters: OnTimeParameters, given: Given | None
 ) -> OnTimeParameters:
     """Returns the parameters with `hexagon_km` filled in."""
-    count = parameters.districts or 1
+    count = parameters.district_count
     if not instance.deliveries.any():
         refuse_field(
             "invalid_instance", "deliveries", "There are no orders. Give customers deliveries."
@@ -62,6 +63,15 @@ def check_on_time(
             "districts. Ask for fewer, or set a smaller hexagon_km."
         )
         refuse_field("impossible_limits", "districts", message)
+    if parameters.group_by is not None:
+        raise not_available(
+            "group_by",
+            "Grouping in the on-time model",
+            "Pin the customers, or use the balanced model.",
+        )
+    if given:
+        hexagon = np.unique(keys(axial(xy, side)), return_inverse=True)[1]
+        anchors_of(instance, parameters, given).ties(instance, hexagon, f"a hexagon of {side:g} km")
     return parameters.model_copy(update={"hexagon_km": side})
 
 
@@ -78,7 +88,7 @@ def _check_daily_orders(instance: Instance, parameters: OnTimeParameters) -> Non
 
 
 def _hexagon_km(instance: Instance, parameters: OnTimeParameters, xy: Floats) -> float:
-    count, orders = parameters.districts or 1, instance.deliveries
+    count, orders = parameters.district_count, instance.deliveries
     visits = np.unique(
         instance.stops.of_customer * instance.day_count + instance.day, return_index=True
     )[1]

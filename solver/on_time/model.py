@@ -16,6 +16,7 @@ from solver.on_time.evaluate import Day, resampled_days, score
 from solver.on_time.otlmdp.search import Otlmdp
 from solver.on_time.router import OnTimeRouter
 from solver.parameters import OnTimeParameters
+from solver.planning.anchors import anchors_of
 from solver.result import Outcome, Plan, Route
 from solver.run import Found, Run
 
@@ -24,7 +25,7 @@ KERNELS = ("on_time", "balanced")
 # What routing costs on a usual core, so that time can be kept for it.
 _SECONDS_PER_ROUTE = 5e-4
 _SECONDS_PER_VISIT = 1e-6  # in each iteration
-_DESIGN_SHARE, _EVALUATE_SHARE = 0.08, 0.5  # of the time limit, for the routes
+_ROUTING_SHARE = 0.1  # of the time limit
 _MAX_ITERATIONS = 400
 _NO_BARRIERS = Notice(
     code="barriers_not_used",
@@ -40,39 +41,49 @@ class OnTimeModel:
         self, instance: Instance, parameters: OnTimeParameters, given: Given | None, run: Run
     ) -> None:
         self._instance, self._parameters, self._given, self._run = instance, parameters, given, run
-        self._router = OnTimeRouter(instance, parameters)
+        self._router, self._scoring = (
+            OnTimeRouter(instance, parameters),
+            parameters.method == "evaluate",
+        )
+        self._anchors = (
+            anchors_of(instance, parameters, given) if given and not self._scoring else None
+        )
         labels: list[str | None] = [*instance.days] or [None]
         self._days = list(map(Day, labels, groups(instance.day, instance.day_count)))
         if parameters.daily_orders is not None:
             self._days = resampled_days(instance, parameters.daily_orders, parameters.seed)
         # The effort follows the time limit and not the clock, so that a plan has the same routes.
         self._iteration_seconds = _SECONDS_PER_VISIT * sum(len(day.customers) for day in self._days)
-        seconds = (parameters.time_limit_seconds or 0.1) * (
-            _EVALUATE_SHARE if given else _DESIGN_SHARE
-        )
+        seconds = (parameters.time_limit_seconds or 0.1) * _ROUTING_SHARE
         self._iterations = min(int(seconds / self._iteration_seconds), _MAX_ITERATIONS)
 
     def search(self) -> Iterator[Found]:
         run, asked = self._run, self._parameters
-        if self._given:
+        if self._given and self._scoring:
             outcome = self._scored(self._given, thorough=True)
             yield Found(outcome.metrics.objective, not outcome.violations, outcome)
             return
-        routes = _SECONDS_PER_ROUTE * len(self._days) * (asked.districts or 1)
+        routes = _SECONDS_PER_ROUTE * len(self._days) * asked.district_count
         run.reserve(
             0.1 + routes + (1.3 * self._iterations + 20) * self._iteration_seconds / run.threads
         )
-        method = OnTimeSearch if asked.method == "auto" else Otlmdp
-        search = method(self._instance, asked, self._router, run)
+        search: OnTimeSearch | Otlmdp
+        if asked.method == "auto":
+            search = OnTimeSearch(self._instance, asked, self._router, run, self._anchors)
+        else:
+            search = Otlmdp(self._instance, asked, self._router, run)
         self._honeycomb = search.honeycomb
         yield from search.plans()
 
     def outcome(self, found: Found, final: bool) -> Outcome:
         if isinstance(found.plan, Outcome):
             return found.plan
-        honeycomb, count = self._honeycomb, self._parameters.districts or 1
-        labels = geographic_order(honeycomb.centres, found.plan, count)[found.plan]
-        names = [str(k + 1) for k in range(count)]
+        honeycomb, count = self._honeycomb, self._parameters.district_count
+        if self._anchors:
+            labels, names = found.plan, self._anchors.names
+        else:
+            labels = geographic_order(honeycomb.centres, found.plan, count)[found.plan]
+            names = [str(k + 1) for k in range(count)]
         designed = Given(
             names, labels[honeycomb.holding(self._instance.lonlat)], honeycomb.shapes(labels, count)
         )
@@ -95,10 +106,14 @@ class OnTimeModel:
         jobs.sort(key=lambda job: job[0])
         routes = list(self._run.map(route, jobs) if thorough else map(route, jobs))
         plan = Plan(given.names, given.labels, given.drawn(self._instance), routes)
-        crossed = bool(self._instance.barriers) and self._given is None
+        crossed = bool(self._instance.barriers) and not self._scoring
         outcome = score(self._instance, self._parameters, plan, self._days)
+        placed = self._given.warnings if self._given else []
+        broken = self._anchors.violations(plan.labels) if self._anchors else []
         return dataclasses.replace(
-            outcome, warnings=given.warnings + outcome.warnings + [_NO_BARRIERS] * crossed
+            outcome,
+            warnings=placed + outcome.warnings + [_NO_BARRIERS] * crossed,
+            violations=[*outcome.violations, *broken],
         )
 
 

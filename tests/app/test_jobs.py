@@ -189,7 +189,7 @@ def test_unknown_and_unbuilt_routes_say_so(make_api):
     api = make_api()
     problem(api.get("/v2"), 404, "not_found")
     problem(api.put("/v1/jobs"), 405, "method_not_allowed")
-    problem(api.post("/v1/studies"), 422, "not_available")
+    problem(api.get("/metrics"), 422, "not_available")
     problem(api.get("/v1/jobs/job_1?wiat=5"), 422, "invalid_request")
 
 

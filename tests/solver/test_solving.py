@@ -132,12 +132,3 @@ def test_every_bad_parameter_is_named():
         "vehicle_capacity",
         "seed",
     }
-
-
-@pytest.mark.parametrize(
-    "parameters",
-    [{"districts": "auto"}, {"group_by": "street"}, {"current_plan": "van"}],
-)
-def test_a_part_of_the_contract_that_is_not_built_says_so(parameters):
-    with pytest.raises(solver.InputError, match="not available in this version"):
-        solve(street(), **{"districts": 2} | parameters)

@@ -27,9 +27,11 @@ class Level(NamedTuple):
 
 
 def coarsen(graph: Graph, count: int, labels: Ints | None, rng: Rng) -> list[Level]:
-    """Ever coarser graphs for `count` districts, from `graph` on. No cluster mixes `labels`."""
+    """Ever coarser graphs for `count` districts, from `graph` on. No cluster mixes labels or
+    ties."""
     levels = [Level(graph, np.zeros(0, np.int64))]
     labels = np.zeros(len(graph.nodes), np.int64) if labels is None else labels
+    labels = 2 * (labels * (count + 2) + graph.nodes["home"] + 1) + graph.nodes["locked"]
     span = np.zeros(len(labels))
     wanted = _NODES_PER_DISTRICT * count
     max_service = _MAX_WEIGHT * graph.nodes["service"].sum() / wanted
@@ -41,7 +43,7 @@ def coarsen(graph: Graph, count: int, labels: Ints | None, rng: Rng) -> list[Lev
             limits = max_service, _MAX_SPAN * graph.rules["usual_diameter"][0]
             _pair(graph, labels, np.arange(len(labels)), limits, span, paired, rng)
             leaders, paired = np.unique(paired, return_inverse=True)
-            graph, cluster = _contract(graph, paired), paired[cluster]
+            graph, cluster = contract(graph, paired), paired[cluster]
             labels, span = labels[leaders], span[leaders]
         if len(labels) > _MIN_SHRINK * size:
             break
@@ -89,7 +91,7 @@ def _pair(
             span[node] = max(least, span[node], span[chosen])
 
 
-def _contract(graph: Graph, cluster: Ints) -> Graph:
+def contract(graph: Graph, cluster: Ints) -> Graph:
     count = int(cluster.max()) + 1
     here, there = (cluster[end] for end in link_ends(graph))
     between = here != there
@@ -102,7 +104,7 @@ def _contract(graph: Graph, cluster: Ints) -> Graph:
 
 def _merged(graph: Graph, cluster: Ints, count: int) -> Records:
     fine, nodes = graph.nodes, np.zeros(count, NODE)
-    for total in ("service", "pickups", "deliveries", "stops"):
+    for total in ("service", "pickups", "deliveries", "stops", "settled"):
         nodes[total] = np.bincount(cluster, fine[total])
     for mean in ("x", "y", "haul"):
         nodes[mean] = np.bincount(cluster, fine[mean] * fine["stops"]) / nodes["stops"]
@@ -110,5 +112,6 @@ def _merged(graph: Graph, cluster: Ints, count: int) -> Records:
     if extreme:
         extreme.at(nodes["haul"], cluster, fine["haul"])
     lightest_first = np.argsort(fine["stops"], kind="stable")
-    nodes["row"][cluster[lightest_first]] = fine["row"][lightest_first]
+    for shared in ("row", "home", "locked"):
+        nodes[shared][cluster[lightest_first]] = fine[shared][lightest_first]
     return nodes

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Ints, Records
 from solver.balanced.auto.bisection import bisect
-from solver.balanced.auto.coarsening import coarsen, subgraph
+from solver.balanced.auto.coarsening import coarsen, contract, subgraph
 from solver.balanced.auto.cooling import Cooling
 from solver.balanced.auto.drafts import FINAL_CHARGE, Draft, Judge
 from solver.balanced.auto.regions import Patch, grow_region
@@ -16,12 +16,16 @@ from solver.balanced.problem import Problem
 from solver.balanced.state import new_state
 from solver.geography.land import Land
 from solver.kernels import Rng
+from solver.planning.anchors import NO_HOME
 
 # The objective sees only the widest district. These two charges keep all the others in shape.
 _MEAN_DIAMETER_WEIGHT = 0.4
 _BORDER_WEIGHT = 0.035  # over the root of a district's stops, which is how its border grows
 # A few dozen stops have no shape to speak of, so there the charges only break ties.
 _STOPS_WITHOUT_CHARGES, _STOPS_WITH_FULL_CHARGES = 60, 200
+
+# Moving a share of the customers must gain this times as much objective.
+_MOVE_WEIGHT = 0.15
 
 _GRASP_SHARE = 0.1  # of the starts
 _MAX_GRASP_STOPS = 5000
@@ -33,7 +37,7 @@ class Designer:
     def __init__(self, problem: Problem, graph: Graph, halt: Ints) -> None:
         self._problem, self._graph, self._halt = problem, graph, halt
         self._count = problem.districts
-        self._sparse = len(graph.links) < _SPARSE_DEGREE * problem.stops
+        self._sparse = len(graph.links) < _SPARSE_DEGREE * len(graph.nodes)
         sizes = _STOPS_WITHOUT_CHARGES, _STOPS_WITH_FULL_CHARGES
         self._charged = float(np.interp(problem.stops, sizes, (1e-7, 1)))
         border_weight = _BORDER_WEIGHT / np.sqrt(problem.stops / self._count)
@@ -41,9 +45,17 @@ class Designer:
         self.judge = Judge(graph.rules, *(self._charged * self._weights).tolist())
 
     def start(self, sweeps: float, rng: Rng) -> Draft:
-        """A new plan."""
+        """A new plan; or in realigning, today's plan reheated."""
         random, labels = np.random.default_rng(rng), None
-        if random.random() < _GRASP_SHARE and self._problem.stops <= _MAX_GRASP_STOPS:
+        if (today := self._problem.first_labels) is not None:
+            if not sweeps:
+                return Draft.of(new_state(self._graph, today))
+            return self._design(
+                self._graph, self._count, today, None, sweeps, random.uniform(0, 0.6), rng
+            )
+        if random.random() < _GRASP_SHARE and _MAX_GRASP_STOPS >= self._problem.stops == len(
+            self._graph.nodes
+        ):
             labels = self._grasp.construct(int(random.integers(1000)), random, rng)
         return self._design(self._graph, self._count, labels, None, sweeps, 0, rng)
 
@@ -55,13 +67,23 @@ class Designer:
         nodes = np.flatnonzero(number[draft.labels] >= 0)
         graph, before = subgraph(self._graph, nodes), draft.labels[nodes]
         labels, fixed = number[before], draft.districts[number < 0]
-        if random.random() < _REHEAT_SHARE:
+        # Homes get the region's own numbers, and it may spend what is left of the budget.
+        graph.nodes["home"] = np.append(number, NO_HOME)[graph.nodes["home"]]
+        moved = int(graph.nodes["settled"][graph.nodes["home"] != labels].sum())
+        graph = graph._replace(rules=graph.rules.copy())
+        graph.rules["max_moved"] -= draft.moved - moved
+        if random.random() < _REHEAT_SHARE or self._problem.ties:
             after = self._design(graph, size, labels, fixed, sweeps, random.uniform(0, 0.55), rng)
         else:
             after = self._design(graph, size, None, fixed, sweeps, 0, rng)
         here, there = link_ends(graph)
         border = after.border - int(np.count_nonzero(labels[here] != labels[there])) // 2
-        return Patch(np.argsort(number)[-size:], nodes, before, after._replace(border=border))
+        return Patch(
+            np.argsort(number)[-size:],
+            nodes,
+            before,
+            after._replace(border=border, moved=after.moved - moved),
+        )
 
     def polish(self, draft: Draft, sweeps: float, rng: Rng) -> Draft:
         """The same plan, fitted to the objective's true maxima."""
@@ -90,7 +112,7 @@ class Designer:
         cooling = self._cooling(charged, heat=4 ** random.uniform(-1, 1), exchange_share=0.05)
         along_tree, land = self._sparse and random.random() < 0.7, self._problem.land
         if labels is None and fixed is None and len(land.districts) > 1:
-            labels = _on_each_piece(graph, land, along_tree, rng)
+            labels = _on_each_piece(graph, land, self._problem.block, along_tree, rng)
         levels = coarsen(graph, count, labels, rng)
         if labels is None:
             labels = bisect(levels[-1].graph, count, along_tree, rng)
@@ -110,11 +132,23 @@ class Designer:
         return Grasp(self._problem, self._graph, self._halt)
 
 
-def _on_each_piece(graph: Graph, land: Land, along_tree: bool, rng: Rng) -> Ints:
+def _on_each_piece(graph: Graph, land: Land, block: Ints, along_tree: bool, rng: Rng) -> Ints:
     """Cuts each piece of land into its own districts."""
-    labels, first = np.zeros(len(land.of_stop), np.int64), 0
+    labels, first = np.zeros(len(graph.nodes), np.int64), 0
     for k, count in enumerate(land.districts.tolist()):
-        nodes = np.flatnonzero(land.of_stop == k)
+        nodes = np.unique(block[land.of_stop == k])
         labels[nodes] = first + bisect(subgraph(graph, nodes), count, along_tree, rng)
         first += count
     return labels
+
+
+def anchored(problem: Problem, graph: Graph) -> Graph:
+    """The graph of the stops as `auto` moves it: a node for each group, tied to today's plan."""
+    if problem.block.max() + 1 < problem.stops:
+        graph = contract(graph, problem.block)
+    if problem.ties is None:
+        return graph
+    nodes, rules = graph.nodes.copy(), graph.rules.copy()
+    nodes["home"], nodes["settled"], nodes["locked"], rules["max_moved"] = problem.ties
+    rules["move_weight"] = _MOVE_WEIGHT * problem.districts / len(problem.instance.ids)
+    return graph._replace(nodes=nodes, rules=rules)

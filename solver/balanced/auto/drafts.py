@@ -21,10 +21,12 @@ class Draft(NamedTuple):
     labels: Ints
     districts: Records  # DISTRICT
     border: int  # pairs of neighbours in different districts
+    moved: int  # customers, from the plan that is being realigned
 
     @classmethod
     def of(cls, state: State) -> "Draft":
-        return cls(state.labels, state.districts[: len(state.members)], count_border(state))
+        own, moved = state.districts[: len(state.members)], int(state.counters["moved"][0])
+        return cls(state.labels, own, count_border(state), moved)
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,10 @@ class Judge:
 
     def value(self, draft: Draft) -> tuple[float, float]:
         """The objective, plus the charges for untidy shapes."""
-        outside, objective, _ = score(self.rules, draft.districts)
-        return round(outside, 10), objective + FINAL_CHARGE * self._untidiness(draft)
+        objective = score(self.rules, draft.districts)[1]
+        return self._excess(draft), objective + FINAL_CHARGE * self._untidiness(
+            draft
+        ) + self._upheaval(draft)
 
     def promise(self, draft: Draft) -> tuple[float, float]:
         """The same with smooth maxima, which fall when any large district shrinks."""
@@ -46,10 +50,11 @@ class Judge:
         workload = _smooth_max(districts["service"] + districts["haul"], WORKLOAD_SHARPNESS)
         diameter = _smooth_max(districts["diameter"], DIAMETER_SHARPNESS)
         weight = rules["balance_weight"]
-        return round(score(self.rules, districts)[0], 10), (
+        return self._excess(draft), (
             weight * workload / rules["usual_workload"]
             + (1 - weight) * diameter / rules["usual_diameter"]
             + self._untidiness(draft)
+            + self._upheaval(draft)
         )
 
     def trouble(self, draft: Draft) -> Floats:
@@ -69,6 +74,14 @@ class Judge:
     def found(self, draft: Draft) -> Found:
         outside, objective, _ = score(self.rules, draft.districts)
         return Found(objective, not outside, draft.labels)
+
+    def _excess(self, draft: Draft) -> float:
+        """The budget of moves comes before every other limit."""
+        overspent = max(draft.moved - int(self.rules["max_moved"][0]), 0)
+        return round(score(self.rules, draft.districts)[0], 10) + 1e6 * overspent
+
+    def _upheaval(self, draft: Draft) -> float:
+        return self.rules["move_weight"][0] * draft.moved / len(draft.districts)
 
     def _untidiness(self, draft: Draft) -> float:
         diameters = draft.districts["diameter"].sum() / self.rules["usual_diameter"][0]

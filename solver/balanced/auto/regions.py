@@ -16,7 +16,7 @@ class Patch(NamedTuple):
     chosen: Ints  # the districts
     nodes: Ints
     before: Ints  # the labels that the nodes had
-    after: Draft  # of the region alone; its border is the change
+    after: Draft  # of the region alone; its border and its moves are the changes
 
     def applied_to(self, draft: Draft) -> Draft | None:
         """None if the region has changed since it was cut out."""
@@ -26,7 +26,9 @@ class Patch(NamedTuple):
         labels, districts = draft.labels.copy(), draft.districts.copy()
         labels[self.nodes] = self.chosen[self.after.labels]
         districts[self.chosen] = self.after.districts
-        return Draft(labels, districts, draft.border + self.after.border)
+        return Draft(
+            labels, districts, draft.border + self.after.border, draft.moved + self.after.moved
+        )
 
 
 def grow_region(graph: Graph, labels: Ints, first: int, size: int, rng: Rng) -> Ints:

@@ -14,13 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.balanced.auto.designer import Designer
+from solver.balanced.auto.designer import Designer, anchored
 from solver.balanced.auto.drafts import Draft
 from solver.balanced.graph import CLOSEST, Graph
 from solver.balanced.problem import Problem
 from solver.balanced.routes import DistrictRoutes
 from solver.balanced.state import new_state
 from solver.geography.travel import local_drives
+from solver.given import Given
 from solver.kernels import Rng, new_rng
 from solver.run import Found, Run
 
@@ -43,7 +44,9 @@ class _Routed(NamedTuple):
 class RoutedSearch:
     """An iteration is one new plan or region, with a few rounds of routing and refitting."""
 
-    def __init__(self, problem: Problem, graph: Graph, routes: DistrictRoutes, run: Run) -> None:
+    def __init__(
+        self, problem: Problem, graph: Graph, routes: DistrictRoutes, given: Given | None, run: Run
+    ) -> None:
         self._routes, self._run, self._names = routes, run, [""] * problem.districts
         instance, places = problem.instance, np.arange(problem.stops) + 1
         weights = instance.day_weights(problem.parameters.day)
@@ -57,13 +60,16 @@ class RoutedSearch:
         )
         nodes["haul"] += problem.travel.minutes(places, 0)
         rules["line_haul"] = CLOSEST
-        self._graph, self.problem = graph._replace(nodes=nodes, rules=rules), problem
+        self._graph = anchored(problem, graph._replace(nodes=nodes, rules=rules))
+        self.problem, self._block = problem, problem.block[instance.stops.of_customer]
 
-        first = self._designer(nodes["service"]).start(
-            _FIRST_SWEEPS, new_rng(problem.parameters.seed)
-        )
+        sweeps, rng = 0 if problem.ties else _FIRST_SWEEPS, new_rng(problem.parameters.seed)
+        first = self._designer(self._graph.nodes["service"]).start(sweeps, rng)
         # Nw is the mean workload of the starting plan.
-        rules["usual_workload"] = usual = float(self._minutes(first.labels).mean()) or 1
+        minutes = (
+            routes.of(given.labels, given.names, True)[1] if given else self._minutes(first.labels)
+        )
+        self._graph.rules["usual_workload"] = usual = float(minutes.mean()) or 1
         self.problem = dataclasses.replace(problem, usual_workload=usual)
         self._judge = Designer(self.problem, self._graph, run.halt).judge
         self._best = self._routed(first)
@@ -71,7 +77,7 @@ class RoutedSearch:
     def plans(self) -> Iterator[Found]:
         run, found, improved_at = self._run, self._judge.found(self._best.draft), 0
         yield found
-        if self.problem.districts in (1, self.problem.stops):
+        if self.problem.districts in (1, len(self._graph.nodes)):
             return
         for routed in run.each(partial(self._attempt, self._best, number) for number in count()):
             if routed and routed.value < self._best.value:
@@ -132,6 +138,4 @@ class RoutedSearch:
         return _Routed(self._judge.value(draft), draft, service)
 
     def _minutes(self, labels: Ints) -> Floats:
-        return self._routes.of(labels[self.problem.instance.stops.of_customer], self._names, True)[
-            1
-        ]
+        return self._routes.of(labels[self._block], self._names, True)[1]

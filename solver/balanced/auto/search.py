@@ -10,7 +10,7 @@ from itertools import count
 
 import numpy as np
 
-from solver.balanced.auto.designer import Designer
+from solver.balanced.auto.designer import Designer, anchored
 from solver.balanced.auto.drafts import Draft
 from solver.balanced.auto.regions import Patch
 from solver.balanced.graph import Graph
@@ -34,7 +34,8 @@ _GAIN = 1e-4  # of the objective; less is no gain
 
 
 def auto(problem: Problem, graph: Graph, run: Run) -> Iterator[Found]:
-    return _Search(problem, graph, run).passes()
+    """Its plans have a district for each of the problem's blocks."""
+    return _Search(problem, anchored(problem, graph), run).passes()
 
 
 class _Search:
@@ -45,7 +46,10 @@ class _Search:
         self._run, self._designer = run, Designer(problem, graph, run.halt)
         self._judge = self._designer.judge
         self._count, self._seed = problem.districts, problem.parameters.seed
-        self._only_one_plan = self._count in (1, problem.stops)
+        self._only_one_plan = self._count == 1 or (
+            self._count == len(graph.nodes) and not problem.ties
+        )
+        self._first_sweeps = 0 if problem.ties else _FIRST_SWEEPS
         self._random, self._tasks = np.random.default_rng(self._seed), count()
         self._effort = min(problem.stops / 200, 1)
         self._polishes = max(_POLISHES, _POLISHED_STOPS // max(problem.stops, 40))
@@ -90,7 +94,7 @@ class _Search:
     def _starts(self) -> Iterator[Callable[[], Draft]]:
         run, until = self._run, self._run.remaining * (1 - _START_SHARE)
         if not run.iterations:
-            yield partial(self._designer.start, _FIRST_SWEEPS, self._rng())
+            yield partial(self._designer.start, self._first_sweeps, self._rng())
         for number in range(_STARTS):
             if number and run.remaining < until and not run.repeatable:
                 return

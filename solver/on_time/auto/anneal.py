@@ -17,6 +17,8 @@ STAGE = record_type(
     compactness_weight=np.float64,  # for its logarithm, so that the worst shapes gain most
     min_compactness=np.float64,
     penalty=np.float64,  # for a compactness of 0
+    toll=np.float64,  # for each moved customer
+    spare_moves=np.int64,  # what is left of this thread's share of the budget
     max_units=np.int64,  # that move together
     upkeep=np.float64,  # the chance that a move is followed by work on one path
 )
@@ -75,7 +77,9 @@ def anneal(
 def shape_cost(stage: Record, shape: Record) -> float:
     own = compactness(shape.hexagons, shape.sides)
     short = max(1 - own / max(stage.min_compactness, 1e-9), 0.0)
-    return float(stage.penalty * short - stage.compactness_weight * np.log(own))
+    return float(
+        stage.toll * shape.moved + stage.penalty * short - stage.compactness_weight * np.log(own)
+    )
 
 
 @lean
@@ -87,7 +91,9 @@ def _try_move(
     allowance = -stage.temperature * np.log(random_share(rng))
     allowance += shape_cost(stage, old) + shape_cost(stage, new)
     wanted = int(min(stage.max_units, _MAX_UNITS) ** (random_share(rng) ** 2) + 0.3)
+    spent = -old.moved - new.moved
     count, border = _take_land(fleet, space, unit, target, wanted)
+    spent += old.moved + new.moved
     allowance -= stage.border_weight * border + shape_cost(stage, old) + shape_cost(stage, new)
 
     first_site, orders = fleet.ground.first_site, 0.0
@@ -95,9 +101,10 @@ def _try_move(
         for site in range(first_site[moved], first_site[moved + 1]):
             orders += fleet.ground.city.sites[site].orders
     # A move gains at most the orders that it moves, so most ugly ones need no paths.
-    if allowance + orders < 0 or not _move_customers(
-        fleet, space, count, source, target, allowance
-    ):
+    hopeful = allowance + orders >= 0 and spent <= max(stage.spare_moves, 0)
+    if hopeful and _move_customers(fleet, space, count, source, target, allowance):
+        stage.spare_moves -= spent
+    else:
         for k in range(count - 1, -1, -1):
             relabel(fleet, space.moved[k], source)
 

@@ -10,8 +10,9 @@ from solver.kernels import inlined, lean, record_type
 from solver.on_time.auto.units import Units
 from solver.on_time.orienteering import build
 from solver.on_time.path import VAN, VISIT, City, Path
+from solver.planning.anchors import Ties
 
-SHAPE = record_type(units=np.int64, hexagons=np.int64, sides=np.int64)
+SHAPE = record_type(units=np.int64, hexagons=np.int64, sides=np.int64, moved=np.int64)
 
 
 class Ground(NamedTuple):
@@ -22,6 +23,7 @@ class Ground(NamedTuple):
     first_site: Ints  # (units + 1,)
     hexagons: Ints  # (units,)
     days: int
+    ties: Ties  # to the plan that is being realigned
 
 
 class Fleet(NamedTuple):
@@ -39,6 +41,9 @@ def new_fleet(ground: Ground, labels: Ints) -> Fleet:
     shapes["units"], shapes["hexagons"] = (
         np.bincount(labels[:-1]),
         np.bincount(labels[:-1], ground.hexagons),
+    )
+    shapes["moved"] = np.bincount(
+        labels[:-1], ground.ties.settled * (ground.ties.home != labels[:-1])
     )
     own = labels[:-1].repeat(np.diff(units.first))
     shapes["sides"] = np.bincount(
@@ -69,7 +74,7 @@ def compactness(hexagons: float, sides: float) -> float:
 
 @lean
 def can_move(fleet: Fleet, unit: int, target: int) -> bool:
-    """Whether both districts stay in one piece and without holes.
+    """Whether the unit is free, and both districts stay in one piece and without holes.
 
     They do exactly when each of them meets the unit's outline in one unbroken stretch.
     """
@@ -81,7 +86,7 @@ def can_move(fleet: Fleet, unit: int, target: int) -> bool:
         sources += label == source and before != source
         targets += label == target and before != target
         before = label
-    return sources == 1 and targets == 1
+    return sources == 1 and targets == 1 and not fleet.ground.ties.locked[unit]
 
 
 @lean
@@ -99,6 +104,9 @@ def relabel(fleet: Fleet, unit: int, target: int) -> int:
     old.units, new.units = old.units - 1, new.units + 1
     old.hexagons -= fleet.ground.hexagons[unit]
     new.hexagons += fleet.ground.hexagons[unit]
+    home, settled = fleet.ground.ties.home[unit], fleet.ground.ties.settled[unit]
+    old.moved -= settled * (home != source)
+    new.moved += settled * (home != target)
     fleet.labels[unit] = target
     return change
 

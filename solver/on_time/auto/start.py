@@ -65,7 +65,7 @@ class Starter:
                 float(between.max()),
             )
         rules = np.array(
-            [(self._count, CLOSEST, True, 1, 1, span, *[NO_LIMIT] * 4, extent or 1)], RULES
+            [(self._count, CLOSEST, True, 1, 1, span, *[NO_LIMIT] * 4, extent or 1, 0, 0)], RULES
         )
         return Graph(
             nodes, np.searchsorted(pairs, np.arange(size + 1) * size), links, matrix, rules

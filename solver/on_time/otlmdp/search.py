@@ -79,7 +79,7 @@ class Otlmdp:
                 return
 
     def _first(self, rng: Rng) -> _Plan:
-        size, districts = len(self._hexagons), self._parameters.districts or 1
+        size, districts = len(self._hexagons), self._parameters.district_count
         labels = self._divide(np.arange(size), districts, _RESTARTS, rng)
         labels = without_holes(self.honeycomb, np.arange(size), labels)
         return self._scored(_Plan(labels, *np.zeros((4, districts))), range(districts))

@@ -1,0 +1,120 @@
+"""A study as the API takes it, and as the table that it gives back."""
+
+import csv
+import io
+import json
+from datetime import datetime
+from typing import Any
+
+from pydantic import BaseModel, Field
+
+from app.api.schemas import Name
+from app.store.tables import Status
+from solver.arrays import Json
+from solver.formats.spreadsheets import never_a_formula
+from solver.metrics import Metrics
+
+MAX_JOBS = 100
+
+# Where a plan has these, less of each is better.
+_COSTS = ("districts", "max_workload_minutes", "max_diameter_minutes", "travel_minutes")
+
+
+class StudyRequest(BaseModel, extra="forbid"):
+    instance_id: str
+    parameters: dict[str, Any] = Field({}, description="Those of a job, for all the jobs.")
+    vary: dict[str, list[Any]] = Field(
+        min_length=1,
+        description=f"Values of parameters. Each combination is a job, up to {MAX_JOBS}.",
+    )
+    name: Name | None = None
+
+
+class StudyRow(BaseModel):
+    job_id: str
+    values: dict[str, Any]
+    status: Status
+    feasible: bool | None
+    metrics: Metrics | None
+    pareto: bool = Field(
+        description="It is feasible, and no other row is as good in all ways and better in one."
+    )
+
+
+class Study(BaseModel):
+    id: str
+    instance_id: str
+    name: str | None
+    status: Status
+    vary: dict[str, list[Any]]
+    rows: list[StudyRow]
+    created_at: datetime
+
+    @classmethod
+    def of(cls, study: Json) -> "Study":
+        costs = [_costs(row) for row in study["rows"]]
+        rows = [
+            row | {"pareto": own is not None and not any(_dominates(other, own) for other in costs)}
+            for row, own in zip(study["rows"], costs, strict=True)
+        ]
+        return cls.model_validate(
+            study | {"rows": rows, "status": _status({row["status"] for row in rows})}
+        )
+
+    def as_csv(self) -> bytes:
+        figures = [row.metrics.model_dump() if row.metrics else {} for row in self.rows]
+        names = list({name: None for own in figures for name in own})
+        # A varied parameter may share its name with a figure.
+        varied = [f"input_{name}" if name in names else name for name in self.vary]
+        table = [["job_id", *varied, "status", "feasible", "pareto", *names]]
+        for row, own in zip(self.rows, figures, strict=True):
+            values = [
+                *row.values.values(),
+                row.status.value,
+                row.feasible,
+                row.pareto,
+                *map(own.get, names),
+            ]
+            table.append(
+                [
+                    row.job_id,
+                    *(
+                        json.dumps(each) if isinstance(each, bool | list) else each
+                        for each in values
+                    ),
+                ]
+            )
+        text = io.StringIO()
+        csv.writer(text).writerows(map(never_a_formula, line) for line in table)
+        return text.getvalue().encode("utf-8-sig")
+
+
+class StudyPage(BaseModel):
+    items: list[Study]
+    next: str | None = Field(description="The next page's cursor; null on the last.")
+
+
+def _costs(row: Json) -> dict[str, float] | None:
+    if not Status(row["status"]).ended or not row["feasible"]:
+        return None
+    metrics, values = row["metrics"], row["values"]
+    share = values.get("max_moved_share")
+    return {name: metrics[name] for name in _COSTS if name in metrics} | {
+        "late": -metrics.get("on_time_share", 0),
+        "moved": 1 if share is None else share,
+        "orders": -(values.get("daily_orders") or 0),
+    }
+
+
+def _dominates(one: dict[str, float] | None, other: dict[str, float]) -> bool:
+    if one is None or one == other or one.keys() != other.keys():
+        return False
+    return all(one[name] <= other[name] for name in one)
+
+
+def _status(statuses: set[str]) -> Status:
+    if len(statuses) == 1:
+        return Status(statuses.pop())
+    if statuses & {Status.QUEUED, Status.RUNNING}:
+        return Status.RUNNING
+    return Status.CANCELLED if Status.CANCELLED in statuses else Status.SUCCEEDED
