@@ -30,6 +30,8 @@ class Settings(BaseSettings):
     database_url: SecretStr | None = None
     broker_url: SecretStr | None = None
     osrm_url: str | None = Field(None, pattern=r"^https?://[^\s?#@]+$")
+    tile_url: str | None = Field(None, pattern=r"^https?://[^\s;,'@]+$")
+    tile_attribution: str = "© OpenStreetMap contributors"
     threads: int | None = Field(None, ge=1, le=1024)
     api_keys: SecretStr | None = None
     max_upload_mb: float = Field(MAX_FILE_BYTES / 2**20, gt=0)

@@ -40,7 +40,7 @@ def realigning(setup: Setup) -> list[Table]:
         }
         for share in (None, *_SHARES):
             result = case.solve(
-                **asked, max_moved_share=share, method="auto" if share else "evaluate"
+                None, **asked, max_moved_share=share, method="auto" if share else "evaluate"
             ).result
             assert result.comparison is not None
             figures = result.metrics.model_dump()

@@ -43,14 +43,15 @@ class Notice(BaseModel, frozen=True):
 class InputError(ValueError):
     """An instance or parameters that cannot be solved as given."""
 
-    def __init__(self, code: str, detail: str, faults: Iterable[Fault] = ()) -> None:
+    def __init__(self, code: str, detail: str, faults: Iterable[Fault] = (), columns: Sequence[str] = ()) -> None:
         super().__init__(detail)
         self.code = code
         self.detail = _encodable(detail)
         self.faults = list(faults)[:MAX_FAULTS]
+        self.columns = list(columns)  # of a table in which the caller must pick the position
 
-    def __reduce__(self) -> tuple[type["InputError"], tuple[str, str, list[Fault]]]:
-        return type(self), (self.code, self.detail, self.faults)
+    def __reduce__(self) -> tuple[type["InputError"], tuple[object, ...]]:
+        return type(self), (self.code, self.detail, self.faults, self.columns)
 
 
 def refuse(code: str, faults: Sequence[Fault]) -> None:

@@ -58,6 +58,7 @@ def test_a_wheel_solves_and_serves_outside_the_checkout(tmp_path, started):
     job = ["-p", "model=tour", "-p", "max_iterations=1"]
     assert "Wrote" in run(program, "solve", "town.json", "--out", "plan", *job)
     client = started(Service(program=program, cwd=tmp_path, data_dir=tmp_path)).client
+    assert client.get("/").status_code == client.get("/web/js/main.js").status_code == 200
     assert client.finish(client.submit(street(), model="tour"))["status"] == "succeeded"
 
 

@@ -9,7 +9,7 @@ from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
-from app.api import health, instances, jobs, reserved, results, studies
+from app.api import health, instances, jobs, page, reserved, results, studies
 from app.api.context import Parts
 from app.api.openapi import complete
 from app.api.problems import handle_errors
@@ -45,9 +45,9 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.parts = parts
     app.add_middleware(GZipMiddleware, minimum_size=10_000, compresslevel=1)
     handle_errors(app)
-    for module in (instances, jobs, results, studies, health, reserved):
+    for module in (instances, jobs, results, studies, health, page, reserved):
         app.include_router(module.router)
-    app.get("/", include_in_schema=False, name="home")(lambda: RedirectResponse("docs"))
+    page.mount_files(app)
     generated = app.openapi
     app.openapi = cache(lambda: complete(generated()))  # type: ignore[method-assign]
     return app

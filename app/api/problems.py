@@ -46,14 +46,15 @@ class Problem(BaseModel):
     code: str = Field(description="Stable; branch on this.")
     detail: str = Field(description="What to change.")
     errors: list[Fault] = Field(description="Each bad record or parameter, up to 100.")
+    columns: list[str] | None = Field(None, description="Of a table whose position must be picked.")
 
 
 def problem(
-    code: str, detail: str, faults: Iterable[Fault] = (), headers: Mapping[str, str] | None = None
+    code: str, detail: str, faults: Iterable[Fault] = (), headers: Mapping[str, str] | None = None, columns: list[str] | None = None
 ) -> Response:
     status = HTTPStatus(_STATUS.get(code, 422))
     body = Problem(
-        title=status.phrase, status=status, code=code, detail=detail, errors=list(faults)
+        title=status.phrase, status=status, code=code, detail=detail, errors=list(faults), columns=columns
     )
     return Response(
         body.model_dump_json(exclude_none=True), status, headers or _HEADERS.get(code), MEDIA_TYPE
@@ -74,7 +75,7 @@ def refuse_fields(errors: Sequence[Mapping[str, Any]], skip: int = 0) -> None:
 def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(InputError)
     def bad_input(_: Request, error: InputError) -> Response:
-        return problem(error.code, error.detail, error.faults)
+        return problem(error.code, error.detail, error.faults, columns=error.columns or None)
 
     @app.exception_handler(StoreError)
     def refused(_: Request, error: StoreError) -> Response:

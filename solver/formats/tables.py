@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import shapely
 from shapely.errors import ShapelyError
 
-from solver.errors import InputError, refuse_field, shown
+from solver.errors import Fault, InputError, refuse_field, shown
 from solver.formats.columns import listed, position_candidates, property_columns
 from solver.formats.options import Options
 from solver.formats.records import Roster
@@ -70,6 +70,7 @@ def _no_header(tables: Iterable[list[list[Any]]], options: Options) -> InputErro
         "invalid_file",
         f"No header has the columns {wanted}; the likeliest has {listed(widest)}. Call them "
         "longitude and latitude, or set the option columns to longitude:X,latitude:Y.",
+        columns=widest[:200],
     )
 
 
@@ -82,7 +83,7 @@ def _read_rows(rows: Iterable[list[Any]], header: _Header, options: Options) -> 
             "Several columns could be the position. Set the option columns to "
             f"{' or '.join(spelled)}."
         )
-        refuse_field("ambiguous_file", "columns", message)
+        raise InputError("ambiguous_file", message, [Fault(field="columns", message=message)], header.names)
     [position] = header.choices
     roster = Roster(options, position | property_columns(header.names, options.columns))
     names, places = _unique(header.names), [header.names.index(name) for name in position.values()]

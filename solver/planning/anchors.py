@@ -58,7 +58,7 @@ class Anchors:
             )
             refuse_field("impossible_limits", "max_moved_share", message)
         settled = np.bincount(unit[stays], minlength=size)
-        # Each district keeps its pinned or its largest unit, and the cheapest others start new ones.
+        # Each district keeps its pinned or its largest unit. The cheapest others start new ones.
         order = np.lexsort((settled, locked))
         keeper = np.full(districts + 1, -1)
         keeper[home[order]] = order

@@ -32,7 +32,7 @@ def test_every_answer_is_typed_and_every_reference_resolves(make_api):
 
 def test_the_reference_page_loads_nothing_from_other_hosts(make_api):
     api = make_api()
-    links = re.findall(r'(?:src|href)="([^"]+)"', api.get("/").text)
+    links = re.findall(r'(?:src|href)="([^"]+)"', api.get("/docs").text)
     assert links and all(
         link.startswith("/") and api.get(link).status_code == 200 for link in links
     )

@@ -100,9 +100,9 @@ def test_the_demo_is_solved_once_and_printed_at_every_start(tmp_path, started):
     service = started(Service("--demo", data_dir=tmp_path))
     addresses = []
     for _ in range(2):
-        addresses.append(eventually(lambda: re.search(r"http\S+map.svg", service.output))[0])
+        addresses.append(eventually(lambda: re.search(r"http\S+#job=\w+", service.output))[0])
         assert re.search(r"^ +14 +\d+", service.output, re.MULTILINE)
-        assert service.client.get(addresses[-1]).headers["content-type"] == "image/svg+xml"
+        assert service.client.get(addresses[-1].replace("#job=", "v1/jobs/")).json()["feasible"]
         service.stop()
         service.start()
     assert addresses[0] == addresses[1]

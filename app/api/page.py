@@ -1,0 +1,53 @@
+"""Serves the map page. It is plain files, and does its work through the public API."""
+
+from importlib.resources import files
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import orjson
+from fastapi import APIRouter, FastAPI, Response
+from fastapi.responses import FileResponse
+from starlette.staticfiles import StaticFiles
+from starlette.types import Scope
+
+from app.api.context import Service
+from solver.formats.downloads import GEOJSON
+from solver.generate.city import demo_city
+
+router = APIRouter(include_in_schema=False)
+
+_WEB = Path(__file__).parents[1] / "web"
+_FRESH = {"Cache-Control": "no-cache"}  # so that an upgrade never mixes old modules with new
+
+
+class _Files(StaticFiles):
+    async def get_response(self, path: str, scope: Scope) -> Response:
+        response = await super().get_response(path, scope)
+        response.headers.update(_FRESH)
+        return response
+
+
+def mount_files(app: FastAPI) -> None:
+    app.mount("/web", _Files(directory=_WEB))
+    app.mount("/leaflet", _Files(directory=str(files("js_lib_leaflet") / "static/js_lib_leaflet")))
+
+
+@router.get("/")
+async def page(service: Service) -> Response:
+    tiles = urlsplit((service.settings.tile_url or "").replace("{s}", "*"))
+    images = f" {tiles.scheme}://{tiles.netloc}" if tiles.netloc else ""
+    policy = (
+        f"default-src 'self'; img-src 'self' data:{images}; object-src 'none'; base-uri 'none'; "
+        "form-action 'self'; frame-ancestors 'none'"
+    )
+    return FileResponse(_WEB / "index.html", headers=_FRESH | {"Content-Security-Policy": policy})
+
+
+@router.get("/page.json")
+async def page_settings(service: Service) -> dict[str, str | None]:
+    return service.settings.model_dump(include={"tile_url", "tile_attribution"})
+
+
+@router.get("/example.geojson")
+def example() -> Response:
+    return Response(orjson.dumps(demo_city()), media_type=GEOJSON)
