@@ -17,7 +17,7 @@ test: .venv/has-test
 	$(BIN)/lint-imports
 	$(BIN)/pytest $(ARGS)
 
-benchmarks: .venv/has-benchmarks
+benchmarks: .venv/has-test .venv/has-benchmarks
 	$(BIN)/python -m benchmarks $(ARGS)
 
 $(BIN)/pip:

@@ -6,6 +6,7 @@ x-districter: &districter
   restart: unless-stopped
   environment: &settings
     DISTRICTER_DATABASE_URL: postgresql://districter:${POSTGRES_PASSWORD:?}@postgres/districter
+    DISTRICTER_LOG_FORMAT: json
     DISTRICTER_BROKER_URL: redis://:${REDIS_PASSWORD:?}@redis:6379/0
   depends_on:
     migrate: { condition: service_completed_successfully }

@@ -3,6 +3,7 @@
 import logging
 import os
 from pathlib import Path
+from typing import Literal
 
 import platformdirs
 from pydantic import Field, SecretStr, ValidationError, field_validator
@@ -10,7 +11,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
-from solver.formats.options import MAX_FILE_BYTES
+from solver.formats.options import MAX_CUSTOMERS, MAX_FILE_BYTES
 from solver.run import usable_cores
 
 log = logging.getLogger(__name__)
@@ -35,6 +36,13 @@ class Settings(BaseSettings):
     threads: int | None = Field(None, ge=1, le=1024)
     api_keys: SecretStr | None = None
     max_upload_mb: float = Field(MAX_FILE_BYTES / 2**20, gt=0)
+    max_customers: int = Field(MAX_CUSTOMERS, ge=1)
+    max_matrix_customers: int = Field(5000, ge=1)
+    max_districts: int = Field(5000, ge=1)
+    max_time_limit_seconds: float = Field(3600, gt=0, le=3600)
+    max_queued_jobs: int = Field(500, ge=1)
+    retention_days: float | None = Field(None, gt=0, le=36500)
+    log_format: Literal["text", "json"] = "text"
     stall_seconds: float = Field(30, ge=1)
 
     @field_validator("database_url")

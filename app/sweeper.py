@@ -1,9 +1,11 @@
-"""Keeps jobs moving: requeues those of silent workers, and tells the broker of queued ones."""
+"""Requeues the jobs of silent workers, tells the broker of queued ones, and deletes old ones."""
 
 import logging
 import threading
+import time
 from typing import TYPE_CHECKING, Self
 
+from app.settings import Settings
 from app.store import Store
 
 if TYPE_CHECKING:
@@ -17,8 +19,17 @@ _ROUNDS_PER_STALL = 10
 class Sweeper:
     """A thread of the API process. Several may share a database."""
 
-    def __init__(self, store: Store, broker: "Broker | None", stall_seconds: float) -> None:
-        self._attempts, self._broker, self._stall_seconds = store.attempts, broker, stall_seconds
+    def __init__(self, store: Store, broker: "Broker | None", settings: Settings) -> None:
+        self._attempts, self._broker, self._stall_seconds = (
+            store.attempts,
+            broker,
+            settings.stall_seconds,
+        )
+        self._upkeep, self._retention_days, self._next_tidy = (
+            store.upkeep,
+            settings.retention_days,
+            0.0,
+        )
         self._woken = threading.Event()
         self._stopping = False
         self._thread = threading.Thread(target=self._run, name="sweeper", daemon=True)
@@ -38,6 +49,9 @@ class Sweeper:
 
     def sweep(self) -> None:
         self._attempts.requeue_stalled(self._stall_seconds)
+        if self._retention_days and time.monotonic() > self._next_tidy:
+            self._next_tidy = time.monotonic() + self._stall_seconds
+            self._upkeep.delete_older_than(86400 * self._retention_days)
         if self._broker is None or not self._attempts.unsent(self._stall_seconds):
             return
         # A job that still waits though the broker is empty has lost its message.

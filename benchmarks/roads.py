@@ -38,9 +38,8 @@ def street_times(setup: Setup) -> list[Table]:
 
 
 def _prepare(path: Path, stops: int) -> list[str]:
-    everywhere = np.array([[-120.0, -80], [120, 80]])
     streets, random = (
-        main_part(read_osm(path.read_bytes(), everywhere, MAX_FILE_BYTES)),
+        main_part(read_osm(path.read_bytes(), None, MAX_FILE_BYTES)),
         np.random.default_rng(0),
     )
     ends = streets.lonlat[streets.ends[random.integers(len(streets.ends), size=stops)]]

@@ -43,7 +43,9 @@ class Notice(BaseModel, frozen=True):
 class InputError(ValueError):
     """An instance or parameters that cannot be solved as given."""
 
-    def __init__(self, code: str, detail: str, faults: Iterable[Fault] = (), columns: Sequence[str] = ()) -> None:
+    def __init__(
+        self, code: str, detail: str, faults: Iterable[Fault] = (), columns: Sequence[str] = ()
+    ) -> None:
         super().__init__(detail)
         self.code = code
         self.detail = _encodable(detail)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
-from solver.result import Outcome, Progress, StoppedBy
+from solver.result import Outcome, Plan, Progress, StoppedBy
 
 T = TypeVar("T")
 
@@ -61,6 +61,7 @@ class Run:
         self.threads = threads
         self.halt = np.zeros(1, np.uint8)
         self.overdue = np.zeros(1, np.uint8)  # raised when even reporting must hurry
+        self.resume: Plan | None = None  # the best plan of an earlier try at the same job
         self.iterations = 0
         self.stopped_by: StoppedBy | None = None
         self.phase = "preparing"

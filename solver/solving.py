@@ -34,6 +34,7 @@ def solve(
     parameters: Parameters,
     *,
     plan: Plan | None = None,
+    resume: Plan | None = None,
     osrm_url: str | None = None,
     threads: int | None = None,
     should_stop: Callable[[], bool] | None = None,
@@ -44,6 +45,7 @@ def solve(
     """Designs a plan. Raises `InputError` if the parameters cannot work for the instance.
 
     `plan` is an earlier plan to start from, laid over the instance by its polygons.
+    `resume` is the best plan of an interrupted run of this very job, which `auto` carries on from.
     `threads` defaults to all cores. `should_stop` is asked, and `on_progress` told, from another
     thread; a stopped search returns its best plan. `on_solution` gets the best plan so far.
     `elapsed_seconds` is how much of the time limit the caller has used. Compiling is not counted,
@@ -57,9 +59,9 @@ def solve(
     road_times(instance, parameters, osrm_url)
     started += time.monotonic() - finding
     assert parameters.time_limit_seconds is not None
-    watchers = _Watchers(threads or usable_cores(), should_stop, on_progress, on_solution)
+    caller = _Caller(threads or usable_cores(), should_stop, on_progress, on_solution, resume)
     if parameters.model == "tour" or parameters.districts != "auto":
-        return _search(instance, parameters, given, started, watchers)
+        return _search(instance, parameters, given, started, caller)
     limit = parameters.time_limit_seconds
 
     def report(progress: Progress) -> None:
@@ -73,17 +75,18 @@ def solve(
         )
         asked_now = checked(instance, asked, given)
         return _search(
-            instance, asked_now, given, time.monotonic(), watchers._replace(on_progress=report)
+            instance, asked_now, given, time.monotonic(), caller._replace(on_progress=report)
         )
 
     return size_fleet(instance, parameters, started, design)
 
 
-class _Watchers(NamedTuple):
+class _Caller(NamedTuple):
     threads: int
     should_stop: Callable[[], bool] | None
     on_progress: Callable[[Progress], None] | None
     on_solution: Callable[[Solution], None] | None
+    resume: Plan | None
 
 
 def _search(
@@ -91,11 +94,17 @@ def _search(
     parameters: Parameters,
     given: Given | None,
     started: float,
-    watchers: _Watchers,
+    caller: _Caller,
 ) -> Solution:
-    threads, should_stop, on_progress, on_solution = watchers
+    threads, should_stop, on_progress, on_solution, resume = caller
     seconds = parameters.time_limit_seconds or 0
     with Run(seconds, parameters.max_iterations, threads, started, should_stop, on_progress) as run:
+        if (
+            resume
+            and not run.repeatable
+            and getattr(parameters, "districts", None) in (None, len(resume.names))
+        ):
+            run.resume = resume
         before = _before(instance, parameters, given, run)
         model = prepare(instance, parameters, given, run)
         log = _Log(instance, parameters, model, run, given, before)

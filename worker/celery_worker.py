@@ -13,12 +13,12 @@ from app.logs import set_up_logging
 from app.settings import read_settings
 from app.store import Store
 from solver import warm_up
-from worker.run_job import run_job
+from worker.run_job import run_next
 
 
 def main(concurrency: int) -> None:
-    set_up_logging()
     settings = read_settings()
+    set_up_logging(settings.log_format)
     assert settings.broker_url is not None
     app = celery_app(settings.broker_url.get_secret_value())
     # The parent never connects, so no connection crosses a fork.
@@ -26,8 +26,9 @@ def main(concurrency: int) -> None:
     leaving = cast(threading.Event, multiprocessing.get_context("fork").Event())
     worker_shutting_down.connect(lambda **_: leaving.set(), weak=False)
 
-    def task(job_id: str) -> None:
-        run_job(store, job_id, threads, settings.osrm_url, leaving)
+    def task(_job_id: str) -> None:
+        """There is a message for each job, but the database says whose turn it is."""
+        run_next(store, threads, settings.osrm_url, leaving, warm_up)
 
     app.task(name=RUN_JOB)(task)
     warm_up()  # before forking: Celery gives a child 4 s to start

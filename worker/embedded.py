@@ -17,27 +17,28 @@ from app.settings import read_settings
 from app.store import Store
 from solver import warm_up
 from solver.parameters import MODELS
-from worker.run_job import run_job
+from worker.run_job import run_next
 
 log = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.05
+_NICENESS = 10  # the API shares the cores, and answers first
 _IDLE_SECONDS = 1  # before models that no job has asked for are loaded
 
 
 def main(threads: int) -> None:
-    set_up_logging()
     settings = read_settings()
+    set_up_logging(settings.log_format)
+    os.nice(_NICENESS)
     store, leaving = Store(settings.database), threading.Event()
     threading.Thread(target=_follow_parent, daemon=True).start()
     signal.signal(signal.SIGTERM, lambda *_: leaving.set())
     began, cold = time.monotonic(), list(MODELS)
     while not leaving.is_set():
         try:
-            if queued := store.attempts.next_queued():
-                _warm_up(queued[1])  # before the claim, which starts the job's clock
-                run_job(store, queued[0], threads, settings.osrm_url, leaving)
-            elif (
+            if run_next(store, threads, settings.osrm_url, leaving, _warm_up):
+                continue
+            if (
                 not leaving.wait(_POLL_SECONDS)
                 and cold
                 and time.monotonic() > began + _IDLE_SECONDS

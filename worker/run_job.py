@@ -9,6 +9,7 @@ from typing import Self, TypeVar
 
 from sqlalchemy.exc import OperationalError
 
+from app.logs import about
 from app.store import Store
 from app.store.attempts import Attempt
 from solver import InputError, Instance, Parameters, Progress, Solution, read_parameters, solve
@@ -21,18 +22,28 @@ _BEAT_SECONDS = 0.25
 _PATIENCE_SECONDS = 60
 
 
-def run_job(
+def run_next(
     store: Store,
-    job_id: str,
     threads: int,
-    osrm_url: str | None = None,
-    leaving: threading.Event | None = None,
+    osrm_url: str | None,
+    leaving: threading.Event,
+    before: Callable[[str], None],
+) -> bool:
+    """Runs the job whose turn it is, if there is one. `before` is told its model, off the clock."""
+    while not leaving.is_set() and (queued := store.attempts.next_queued()):
+        before(queued[1])
+        if attempt := store.attempts.claim(queued[0]):
+            with about(job_id=attempt.job_id):
+                run_job(store, attempt, threads, osrm_url, leaving)
+            return True
+    return False
+
+
+def run_job(
+    store: Store, attempt: Attempt, threads: int, osrm_url: str | None, leaving: threading.Event
 ) -> None:
-    """Does nothing if the job is not queued. Once `leaving` is set, the job is handed back."""
-    attempt = store.attempts.claim(job_id)
-    if attempt is None:
-        return
-    began, leaving = time.monotonic(), leaving or threading.Event()
+    """Once `leaving` is set, the job is handed back."""
+    began, job_id = time.monotonic(), attempt.job_id
     log.info("Started %s, attempt %d.", job_id, attempt.number)
     with _Heartbeat(store, attempt) as heartbeat:
 
@@ -43,12 +54,14 @@ def run_job(
 
         try:
             instance = _patiently(partial(store.instances.load, attempt.owner, attempt.instance_id))
+            plan, saved = _patiently(partial(store.attempts.plans, attempt))
             parameters, loaded = read_parameters(attempt.parameters), time.monotonic() - began
             _find_road_times(store, attempt, instance, parameters, osrm_url, finding)
             solution = solve(
                 instance,
                 parameters,
-                plan=_patiently(partial(store.attempts.given_plan, attempt)),
+                plan=plan,
+                resume=saved,
                 threads=threads,
                 should_stop=lambda: heartbeat.told_to_stop or leaving.is_set(),
                 on_progress=heartbeat.note,
@@ -56,9 +69,11 @@ def run_job(
                 elapsed_seconds=loaded,
             )
             if solution.result.stopped_by == "cancelled" and not heartbeat.told_to_stop:
+                so_far = solution.result.model_copy(update={"final": False, "stopped_by": None})
+                store.attempts.save(attempt, Solution(solution.plan, so_far))
                 store.attempts.hand_back(attempt)
-            else:
-                _patiently(partial(store.attempts.save, attempt, solution))
+            elif _patiently(partial(store.attempts.save, attempt, solution)):
+                log.info("Finished %s.", job_id)
         except _StoppedError:
             _patiently(partial(store.attempts.hand_back, attempt))
         except OperationalError:

@@ -6,13 +6,13 @@ from functools import cache
 
 from fastapi import FastAPI
 from fastapi.middleware.gzip import GZipMiddleware
-from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
-from app.api import health, instances, jobs, page, reserved, results, studies
+from app.api import health, instances, jobs, metrics, page, results, studies
 from app.api.context import Parts
 from app.api.openapi import complete
 from app.api.problems import handle_errors
+from app.api.tracing import RequestIds
 from app.settings import Settings
 from app.store import Store
 from app.sweeper import Sweeper
@@ -44,8 +44,9 @@ def create_app(settings: Settings) -> FastAPI:
     )
     app.state.parts = parts
     app.add_middleware(GZipMiddleware, minimum_size=10_000, compresslevel=1)
+    app.add_middleware(RequestIds)
     handle_errors(app)
-    for module in (instances, jobs, results, studies, health, page, reserved):
+    for module in (instances, jobs, results, studies, health, metrics, page):
         app.include_router(module.router)
     page.mount_files(app)
     generated = app.openapi
@@ -59,4 +60,4 @@ def _parts(settings: Settings) -> Parts:
         from app.broker import Broker  # Celery is slow to import, and often not needed
 
         broker = Broker(settings.broker_url.get_secret_value())
-    return Parts(settings, store, broker, Sweeper(store, broker, settings.stall_seconds))
+    return Parts(settings, store, broker, Sweeper(store, broker, settings))

@@ -30,7 +30,11 @@ async def create_instance(
 
     def store() -> StoredInstance:
         instance = read_instance(
-            data, **query.model_dump(exclude={"name"}), streets=streets, max_bytes=limit
+            data,
+            **query.model_dump(exclude={"name"}),
+            streets=streets,
+            max_bytes=limit,
+            max_customers=service.settings.max_customers,
         )
         return StoredInstance.of(service.store.instances.add(owner, query.name, instance))
 

@@ -31,10 +31,15 @@ _STATUS = {
     "instance_in_use": 409,
     "no_plan": 409,
     "file_too_large": 413,
+    "queue_full": 429,
     "internal_error": 500,
     "unavailable": 503,
 }
-_HEADERS = {"unauthorized": {"WWW-Authenticate": "Bearer"}, "unavailable": {"Retry-After": "5"}}
+_HEADERS = {
+    "unauthorized": {"WWW-Authenticate": "Bearer"},
+    "queue_full": {"Retry-After": "30"},
+    "unavailable": {"Retry-After": "5"},
+}
 
 
 class Problem(BaseModel):
@@ -50,11 +55,20 @@ class Problem(BaseModel):
 
 
 def problem(
-    code: str, detail: str, faults: Iterable[Fault] = (), headers: Mapping[str, str] | None = None, columns: list[str] | None = None
+    code: str,
+    detail: str,
+    faults: Iterable[Fault] = (),
+    headers: Mapping[str, str] | None = None,
+    columns: list[str] | None = None,
 ) -> Response:
     status = HTTPStatus(_STATUS.get(code, 422))
     body = Problem(
-        title=status.phrase, status=status, code=code, detail=detail, errors=list(faults), columns=columns
+        title=status.phrase,
+        status=status,
+        code=code,
+        detail=detail,
+        errors=list(faults),
+        columns=columns,
     )
     return Response(
         body.model_dump_json(exclude_none=True), status, headers or _HEADERS.get(code), MEDIA_TYPE
@@ -100,9 +114,10 @@ def handle_errors(app: FastAPI) -> None:
 
     @app.exception_handler(exc.OperationalError)
     @app.exception_handler(exc.TimeoutError)
-    def database_away(_: Request, error: Exception) -> Response:
-        log.warning("The database did not answer: %s", error)
-        return problem("unavailable", "The database did not answer. Try again in a few seconds.")
+    @app.exception_handler(OSError)
+    def storage_away(_: Request, error: Exception) -> Response:
+        log.warning("Storage is away or full: %s", error)
+        return problem("unavailable", "The service's storage is away or full. Try again later.")
 
     @app.exception_handler(Exception)
     def unexpected(_: Request, __: Exception) -> Response:

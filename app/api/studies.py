@@ -10,6 +10,7 @@ from starlette.concurrency import run_in_threadpool
 
 from app.api.bodies import read_body
 from app.api.context import Owner, Parts, Service
+from app.api.limits import check_queue, within_limits
 from app.api.openapi import CsvResponse, json_body
 from app.api.problems import refuse_fields
 from app.api.schemas import PageQuery, WaitQuery
@@ -108,6 +109,7 @@ def _submit(service: Parts, owner: str, body: bytes) -> Study:
             "vary",
             "A study starts from one plan. Put plan_job_id in parameters.",
         )
+    check_queue(service, owner, size)
     instance, plan, runs = service.store.instances.load(owner, asked.instance_id), None, []
     for values in product(*asked.vary.values()):
         varied = dict(zip(asked.vary, values, strict=True))
@@ -117,7 +119,12 @@ def _submit(service: Parts, owner: str, body: bytes) -> Study:
             plan = plan or earlier_plan(service, owner, parameters.plan_job_id)
             understood = parameters.model_dump(mode="json")
             runs.append(
-                ({name: understood[name] for name in varied}, check(instance, parameters, plan))
+                (
+                    {name: understood[name] for name in varied},
+                    within_limits(
+                        service.settings, instance, check(instance, parameters, plan), parameters
+                    ),
+                )
             )
         except InputError as error:
             raise InputError(

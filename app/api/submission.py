@@ -1,13 +1,16 @@
 """From the body of POST /v1/jobs to a queued job."""
 
 import hashlib
+import logging
 from typing import Any
 
 from pydantic import ValidationError
 
 from app.api.context import Parts
+from app.api.limits import check_queue, within_limits
 from app.api.problems import refuse_fields
 from app.api.schemas import JobRequest
+from app.logs import about
 from app.store.jobs import Idempotency
 from app.store.rows import StoreError
 from app.store.tables import Status
@@ -18,6 +21,8 @@ from solver.formats.documents import parse_document
 from solver.formats.reading import read_collection
 from solver.geography.road_times import check_osrm
 
+log = logging.getLogger(__name__)
+
 
 def submit(service: Parts, owner: str, body: bytes, idempotency_key: str | None) -> Json:
     store = service.store
@@ -26,14 +31,19 @@ def submit(service: Parts, owner: str, body: bytes, idempotency_key: str | None)
     )
     if once and (job := store.jobs.repeated(owner, once)):
         return job
+    check_queue(service, owner)
     request = _read_request(parse_document(body, service.settings.max_upload_bytes))
     instance, parameters = _read_both(service, owner, request)
     check_osrm(parameters, service.settings.osrm_url)
     plan = earlier_plan(service, owner, parameters.plan_job_id)
-    parameters = check(instance, parameters, plan)
+    parameters = within_limits(
+        service.settings, instance, check(instance, parameters, plan), parameters
+    )
     job = store.jobs.submit(
         owner, request.name, instance, parameters, request.instance_id, once, plan
     )
+    with about(job_id=job["id"]):
+        log.info("Queued %s.", job["id"])
     service.sweeper.wake()
     return job
 
@@ -73,7 +83,7 @@ def _read_both(service: Parts, owner: str, request: JobRequest) -> tuple[Instanc
         refused = error
     try:
         if request.instance_id is None:
-            instance = read_collection(request.instance)
+            instance = read_collection(request.instance, service.settings.max_customers)
         else:
             instance = service.store.instances.load(owner, request.instance_id)
     except InputError as error:

@@ -34,4 +34,6 @@ def show_demo(service: Parts, address: str) -> None:
         console().print(f"The example job has no plan. See {link}")
         return
     print_result(jobs.result(owner, job["id"]))
-    console().print(f"\nMap of the example city: {address}/#job={job['id']}\nAPI reference: {address}/docs")
+    console().print(
+        f"\nMap of the example city: {address}/#job={job['id']}\nAPI reference: {address}/docs"
+    )

@@ -24,8 +24,8 @@ _GRACE_SECONDS = 3
 
 
 def run_server(host: str, port: int, workers: int, demo: bool) -> None:
-    set_up_logging()
     settings = read_settings()
+    set_up_logging(settings.log_format)
     warn_of_unknown_settings()
     if not settings.owners and not is_loopback(host):
         raise SetupError(

@@ -7,6 +7,7 @@ from app.store.database import Database
 from app.store.instances import Instances
 from app.store.jobs import Jobs
 from app.store.studies import Studies
+from app.store.upkeep import Upkeep
 
 
 class Store:
@@ -15,4 +16,5 @@ class Store:
         self.instances = Instances(self.database)
         self.jobs = Jobs(self.database)
         self.studies = Studies(self.database)
+        self.upkeep = Upkeep(self.database)
         self.attempts = Attempts(self.database)

@@ -7,9 +7,10 @@ Each claim is a new attempt, and a worker's writes count only while its attempt 
 current one. So a message delivered twice, or a worker that wakes up late, changes nothing.
 """
 
+from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, and_, delete, insert, or_, select, update
+from sqlalchemy import ColumnElement, Connection, and_, delete, func, insert, or_, select, update
 
 from app.store.database import Database
 from app.store.tables import Status, given_plans, jobs, results
@@ -22,6 +23,7 @@ WAITING = Progress(fraction=0, phase="queued").model_dump()
 _PREPARING = Progress(fraction=0, phase="preparing").model_dump()
 _ABANDONED = Progress(fraction=0, phase="done").model_dump()
 _BATCH = 500
+_NEVER = datetime.min.replace(tzinfo=UTC)
 
 
 class Attempt(NamedTuple):
@@ -42,11 +44,19 @@ class Attempts:
         self._database = database
 
     def next_queued(self) -> tuple[str, str] | None:
-        """The id and the model of the job that has waited longest."""
+        """The id and the model of a job to run. Owners take turns, each with its oldest job."""
+        oldest = (
+            select(func.min(jobs.c.serial)).filter_by(status=Status.QUEUED).group_by(jobs.c.owner)
+        )
+        query = select(jobs.c.id, jobs.c.owner, jobs.c.parameters).where(jobs.c.serial.in_(oldest))
         with self._database.read() as connection:
-            query = select(jobs.c.id, jobs.c.parameters).filter_by(status=Status.QUEUED)
-            row = connection.execute(query.order_by(jobs.c.serial).limit(1)).first()
-        return None if row is None else (row.id, row.parameters["model"])
+            rows = list(connection.execute(query.order_by(jobs.c.serial)))
+            if len(rows) > 1:
+                served = select(jobs.c.owner, func.max(jobs.c.started_at)).group_by(jobs.c.owner)
+                served = served.where(jobs.c.owner.in_([row.owner for row in rows]))
+                last = {owner: moment or _NEVER for owner, moment in connection.execute(served)}
+                rows.sort(key=lambda row: last.get(row.owner, _NEVER))
+        return (rows[0].id, rows[0].parameters["model"]) if rows else None
 
     def claim(self, job_id: str) -> Attempt | None:
         with self._database.write() as connection:
@@ -64,10 +74,15 @@ class Attempts:
             columns = jobs.c["id", "attempts", "owner", "instance_id", "parameters"]
             return Attempt(*connection.execute(select(*columns).filter_by(id=job_id)).one())
 
-    def given_plan(self, attempt: Attempt) -> Plan | None:
+    def plans(self, attempt: Attempt) -> list[Plan | None]:
+        """The plan that the job starts from, and the best that an earlier attempt saved."""
+        queries = (
+            select(table.c.plan).filter_by(job_id=attempt.job_id)
+            for table in (given_plans, results)
+        )
         with self._database.read() as connection:
-            data = connection.scalar(select(given_plans.c.plan).filter_by(job_id=attempt.job_id))
-        return None if data is None else load_plan(data)
+            stored = list(map(connection.scalar, queries))
+        return [None if data is None else load_plan(data) for data in stored]
 
     def beat(self, attempt: Attempt, progress: Progress | None) -> bool:
         """Shows that the worker is alive. Returns whether it should go on."""

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, delete, false, insert, select, update
+from sqlalchemy import ColumnElement, Connection, delete, false, func, insert, select, update
 from sqlalchemy.exc import IntegrityError
 
 from app.store.attempts import WAITING
@@ -134,6 +134,11 @@ class Jobs:
             )
         with self._database.read() as connection:
             return page(connection, query, limit, cursor)
+
+    def count_queued(self, owner: str) -> int:
+        query = select(func.count()).select_from(jobs).filter_by(owner=owner, status=Status.QUEUED)
+        with self._database.read() as connection:
+            return connection.scalar(query) or 0
 
     def result(self, owner: str, job_id: str) -> Result:
         return Result.model_validate(self._stored(owner, job_id, "result")["result"])

@@ -11,7 +11,7 @@ from typing import Any
 import orjson
 
 from solver.errors import InputError, Notice, shown
-from solver.formats.options import MAX_FILE_BYTES
+from solver.formats.options import MAX_FILE_BYTES, MAX_PARTS
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,6 +30,13 @@ def too_large(limit: int) -> InputError:
         f"The file is over the limit of {limit / 2**20:g} MB. Drop the properties that you do "
         "not need, or plan one depot at a time.",
     )
+
+
+def too_many_parts(kind: str) -> InputError:
+    message = (
+        f"The file spans over {MAX_PARTS:,} {kind}. Delete stray rows, and what you do not need."
+    )
+    return InputError("file_too_large", message)
 
 
 def unpacked(data: bytes, max_bytes: int) -> bytes:
@@ -71,6 +78,8 @@ def parse_document(data: bytes, max_bytes: int = MAX_FILE_BYTES) -> Any:
 
 def parse_json(text: str) -> Any:
     """Several documents in a row, such as one feature a line, are returned as a list."""
+    if len(text) > MAX_PARTS and text.count("{") + text.count("[") > MAX_PARTS:
+        raise too_many_parts("lists and objects")
     try:
         return orjson.loads(text)
     except orjson.JSONDecodeError:

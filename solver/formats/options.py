@@ -25,6 +25,9 @@ POSITIONS = ("longitude", "latitude", "wkt")
 
 # Also the limit after gzip. 125,000 customers take 16 MB, and a 5,000-node matrix 150 MB.
 MAX_FILE_BYTES = 256 * 2**20
+MAX_CUSTOMERS = 500_000
+# Cells of a table, or lists and objects of JSON. Each takes far more memory than its bytes.
+MAX_PARTS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Options:
     date_order: DateOrder | None = None
     sheet: str | None = None
     max_bytes: int = MAX_FILE_BYTES
+    max_customers: int = MAX_CUSTOMERS
 
     def __post_init__(self) -> None:
         for name in self.columns.keys() - {*KNOWN, *POSITIONS}:

@@ -24,16 +24,12 @@ _CLOSED = {"no", "private", "agricultural", "forestry", "emergency", "military",
 _MARGIN_KM, _MARGIN_SHARE = 5, 0.3
 
 
-def read_osm(data: bytes, around: Floats, max_bytes: int) -> Streets:
-    """`.pbf` or `.osm`. Only the ways in a wide box around the places `around` are kept."""
+def read_osm(data: bytes, around: Floats | None, max_bytes: int) -> Streets:
+    """`.pbf` or `.osm`. Only the ways in a wide box around the places `around`, if given, are
+    kept."""
     import osmium
 
-    data, frame = unpacked(data, max_bytes), Frame.around(around)
-    xy = frame.chart(around)
-    margin = max(_MARGIN_KM, _MARGIN_SHARE * float(np.ptp(xy, axis=0).max()))
-    (west, south), (east, north) = frame.from_chart(
-        np.array([xy.min(0) - margin, xy.max(0) + margin])
-    ).tolist()
+    data, (west, south, east, north) = unpacked(data, max_bytes), _box(around)
     rows = array("d")  # for each segment: its nodes' ids and positions, its speed, and one-way
     try:
         ways = osmium.FileProcessor(
@@ -72,6 +68,15 @@ def read_osm(data: bytes, around: Floats, max_bytes: int) -> Streets:
     points = table[:, :6].reshape(-1, 3)
     _, first, ends = np.unique(points[:, 0], return_index=True, return_inverse=True)
     return Streets(points[first, 1:], ends.reshape(-1, 2), table[:, 6].copy(), table[:, 7] > 0)
+
+
+def _box(around: Floats | None) -> list[float]:
+    if around is None:
+        return [-180, -90, 180, 90]
+    frame = Frame.around(around)
+    xy = frame.chart(around)
+    margin = max(_MARGIN_KM, _MARGIN_SHARE * float(np.ptp(xy, axis=0).max()))
+    return frame.from_chart(np.array([xy.min(0) - margin, xy.max(0) + margin])).ravel().tolist()
 
 
 def _speed(tags: Any) -> float:

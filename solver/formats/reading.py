@@ -11,7 +11,7 @@ from solver.errors import InputError, refuse_field, shown
 from solver.formats.assembly import assemble
 from solver.formats.documents import decoded, parse_json, unpacked
 from solver.formats.geojson import read_features
-from solver.formats.options import MAX_FILE_BYTES, DateOrder, Options, read_columns
+from solver.formats.options import MAX_CUSTOMERS, MAX_FILE_BYTES, DateOrder, Options, read_columns
 from solver.formats.placing import off_the_globe
 from solver.formats.records import as_position
 from solver.formats.tables import read_delimited, read_workbook
@@ -34,6 +34,7 @@ def read_instance(
     sheet: str | None = None,
     streets: bytes | str | Path | None = None,
     max_bytes: int = MAX_FILE_BYTES,
+    max_customers: int = MAX_CUSTOMERS,
 ) -> Instance:
     """Reads GeoJSON, CSV, TSV or XLSX: a file's path, its bytes, or a parsed FeatureCollection.
 
@@ -42,7 +43,9 @@ def read_instance(
     """
     columns = read_columns(columns) if isinstance(columns, str) else columns or {}
     position = None if depot is None else _read_depot(depot)
-    options = Options(position, crs, columns, skip_invalid, encoding, date_order, sheet, max_bytes)
+    options = Options(
+        position, crs, columns, skip_invalid, encoding, date_order, sheet, max_bytes, max_customers
+    )
     osm = Path(streets).read_bytes() if isinstance(streets, str | Path) else streets
     if not isinstance(source, bytes | str | Path):
         return assemble(read_features(source, options), osm, [])
@@ -62,9 +65,9 @@ def read_instance(
     return assemble(roster, osm, warnings)
 
 
-def read_collection(document: Any) -> Instance:
+def read_collection(document: Any, max_customers: int) -> Instance:
     """For a value from a request, which must never be taken for a path."""
-    return assemble(read_features(document, Options()), None, [])
+    return assemble(read_features(document, Options(max_customers=max_customers)), None, [])
 
 
 def _read_depot(given: str | tuple[float, float]) -> tuple[float, float]:

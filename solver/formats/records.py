@@ -11,7 +11,7 @@ from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Json
-from solver.errors import Fault, shown
+from solver.errors import Fault, InputError, shown
 from solver.formats.columns import simplified
 from solver.formats.options import POSITIONS, Options
 from solver.formats.values import BadValueError, as_coordinate, as_label, as_number, check_storable
@@ -74,6 +74,7 @@ class Roster:
     other_faults: list[Fault] = field(default_factory=list)
 
     def __post_init__(self) -> None:
+        self._count = [0, 0]  # of other records, and of customers
         self._renamed = [
             pair for pair in self.columns.items() if pair[0] not in (pair[1], *POSITIONS)
         ]
@@ -102,6 +103,12 @@ class Roster:
                 )
         except BadValueError as error:
             errors.append(error)
+        self._count[is_customer] += 1
+        if self._count[is_customer] > (most := self.options.max_customers):
+            kind = "customers" if is_customer else "other features"
+            raise InputError(
+                "too_large", f"There are over {most:,} {kind}. Plan one depot at a time."
+            )
         if is_customer:
             errors += self._add_customer(record)
         elif role == "depot":

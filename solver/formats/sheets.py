@@ -11,14 +11,13 @@ from typing import Any
 
 from solver.errors import InputError, refuse_field, shown
 from solver.formats.columns import listed
-from solver.formats.documents import too_large
-from solver.formats.options import Options
+from solver.formats.documents import too_large, too_many_parts
+from solver.formats.options import MAX_PARTS, Options
 
 Rows = Iterator[list[Any]]
 
 HEADER_ROWS = 50  # the header is among these
 _DELIMITERS = ",;\t|"
-_MAX_CELLS = 30_000_000
 _CELL = re.compile(rb"""\sr\s*=\s*["']([^"'<>]*)["']""")
 _CELL_NAME = re.compile(rb"([A-Za-z]{0,3})([0-9]{1,7})")
 
@@ -32,6 +31,8 @@ def delimited_heads(text: str) -> Iterator[tuple[str, list[list[str]]]]:
 
 def delimited_rows(text: str, delimiter: str) -> Rows:
     """Raises an error for a stray quote, which would swallow the rows after it."""
+    if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MAX_PARTS:
+        raise too_many_parts("cells")
     mark = re.escape(delimiter)
     if '" ' in text:  # spaces after a quoted cell are padding
         text = re.sub(rf'(?<![^{mark}\r\n])( *"(?:[^"]|"")*+") *', r"\1", text)
@@ -84,14 +85,10 @@ def _check_size(data: bytes, max_bytes: int) -> None:
             content = archive.read(member)
             if b"sheetData" in content:
                 names = [_CELL_NAME.fullmatch(name) for name in set(_CELL.findall(content))]
-                width = max((_column(name[1]) if name else _MAX_CELLS for name in names), default=0)
+                width = max((_column(name[1]) if name else MAX_PARTS for name in names), default=0)
                 cells += width * max((int(name[2]) if name else 2 for name in names), default=0)
-    if cells > _MAX_CELLS:
-        message = (
-            f"The sheets span over {_MAX_CELLS:,} cells. Delete stray rows and "
-            "columns, or save as CSV."
-        )
-        raise InputError("file_too_large", message)
+    if cells > MAX_PARTS:
+        raise too_many_parts("cells")
 
 
 def _column(letters: bytes) -> int:

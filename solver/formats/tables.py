@@ -9,7 +9,8 @@ from shapely.errors import ShapelyError
 
 from solver.errors import Fault, InputError, refuse_field, shown
 from solver.formats.columns import listed, position_candidates, property_columns
-from solver.formats.options import Options
+from solver.formats.documents import too_many_parts
+from solver.formats.options import MAX_PARTS, Options
 from solver.formats.records import Roster
 from solver.formats.sheets import HEADER_ROWS, delimited_heads, delimited_rows, workbook_sheets
 from solver.formats.values import BadValueError
@@ -83,7 +84,9 @@ def _read_rows(rows: Iterable[list[Any]], header: _Header, options: Options) -> 
             "Several columns could be the position. Set the option columns to "
             f"{' or '.join(spelled)}."
         )
-        raise InputError("ambiguous_file", message, [Fault(field="columns", message=message)], header.names)
+        raise InputError(
+            "ambiguous_file", message, [Fault(field="columns", message=message)], header.names
+        )
     [position] = header.choices
     roster = Roster(options, position | property_columns(header.names, options.columns))
     names, places = _unique(header.names), [header.names.index(name) for name in position.values()]
@@ -101,6 +104,8 @@ def _read_rows(rows: Iterable[list[Any]], header: _Header, options: Options) -> 
             )
         ):
             continue
+        if len(roster.customers) * len(names) > MAX_PARTS:  # short rows are filled up
+            raise too_many_parts("cells")
         cells += [None] * (len(names) - len(cells))
         properties = {
             name: cells[k] for k, name in kept if cells[k] is not None or name not in unnamed

@@ -25,8 +25,8 @@ def start(network: Network, rng: Rng, halt: Ints) -> Order:
     load[0] = -load.sum()  # in the construction the depot is a customer like any other
     capacity = _capacity(network)
     # The paper penalises arcs between two pickups or two deliveries, and leaves the size of the
-    # penalty to an earlier one. Here a van-load of difference is worth four customer spacings.
-    penalty = 0 if network.capacity <= 0 else 4 * spacing(network) / capacity
+    # penalty to an earlier one. Here a van-load of difference is worth ten customer spacings.
+    penalty = 0 if network.capacity <= 0 else 10 * spacing(network) / capacity
     cycle = np.arange(count)
     _construct(network, load, capacity, penalty, cycle, np.zeros((_RCL_SIZE, 3)), rng, halt)
     ranges = _new_ranges(count)

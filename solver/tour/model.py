@@ -45,6 +45,9 @@ class TourModel:
         self._run.reserve(_REPORT_SECONDS + _REPORT_SECONDS_PER_CUSTOMER * len(self._instance.ids))
         assert self._shapes  # drawn now, so that their time counts
         search = TourSearch(list(self._networks), self._parameters.seed, self._run)
+        for k, route in enumerate(self._run.resume.routes if self._run.resume else []):
+            nodes = self._nodes[k][np.searchsorted(self._tours[k][2], route.customers)]
+            search.offer_order(k, nodes[np.sort(np.unique(nodes, return_index=True)[1])] + 1)
         for _ in search.auto() if self._parameters.method == "auto" else search.grasp_vnd():
             best = list(search.best)
             yield Found(sum(o.minutes for o in best), not any(o.excess for o in best), best)

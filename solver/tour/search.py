@@ -7,11 +7,12 @@ from itertools import count, product
 
 import numpy as np
 
+from solver.arrays import Ints
 from solver.kernels import Rng, new_rng
 from solver.routing import breeding, grasp_vnd
 from solver.routing.auto import cool
 from solver.routing.network import along_curve
-from solver.routing.tour import NO_CAPACITY, Network, Order, length, new_tour
+from solver.routing.tour import NO_CAPACITY, SLACK, Network, Order, length, new_tour
 from solver.run import Run
 
 Task = Callable[[], tuple[int, Order]]
@@ -59,6 +60,12 @@ class TourSearch:
         for k, network in enumerate(self._networks):
             self._offer(k, grasp_vnd.finish(network, self.best[k], halt))
         yield
+
+    def offer_order(self, k: int, customers: Ints) -> None:
+        """An order that is known already, for tour k."""
+        tour = new_tour(self._networks[k], customers)
+        spill = float(tour.arcs["spill_before"][-1])
+        self._offer(k, Order(spill if spill > SLACK else 0, length(tour), customers))
 
     def _offer(self, k: int, order: Order) -> bool:
         better = (order.excess, order.minutes * (1 + 1e-12)) < self.best[k][:2]

@@ -1,9 +1,11 @@
+import threading
+
 import pytest
 from fastapi.testclient import TestClient
 
 from app.api.application import create_app
 from app.settings import Settings
-from worker.run_job import run_job
+from worker.run_job import run_next
 
 
 class Api(TestClient):
@@ -23,8 +25,9 @@ class Api(TestClient):
         return answer.json()
 
     def work(self):
-        while queued := self.store.attempts.next_queued():
-            run_job(self.store, queued[0], 1, self.app.state.parts.settings.osrm_url)
+        osrm_url = self.app.state.parts.settings.osrm_url
+        while run_next(self.store, 1, osrm_url, threading.Event(), lambda _: None):
+            pass
 
 
 @pytest.fixture

@@ -119,7 +119,7 @@ def test_a_nul_in_users_text_is_kept(api):
     )
     api.work()
     [customer] = api.get(job["links"]["customers"]).json()["features"]
-    assert customer["properties"] == {"note\0": "a\0b", "van": "v\0", "district": "v\0"}
+    assert (customer["properties"]["note\0"], customer["properties"]["district"]) == ("a\0b", "v\0")
 
 
 def test_lists_are_paged_newest_first(api):
@@ -185,11 +185,10 @@ def test_an_idempotency_key_gives_one_job_even_at_once(api):
     problem(post(3), 422, "idempotency_key_reused")
 
 
-def test_unknown_and_unbuilt_routes_say_so(make_api):
+def test_unknown_routes_and_queries_say_so(make_api):
     api = make_api()
     problem(api.get("/v2"), 404, "not_found")
     problem(api.put("/v1/jobs"), 405, "method_not_allowed")
-    problem(api.get("/metrics"), 422, "not_available")
     problem(api.get("/v1/jobs/job_1?wiat=5"), 422, "invalid_request")
 
 

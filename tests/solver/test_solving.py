@@ -132,3 +132,15 @@ def test_every_bad_parameter_is_named():
         "vehicle_capacity",
         "seed",
     }
+
+
+@pytest.mark.parametrize("parameters", [JOBS[0], JOBS[2], JOBS[3], JOBS[5]])
+def test_a_resumed_search_starts_from_the_plan_that_it_had(parameters):
+    earlier = solve(CITY, **parameters)
+    asked = solver.read_parameters(parameters | {"max_iterations": None, "time_limit_seconds": 60})
+    fresh, resumed = (
+        solver.solve(CITY, asked, resume=plan, should_stop=lambda: True).result
+        for plan in (None, earlier.plan)
+    )
+    assert resumed.trace[0].objective <= 1.05 * earlier.result.trace[-1].objective
+    assert resumed.trace[0].objective != fresh.trace[0].objective

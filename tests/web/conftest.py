@@ -5,7 +5,12 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.support.servers import Service
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
 
 
 @pytest.fixture(scope="package")
@@ -33,8 +38,16 @@ def visit(browser):
         page, home = context.new_page(), f"http://127.0.0.1:{service.port}/"
         page.on("pageerror", lambda error: faults.append(error))
         # Chromium itself logs each refusal of the API, which some tests ask for.
-        page.on("console", lambda note: note.type == "error" and "status of 4" not in note.text and faults.append(note.text))
-        page.on("request", lambda sent: sent.url.startswith((home, "blob:", "data:")) or faults.append(sent.url))
+        page.on(
+            "console",
+            lambda note: (
+                note.type == "error" and "status of 4" not in note.text and faults.append(note.text)
+            ),
+        )
+        page.on(
+            "request",
+            lambda sent: sent.url.startswith((home, "blob:", "data:")) or faults.append(sent.url),
+        )
         page.goto(home + address)
         return page
 

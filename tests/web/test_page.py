@@ -16,7 +16,13 @@ HTML = '<img src=x onerror="document.title=1">'
 def table(customers=60):
     text = io.StringIO()
     rows = [
-        [HTML if k == 1 else each["id"], *each["geometry"]["coordinates"], "depot" if k == 0 else "", k and f"d{k % 2}", k and (HTML if k % 5 else "b")]
+        [
+            HTML if k == 1 else each["id"],
+            *each["geometry"]["coordinates"],
+            "depot" if k == 0 else "",
+            k and f"d{k % 2}",
+            k and (HTML if k % 5 else "b"),
+        ]
         for k, each in enumerate(demo_city(customers)["features"])
     ]
     csv.writer(text).writerows([["id", "lon", "lat", "role", "day", "van"], *rows])
@@ -24,7 +30,9 @@ def table(customers=60):
 
 
 def drop(page, text, name="town.csv"):
-    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
+    page.locator("input[type=file]").set_input_files(
+        {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+    )
 
 
 def press(page, name):
@@ -49,7 +57,12 @@ def downloaded(page, name):
     [
         ("Even workloads", {"districts": 3}, 3, ".bar .band"),
         ("Even working days", {"districts": 3}, 3, ".bar .driving"),
-        ("On-time delivery", {"districts": 2, "deadline_minutes": 60}, 2, ".heat td[title*='on time']"),
+        (
+            "On-time delivery",
+            {"districts": 2, "deadline_minutes": 60},
+            2,
+            ".heat td[title*='on time']",
+        ),
         ("A tour", {}, 1, "text=of driving"),
     ],
 )
@@ -83,7 +96,11 @@ def test_the_example_can_be_stopped_sorted_printed_and_found_again(visit, servic
     assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) == 1
 
     page.get_by_text("The same job with curl").click()
-    again = json.loads(subprocess.run(page.locator("pre").inner_text() + " --noproxy '*'", shell=True, capture_output=True).stdout)
+    again = json.loads(
+        subprocess.run(
+            page.locator("pre").inner_text() + " --noproxy '*'", shell=True, capture_output=True
+        ).stdout
+    )
     assert again["parameters"]["districts"] == 40
     service.client.delete(again["links"]["self"])
     address = page.url
@@ -117,7 +134,7 @@ def test_todays_plan_is_compared_and_edited_and_html_stays_text(visit, service):
     page.get_by_label("Today's district is in").select_option("van")
     press(page, "Make the plan")
     expect(page.locator("#moved")).to_contain_text(re.compile(r"^[1-9]\d* customers"))
-    expect(page.locator(".label", has_text=HTML)).to_be_visible()
+    expect(page.locator(".label span", has_text=HTML)).to_be_visible()
 
     page.get_by_text("Move a customer by hand").click()
     page.get_by_label("Customer id").fill(HTML)
@@ -134,7 +151,10 @@ def test_todays_plan_is_compared_and_edited_and_html_stays_text(visit, service):
         press(page, action)
         expect(page).not_to_have_url(before)
         expect(page.get_by_text("Done.")).to_be_visible()
-        assert json.loads(downloaded(page, "Customers"))["features"][0]["properties"]["district"] == other
+        assert (
+            json.loads(downloaded(page, "Customer points"))["features"][0]["properties"]["district"]
+            == other
+        )
     assert page.title() == "Districter" and page.locator("img[src=x]").count() == 0
 
 
@@ -152,7 +172,9 @@ def test_a_study_has_a_chart_and_leads_to_its_plans(visit, service):
 
 
 def test_the_page_asks_for_a_key_where_one_is_needed(visit, started, tmp_path):
-    page = visit(started(Service("--workers", "0", data_dir=tmp_path, api_keys="ann:secret")), "#history")
+    page = visit(
+        started(Service("--workers", "0", data_dir=tmp_path, api_keys="ann:secret")), "#history"
+    )
     for key in ("wrong", "secret"):
         page.get_by_label("API key").fill(key)
         press(page, "Continue")
@@ -164,7 +186,11 @@ def test_the_api_reference_loads_offline(visit, service):
 
 
 def test_only_the_tile_server_is_let_through_the_policy(started, tmp_path):
-    client = started(Service("--workers", "0", data_dir=tmp_path, tile_url="https://{s}.tiles.test/{z}/{x}/{y}.png")).client
+    client = started(
+        Service(
+            "--workers", "0", data_dir=tmp_path, tile_url="https://{s}.tiles.test/{z}/{x}/{y}.png"
+        )
+    ).client
     policy = client.get("/").headers["Content-Security-Policy"]
     assert "default-src 'self'; img-src 'self' data: https://*.tiles.test;" in policy
     assert "unsafe" not in policy

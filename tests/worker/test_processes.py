@@ -1,7 +1,12 @@
 """The service as real processes: embedded on SQLite, and with Postgres, Redis and Celery."""
 
 import json
+import os
 import re
+import resource
+import signal
+import sqlite3
+from pathlib import Path
 
 import pytest
 
@@ -106,3 +111,56 @@ def test_the_demo_is_solved_once_and_printed_at_every_start(tmp_path, started):
         service.stop()
         service.start()
     assert addresses[0] == addresses[1]
+
+
+def embedded_worker(service):
+    """The pid of the service's one child."""
+    tasks = Path(f"/proc/{service.popen.pid}/task")
+    return int(
+        eventually(lambda: "".join(path.read_text() for path in tasks.glob("*/children")).strip())
+    )
+
+
+def test_a_stalled_worker_that_wakes_up_does_not_finish_the_job_again(tmp_path, started):
+    first = started(Service(data_dir=tmp_path, stall_seconds=2, threads=1))
+    path = first.client.submit(CITY, **ENDLESS)
+    first.client.until(path, has_plan)
+    pid, database = (
+        embedded_worker(first),
+        sqlite3.connect(tmp_path / "districter.sqlite3", timeout=60),
+    )
+    database.execute("BEGIN EXCLUSIVE")  # so that it is not stopped while it holds SQLite's lock
+    os.kill(pid, signal.SIGSTOP)
+    database.rollback()
+    try:
+        second = started(Service(data_dir=tmp_path, stall_seconds=30, threads=1)).client
+        second.until(path, lambda job: job["attempts"] >= 2 and has_plan(job))
+        second.post(f"{path}/cancel")
+        ended = second.finish(path), second.get(f"{path}/result").json()
+    finally:
+        os.kill(pid, signal.SIGCONT)
+    eventually(lambda: "Left job_" in first.output)
+    assert (second.get(path).json(), second.get(f"{path}/result").json()) == ended
+
+
+def test_a_job_that_runs_out_of_memory_fails_and_the_next_one_runs(tmp_path, started):
+    service = started(Service(data_dir=tmp_path, threads=1, log_format="json"))
+    client = service.client
+    for model in ({"model": "tour"}, QUICK, QUICK | {"model": "on_time", "deadline_minutes": 9}):
+        client.finish(client.submit(street(), **model))
+    pid = embedded_worker(service)
+    used = int(Path(f"/proc/{pid}/status").read_text().split("VmData:")[1].split()[0]) * 1024
+    resource.prlimit(pid, resource.RLIMIT_DATA, (used + 100 * 2**20,) * 2)
+    chain = demo_city(4900) | {"edges": [[f"c{k}", f"c{k + 1}", 1] for k in range(1, 4900)]}
+    job = client.finish(client.submit(chain, **QUICK))
+    assert (job["status"], job["error"]["code"]) == ("failed", "out_of_memory")
+
+    body = {"instance": street(), "parameters": QUICK}
+    job = client.post("/v1/jobs?wait=180", json=body, headers={"X-Request-Id": "trace-7"}).json()
+    assert job["status"] == "succeeded"
+    lines = [json.loads(line) for line in service.output.splitlines()]
+    own = [line for line in lines if line.get("job_id") == job["id"]]
+    assert [line.get("request_id") for line in own if line["message"].startswith("Queued")] == [
+        "trace-7"
+    ]
+    assert any(line["message"].startswith("Started") for line in own)

@@ -40,7 +40,7 @@ export const Dots = L.Canvas.extend({
     const inView = (k) => x(k) > min.x && x(k) < max.x && y(k) > min.y && y(k) < max.y;
     const groups = [...this.byColour].map(([colour, own]) => [colour, own.filter(inView)]);
     const count = groups.reduce((sum, [, own]) => sum + own.length, 0);
-    const radius = Math.min(Math.max(90 / Math.sqrt(count), 0.8), 4.5);
+    const radius = Math.min(Math.max(75 / Math.sqrt(count), 1), 4);
     const circles = (own, size) => {
       context.beginPath();
       for (const k of own) {

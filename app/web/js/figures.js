@@ -3,7 +3,7 @@
 import { el, hint, minutes, percent, show, table, whole } from "./dom.js";
 
 const HEADLINES = {
-  balanced: [["imbalance", "off the mean, at most", percent], ["max_route_minutes", "longest routed day", minutes], ["mean_diameter_minutes", "to cross a district", minutes]],
+  balanced: [["imbalance", "imbalance", percent], ["max_route_minutes", "longest day", minutes], ["mean_diameter_minutes", "mean width", minutes]],
   on_time: [["on_time_share", "of orders on time", percent], ["critical_day_on_time_share", "on the busiest day", percent], ["worst_district_on_time_share", "in the worst district", percent]],
   tour: [["travel_minutes", "of driving", minutes], ["max_route_minutes", "longest day", minutes], ["load_range", "capacity needed", whole]],
 };
@@ -41,6 +41,7 @@ export function districtTable(result, parameters, colours, view, select) {
       el("thead", {}, el("tr", {}, [["district", "District"], ...columns].map(heading), bar && el("td"))),
       el("tbody", {}, [...result.districts].sort(order).map(line))));
   }
+  holder.style.setProperty("--print-zoom", Math.min(30 / result.districts.length, 1));
   draw();
   const keys = [["service", "service"], ["driving", "driving"], ["band", "allowed"]];
   return [holder, bar && el("p", { class: "hint legend" }, keys.map(([kind, words]) => [swatch({ class: `swatch ${kind}` }), words]))];

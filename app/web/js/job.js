@@ -16,8 +16,8 @@ const PHASES = {
   reporting: "Drawing the routes…",
 };
 const DOWNLOADS = {
-  "assignments.xlsx": "Excel", "assignments.csv": "CSV", "districts.geojson": "Districts", "customers.geojson": "Customers",
-  "routes.geojson": "Routes", "districts.kml": "KML", "map.svg": "Picture", result: "Figures",
+  "assignments.xlsx": "Excel", "assignments.csv": "CSV", "districts.geojson": "District shapes",
+  "customers.geojson": "Customer points", "routes.geojson": "Route lines", "districts.kml": "KML", "map.svg": "Picture", result: "Figures",
 };
 const MAX_LIVE_CUSTOMERS = 20_000;
 

@@ -9,6 +9,7 @@ const GOALS = {
   tour: ["A tour", "The shortest round for one van", { model: "tour" }],
 };
 const SECONDS = { workloads: 10, days: 30, on_time: 60, tour: 10 };
+const SERVICE_IN_A_DAY = 300; // minutes; driving takes the rest
 const SHARES = ["max_imbalance", "max_moved_share", "target_on_time"];
 const TEXTS = ["current_plan", "locked_by", "group_by", "day"];
 
@@ -24,12 +25,12 @@ export function parameterFields(instance, serviceMinutes) {
   const property = (label, name) => choose(label, { name }, [["", "None"], ...instance.properties.map((each) => [each])]);
   function draw() {
     const [balanced, onTime, tour] = [GOALS[goal][2].model === "balanced", goal === "on_time", goal === "tour"];
-    const suggested = Math.min(Math.max(Math.round(serviceMinutes / 380), 1), instance.stops);
+    const suggested = Math.min(Math.max(Math.round(serviceMinutes / SERVICE_IN_A_DAY), 1), instance.stops);
     const days = [["average", "The average day"], ["busiest", "The busiest day"], ...instance.day_labels.map((day) => [day])];
     show(fields,
       grid(
         !tour && number("Districts", "districts", suggested, { min: 1, step: 1, placeholder: "as few as will do" }),
-        balanced && number("Allowed difference from the mean (%)", "max_imbalance", 10, { max: 100, required: true }),
+        balanced && number("Allowed imbalance (± %)", "max_imbalance", 10, { max: 100, required: true }),
         onTime && number("Deadline (minutes after leaving)", "deadline_minutes", 360, { required: true }),
         tour && number("Van capacity (empty for none)", "vehicle_capacity")),
       instance.properties.length > 0 && fold("Start from today's districts",

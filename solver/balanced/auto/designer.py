@@ -17,6 +17,7 @@ from solver.balanced.state import new_state
 from solver.geography.land import Land
 from solver.kernels import Rng
 from solver.planning.anchors import NO_HOME
+from solver.result import Plan
 
 # The objective sees only the widest district. These two charges keep all the others in shape.
 _MEAN_DIAMETER_WEIGHT = 0.4
@@ -49,7 +50,7 @@ class Designer:
         random, labels = np.random.default_rng(rng), None
         if (today := self._problem.first_labels) is not None:
             if not sweeps:
-                return Draft.of(new_state(self._graph, today))
+                return self.draft(today)
             return self._design(
                 self._graph, self._count, today, None, sweeps, random.uniform(0, 0.6), rng
             )
@@ -58,6 +59,14 @@ class Designer:
         ):
             labels = self._grasp.construct(int(random.integers(1000)), random, rng)
         return self._design(self._graph, self._count, labels, None, sweeps, 0, rng)
+
+    def draft(self, labels: Ints) -> Draft:
+        return Draft.of(new_state(self._graph, labels))
+
+    def resumed(self, plan: Plan) -> Draft:
+        labels = np.zeros(len(self._graph.nodes), np.int64)
+        labels[self._problem.block[self._problem.instance.stops.of_customer]] = plan.labels
+        return self.draft(labels)
 
     def redesign(self, draft: Draft, first: int, size: int, sweeps: float, rng: Rng) -> Patch:
         """`size` districts around district `first`, built anew or reheated."""

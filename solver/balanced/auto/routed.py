@@ -71,8 +71,9 @@ class RoutedSearch:
         )
         self._graph.rules["usual_workload"] = usual = float(minutes.mean()) or 1
         self.problem = dataclasses.replace(problem, usual_workload=usual)
-        self._judge = Designer(self.problem, self._graph, run.halt).judge
-        self._best = self._routed(first)
+        designer = Designer(self.problem, self._graph, run.halt)
+        self._judge = designer.judge
+        self._best = self._routed(designer.resumed(run.resume) if run.resume else first)
 
     def plans(self) -> Iterator[Found]:
         run, found, improved_at = self._run, self._judge.found(self._best.draft), 0

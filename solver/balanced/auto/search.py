@@ -58,6 +58,8 @@ class _Search:
 
     def passes(self) -> Iterator[Found]:
         idle = 0
+        if self._run.resume:  # first, so that no worse plan is ever shown in its place
+            yield self._offer(self._designer.resumed(self._run.resume))
         while True:
             before, self._promise = self._value, (np.inf, np.inf)
             for draft in self._run.each(self._starts()):
@@ -93,7 +95,9 @@ class _Search:
 
     def _starts(self) -> Iterator[Callable[[], Draft]]:
         run, until = self._run, self._run.remaining * (1 - _START_SHARE)
-        if not run.iterations:
+        if not run.iterations and run.resume:
+            yield partial(self._designer.resumed, run.resume)
+        elif not run.iterations:
             yield partial(self._designer.start, self._first_sweeps, self._rng())
         for number in range(_STARTS):
             if number and run.remaining < until and not run.repeatable:

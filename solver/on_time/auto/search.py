@@ -73,6 +73,10 @@ class OnTimeSearch:
             self._today = first_labels(
                 ties, pairs[pairs[:, 0] != pairs[:, 1]], self._centres, orders, self._count
             )
+        self._resumed = None
+        if run.resume:
+            self._resumed = np.zeros(len(occupied), np.int64)
+            self._resumed[unit] = run.resume.labels
         self._toll = _MOVE_WEIGHT * copies
         self._ground = Ground(
             router.city._replace(sites=np.concatenate([router.city.sites[:1], sites])),
@@ -88,6 +92,9 @@ class OnTimeSearch:
     def plans(self) -> Iterator[Found]:
         """Each plan is a district for every hexagon."""
         run, best = self._run, None
+        if self._resumed is not None:
+            best = new_fleet(self._ground, self._resumed)
+            yield (found := self._found(best))
         for fleet in run.each(
             partial(self._start, self._rng(), sweeps) for sweeps in self._starts()
         ):

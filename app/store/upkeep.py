@@ -1,0 +1,63 @@
+"""What the operator sees of all jobs, and the deleting of old ones."""
+
+from typing import NamedTuple
+
+from sqlalchemy import delete, exists, func, select, type_coerce
+
+from app.store.database import Database
+from app.store.tables import Moment, Status, instances, jobs, studies, study_jobs
+
+_BATCH = 200
+
+
+class Activity(NamedTuple):
+    counts: dict[str, int]  # by status
+    oldest_queued_seconds: float
+    recent_seconds: list[float]
+    recent_failures: list[str]  # their codes
+
+
+class Upkeep:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def activity(self, recent_seconds: float) -> Activity:
+        recent = select(jobs.c.started_at, jobs.c.finished_at, jobs.c.error).where(
+            jobs.c.finished_at > self._database.now(recent_seconds), jobs.c.started_at.is_not(None)
+        )
+        with self._database.read() as connection:
+            counts = connection.execute(
+                select(jobs.c.status, func.count()).group_by(jobs.c.status)
+            ).all()
+            oldest = connection.scalar(
+                select(func.min(jobs.c.created_at)).filter_by(status=Status.QUEUED)
+            )
+            now = connection.scalar(select(type_coerce(self._database.now(), Moment)))
+            ended = connection.execute(recent).all()
+        return Activity(
+            {status: count for status, count in counts},  # noqa: C416
+            (now - oldest).total_seconds() if now and oldest else 0,
+            [(row.finished_at - row.started_at).total_seconds() for row in ended],
+            [row.error["code"] for row in ended if row.error],
+        )
+
+    def delete_older_than(self, seconds: float) -> None:
+        """Jobs that ended so long ago, then the studies and instances as old that nothing needs."""
+        long_ago = self._database.now(seconds)
+        unused_instance = ~exists().where(jobs.c.instance_id == instances.c.id) & ~exists().where(
+            studies.c.instance_id == instances.c.id
+        )
+        for table, old in (
+            (jobs, jobs.c.finished_at < long_ago),
+            (
+                studies,
+                (studies.c.created_at < long_ago)
+                & ~exists().where(study_jobs.c.study_id == studies.c.id),
+            ),
+            (instances, (instances.c.created_at < long_ago) & unused_instance),
+        ):
+            with self._database.read() as connection:
+                ids = list(connection.scalars(select(table.c.id).where(old).limit(_BATCH)))
+            if ids:
+                with self._database.write() as connection:
+                    connection.execute(delete(table).where(table.c.id.in_(ids), old))
