@@ -189,6 +189,9 @@ def _study_scaling() -> Table:
                 "parameters": {"districts": 14, "max_iterations": 100},
                 "vary": {"seed": list(range(5))},
             }
+            cluster.run(
+                study | {"vary": {"seed": [5, 6]}}, "/v1/studies"
+            )  # each worker's first job
             began = time.monotonic()
             assert cluster.run(study, "/v1/studies")["status"] == "succeeded"
             seconds.append(time.monotonic() - began)

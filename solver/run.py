@@ -60,6 +60,7 @@ class Run:
     ) -> None:
         self.threads = threads
         self.halt = np.zeros(1, np.uint8)
+        self.cancelled = np.zeros(1, np.uint8)
         self.overdue = np.zeros(1, np.uint8)  # raised when even reporting must hurry
         self.resume: Plan | None = None  # the best plan of an earlier try at the same job
         self.iterations = 0
@@ -156,7 +157,7 @@ class Run:
             while not self._over.is_set():
                 if self._should_stop and self._should_stop():
                     self.stop("cancelled")
-                    self.overdue[0] = 1
+                    self.cancelled[0] = self.overdue[0] = 1
                 elif self.remaining <= 0:
                     self.stop("time_limit")
                     self.overdue[0] = self.elapsed > self._seconds

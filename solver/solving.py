@@ -69,16 +69,13 @@ def solve(
             done = min((time.monotonic() - started) / limit, 0.99)
             on_progress(progress.model_copy(update={"fraction": done}))
 
-    def design(districts: int, seconds: float) -> Solution:
-        asked = parameters.model_copy(
-            update={"districts": districts, "time_limit_seconds": seconds}
-        )
-        asked_now = checked(instance, asked, given)
-        return _search(
-            instance, asked_now, given, time.monotonic(), caller._replace(on_progress=report)
-        )
+    def design(districts: int, seconds: float | None) -> Solution:
+        changes = {"districts": districts, "time_limit_seconds": seconds or limit}
+        asked = checked(instance, parameters.model_copy(update=changes), given)
+        began = time.monotonic() if seconds else started
+        return _search(instance, asked, given, began, caller._replace(on_progress=report))
 
-    return size_fleet(instance, parameters, started, design)
+    return size_fleet(instance, parameters, len(given.names) if given else 0, started, design)
 
 
 class _Caller(NamedTuple):

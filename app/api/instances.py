@@ -3,10 +3,10 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
-from starlette.concurrency import run_in_threadpool
 
 from app.api.bodies import read_upload
-from app.api.context import Owner, Service
+from app.api.context import Owner, Parts, Service
+from app.api.offloading import handled
 from app.api.openapi import GeoJsonResponse, upload_body
 from app.api.schemas import InstanceDocument, InstancePage, PageQuery, StoredInstance, UploadQuery
 from solver import read_instance
@@ -25,20 +25,8 @@ async def create_instance(
 ) -> StoredInstance:
     """Stores customers, so that several jobs can use them. GeoJSON, CSV, TSV or XLSX, gzipped
     or not."""
-    limit = service.settings.max_upload_bytes
-    data, streets = await read_upload(request, limit)
-
-    def store() -> StoredInstance:
-        instance = read_instance(
-            data,
-            **query.model_dump(exclude={"name"}),
-            streets=streets,
-            max_bytes=limit,
-            max_customers=service.settings.max_customers,
-        )
-        return StoredInstance.of(service.store.instances.add(owner, query.name, instance))
-
-    stored = await run_in_threadpool(store)
+    data, streets = await read_upload(request, service.settings.max_upload_bytes)
+    stored = await handled(_store, service, data, owner, query, streets)
     response.headers["Location"] = f"{router.prefix}/{stored.id}"
     return stored
 
@@ -72,3 +60,16 @@ def download_features(instance_id: str, owner: Owner, service: Service) -> Respo
     """The instance as it was understood, in a form that can be posted again."""
     data = instance_geojson(service.store.instances.load(owner, instance_id))
     return Response(data, media_type=GeoJsonResponse.media_type)
+
+
+def _store(
+    service: Parts, data: bytes, owner: str, query: UploadQuery, streets: bytes | None
+) -> StoredInstance:
+    instance = read_instance(
+        data,
+        **query.model_dump(exclude={"name"}),
+        streets=streets,
+        max_bytes=service.settings.max_upload_bytes,
+        max_customers=service.settings.max_customers,
+    )
+    return StoredInstance.of(service.store.instances.add(owner, query.name, instance))

@@ -1,6 +1,7 @@
 """The routes that submit, follow and end jobs."""
 
 import asyncio
+import logging
 import math
 import time
 from collections.abc import AsyncIterator
@@ -12,12 +13,15 @@ from starlette.concurrency import run_in_threadpool
 
 from app.api.bodies import read_body
 from app.api.context import Owner, Parts, Service
+from app.api.offloading import handled
 from app.api.openapi import job_body
 from app.api.schemas import Job, JobPage, JobQuery, WaitQuery
 from app.api.submission import submit
 from app.api.waiting import CANCEL_SECONDS, POLL_SECONDS, until_ended
+from app.logs import about
 from app.store.rows import StoreError
 
+log = logging.getLogger(__name__)
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
 
 _KEEP_ALIVE_SECONDS = 15
@@ -41,7 +45,10 @@ async def create_job(
 ) -> Job:
     """Checks the instance and the parameters, and queues the search."""
     body = await read_body(request, service.settings.max_upload_bytes)
-    job = Job.of(await run_in_threadpool(submit, service, owner, body, idempotency_key))
+    job = Job.of(await handled(submit, service, body, owner, idempotency_key))
+    service.sweeper.wake()
+    with about(job_id=job.id):
+        log.info("Queued %s.", job.id)
     response.headers["Location"] = job.links["self"]
     return await _wait(request, service, owner, job.id, query.wait) if query.wait else job
 

@@ -4,6 +4,7 @@ from app.api.context import Parts
 from app.settings import PREFIX, Settings
 from solver import InputError, Instance, Parameters
 from solver.errors import refuse_field
+from solver.planning.sizing import fewest_possible
 
 
 def within_limits(
@@ -12,8 +13,10 @@ def within_limits(
     """`parameters` are those `asked` for, with their defaults. A default time is cut to the
     limit."""
     districts, matrix = getattr(parameters, "districts", 0), instance.travel_minutes
+    if parameters.model != "tour" and districts == "auto":
+        districts = fewest_possible(instance, parameters)
     for field, value, setting in (
-        ("districts", districts if isinstance(districts, int) else 0, "max_districts"),
+        ("districts", districts or 0, "max_districts"),
         ("time_limit_seconds", asked.time_limit_seconds or 0, "max_time_limit_seconds"),
         ("travel_minutes", 0 if matrix is None else len(matrix) - 1, "max_matrix_customers"),
     ):

@@ -4,10 +4,10 @@ from typing import Annotated, Any
 
 import orjson
 from fastapi import APIRouter, Query, Request, Response
-from starlette.concurrency import run_in_threadpool
 
 from app.api.bodies import read_body
 from app.api.context import Owner, Parts, Service
+from app.api.offloading import handled
 from app.api.openapi import CsvResponse, GeoJsonResponse, json_body
 from app.api.schemas import FeatureCollection, OutlineQuery
 from solver import Instance, Result, Solution
@@ -86,14 +86,15 @@ def download_map(job_id: str, owner: Owner, service: Service) -> Response:
 @router.post("/locate", **_GEOJSON, openapi_extra=json_body("FeatureCollection"))
 async def locate_points(job_id: str, request: Request, owner: Owner, service: Service) -> Response:
     """Points in, and the same out with `district` and `inside` (false: the nearest district)."""
-    limit = service.settings.max_upload_bytes
-    body = await read_body(request, limit)
+    body = await read_body(request, service.settings.max_upload_bytes)
+    return Response(await handled(_locate, service, body, owner, job_id), media_type=GEOJSON)
 
-    def located() -> bytes:
-        plan = service.store.jobs.solution(owner, job_id).plan
-        return orjson.dumps(locate_features(plan, parse_document(body, limit)))
 
-    return Response(await run_in_threadpool(located), media_type=GEOJSON)
+def _locate(service: Parts, body: bytes, owner: str, job_id: str) -> bytes:
+    plan = service.store.jobs.solution(owner, job_id).plan
+    return orjson.dumps(
+        locate_features(plan, parse_document(body, service.settings.max_upload_bytes))
+    )
 
 
 def _load(service: Parts, owner: str, job_id: str) -> tuple[Instance, Solution]:

@@ -1,7 +1,6 @@
 """From the body of POST /v1/jobs to a queued job."""
 
 import hashlib
-import logging
 from typing import Any
 
 from pydantic import ValidationError
@@ -10,7 +9,6 @@ from app.api.context import Parts
 from app.api.limits import check_queue, within_limits
 from app.api.problems import refuse_fields
 from app.api.schemas import JobRequest
-from app.logs import about
 from app.store.jobs import Idempotency
 from app.store.rows import StoreError
 from app.store.tables import Status
@@ -21,10 +19,8 @@ from solver.formats.documents import parse_document
 from solver.formats.reading import read_collection
 from solver.geography.road_times import check_osrm
 
-log = logging.getLogger(__name__)
 
-
-def submit(service: Parts, owner: str, body: bytes, idempotency_key: str | None) -> Json:
+def submit(service: Parts, body: bytes, owner: str, idempotency_key: str | None) -> Json:
     store = service.store
     once = (
         Idempotency(idempotency_key, hashlib.sha256(body).hexdigest()) if idempotency_key else None
@@ -39,13 +35,9 @@ def submit(service: Parts, owner: str, body: bytes, idempotency_key: str | None)
     parameters = within_limits(
         service.settings, instance, check(instance, parameters, plan), parameters
     )
-    job = store.jobs.submit(
+    return store.jobs.submit(
         owner, request.name, instance, parameters, request.instance_id, once, plan
     )
-    with about(job_id=job["id"]):
-        log.info("Queued %s.", job["id"])
-    service.sweeper.wake()
-    return job
 
 
 def earlier_plan(service: Parts, owner: str, job_id: str | None) -> Plan | None:

@@ -16,7 +16,7 @@ class StoreError(Exception):
     """A request that the stored state does not allow."""
 
     def __init__(self, code: str, detail: str) -> None:
-        super().__init__(detail)
+        super().__init__(code, detail)
         self.code, self.detail = code, detail
 
 

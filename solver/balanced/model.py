@@ -47,7 +47,9 @@ class BalancedModel:
             parameters.workload == "route",
         )
         self._problem = Problem.of(instance, parameters, None if self._scoring else given)
-        self._routes = DistrictRoutes(self._problem, *[_SEARCHED_ROUTE_STEPS] * self._on_routes)
+        self._routes = DistrictRoutes(
+            self._problem, run.cancelled, *[_SEARCHED_ROUTE_STEPS] * self._on_routes
+        )
 
     def search(self) -> Iterator[Found]:
         problem, run = self._problem, self._run

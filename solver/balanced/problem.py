@@ -11,14 +11,14 @@ from solver.balanced.demand import Demand, demand_of_stops
 from solver.errors import Notice, some
 from solver.geography.cells import Cells, voronoi_cells
 from solver.geography.land import Land, share_land
-from solver.geography.neighbours import find_neighbours
+from solver.geography.neighbours import find_neighbours, pieces
 from solver.geography.road_times import source_of
 from solver.geography.travel import Travel, travel_between_stops
 from solver.given import Given
 from solver.instance import Instance
 from solver.parameters import BalancedParameters
 from solver.planning.anchors import Anchors, Ties, anchors_of, blocks, group_links
-from solver.planning.mending import first_labels
+from solver.planning.mending import first_labels, homeless
 
 _LOOSE_FIT = 0.3  # how far from the mean the districts of an island may be, with no max_imbalance
 _GRASP_ONLY = ("local_search", "seed_methods", "rcl_size", "tabu_tenure")
@@ -70,6 +70,11 @@ class Problem:
         tolerance = (
             _LOOSE_FIT if parameters.max_imbalance is None else 0.8 * parameters.max_imbalance
         )
+        if ties:  # land with no district today needs a new one, or else a way to the others
+            piece = np.zeros(len(ties.home), np.int64)
+            piece[block] = pieces(neighbours, len(block))
+            if len(homeless(piece, ties)) > len(np.setdiff1d(np.arange(count), ties.home)):
+                tolerance = -1
         land = share_land(
             neighbours, cells.pairs, cells.km(cells.pairs), work, block, count, tolerance
         )
@@ -109,7 +114,14 @@ class Problem:
         xy = np.zeros((len(self.ties.home), 2))
         xy[self.block] = self.cells.sites
         work = np.bincount(self.block, self.demand.service).astype(float)
-        return first_labels(self.ties, pairs[pairs[:, 0] != pairs[:, 1]], xy, work, self.districts)
+        return first_labels(
+            self.ties,
+            pairs[pairs[:, 0] != pairs[:, 1]],
+            xy,
+            work,
+            self.districts,
+            self.parameters.contiguous,
+        )
 
     def objective(self, max_workload: float, max_diameter: float) -> float:
         weight = self.parameters.balance_weight

@@ -21,9 +21,9 @@ _MAX_STEPS = 3000  # for each stop
 
 
 class DistrictRoutes:
-    def __init__(self, problem: Problem, max_steps: float = _MAX_STEPS) -> None:
+    def __init__(self, problem: Problem, cancelled: Ints, max_steps: float = _MAX_STEPS) -> None:
         instance, asked = problem.instance, problem.parameters
-        self._instance = instance
+        self._instance, self._cancelled = instance, cancelled
         self._router = Router(instance, asked)
         self._weights = instance.day_weights(asked.day)
         counted = self._weights[instance.day] > 0
@@ -57,4 +57,4 @@ class DistrictRoutes:
         return routes, minutes
 
     def _search(self, customers: bytes, steps: float) -> Ints:
-        return self._router.shortest(np.frombuffer(customers, np.int64), steps)
+        return self._router.shortest(np.frombuffer(customers, np.int64), steps, self._cancelled)

@@ -54,22 +54,21 @@ def customers_geojson(instance: Instance, solution: Solution) -> bytes:
 
 def routes_geojson(instance: Instance, solution: Solution) -> bytes:
     """Along the streets, if the vans drove on them; otherwise straight from stop to stop."""
-    plan, lonlat, features = solution.plan, np.vstack([instance.depot, instance.stops.lonlat]), []
-    roads = (
-        instance.streets
-        and plan.street_speed_kmh
-        and Roads(instance.streets, lonlat, plan.street_speed_kmh)
+    plan, lonlat = solution.plan, np.vstack([instance.depot, instance.stops.lonlat])
+    tours = [np.pad(instance.stops.of_customer[route.customers] + 1, 1) for route in plan.routes]
+    lines = [lonlat[places] for places in tours]
+    if instance.streets and plan.street_speed_kmh:
+        limits = [
+            0.01
+            + 1.001
+            * np.pad(np.diff(route.arrival_minutes), 1, constant_values=route.travel_minutes)
+            for route in plan.routes
+        ]
+        lines = Roads(instance.streets, lonlat, plan.street_speed_kmh).lines(tours, limits)
+    return _collection(
+        _feature(str(number), route_line(line), route.described(instance.ids))
+        for number, (route, line) in enumerate(zip(plan.routes, lines, strict=True), 1)
     )
-    for number, route in enumerate(plan.routes, 1):
-        places = np.pad(instance.stops.of_customer[route.customers] + 1, 1)
-        line = lonlat[places]
-        if roads:
-            between = np.pad(
-                np.diff(route.arrival_minutes), 1, constant_values=route.travel_minutes
-            )
-            line = roads.line(places, 1.001 * between + 0.01)
-        features.append(_feature(str(number), route_line(line), route.described(instance.ids)))
-    return _collection(features)
 
 
 def result_json(_: Instance, solution: Solution) -> bytes:

@@ -1,6 +1,8 @@
 """A street network: snapping places to it, and the shortest drives between them."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -130,19 +132,28 @@ class Roads:
             ]
         return matrix
 
-    def line(self, places: Ints, limits: Floats) -> Floats:
-        """The positions along the drive through `places`. No leg takes longer than its limit."""
-        nodes = self.nodes[places].tolist()
-        line = nodes[:1]
-        for end, limit in zip(nodes[1:], limits.tolist(), strict=True):
-            before = dijkstra(self.graph, indices=line[-1], return_predecessors=True, limit=limit)[
-                1
-            ]
-            leg = [end]
-            while leg[-1] != line[-1]:
-                leg.append(before[leg[-1]])
-            line += leg[-2::-1]
-        return self.streets.lonlat[line + line[: len(line) < 2]]
+    def lines(self, tours: list[Ints], limits: list[Floats]) -> list[Floats]:
+        """The positions along each tour of places. No leg takes longer than its limit."""
+        wanted: dict[int, dict[int, float]] = defaultdict(dict)
+        visits = [self.nodes[places].tolist() for places in tours]
+        for nodes, own in zip(visits, limits, strict=True):
+            for (start, end), limit in zip(pairwise(nodes), own.tolist(), strict=True):
+                wanted[start][end] = limit
+        legs = {}
+        for start, ends in wanted.items():
+            before = dijkstra(
+                self.graph, indices=start, return_predecessors=True, limit=max(ends.values())
+            )[1]
+            for end in ends:
+                leg = [end]
+                while leg[-1] != start:
+                    leg.append(before[leg[-1]])
+                legs[start, end] = leg[-2::-1]
+        lines = (
+            [nodes[0], *chain.from_iterable(map(legs.__getitem__, pairwise(nodes)))]
+            for nodes in visits
+        )
+        return [self.streets.lonlat[line + line[: len(line) < 2]] for line in lines]
 
 
 def _km(streets: Streets) -> Floats:
@@ -161,12 +172,12 @@ def _split(streets: Streets, segment: Ints, along: Floats, nodes: Ints) -> Stree
     count = len(streets.ends)
     owner = np.concatenate([np.arange(count), segment, np.arange(count)])
     order = np.lexsort((np.concatenate([np.full(count, -1), along, np.full(count, 2)]), owner))
-    chain, owner = (
+    path, owner = (
         np.concatenate([streets.ends[:, 0], nodes, streets.ends[:, 1]])[order],
         owner[order],
     )
     within = owner[1:] == owner[:-1]
-    ends, owner = np.column_stack([chain[:-1], chain[1:]])[within], owner[1:][within]
+    ends, owner = np.column_stack([path[:-1], path[1:]])[within], owner[1:][within]
     return Streets(streets.lonlat, ends, streets.speed_kmh[owner], streets.one_way[owner])
 
 

@@ -34,17 +34,7 @@ def check_on_time(
         )
     if parameters.daily_orders is not None:
         _check_daily_orders(instance, parameters)
-    busiest = np.bincount(instance.day).max() / count
-    if given:
-        busiest = np.unique(given.labels * instance.day_count + instance.day, return_counts=True)[
-            1
-        ].max()
-    if busiest > MAX_ROUTE_CUSTOMERS:
-        message = (
-            f"A van would have {busiest:,.0f} customers on one day, and {MAX_ROUTE_CUSTOMERS:,} is "
-            "the most. Use more districts, or give each customer its day."
-        )
-        refuse_field("too_large", "districts", message)
+    _check_route_sizes(instance, count, given)
     if parameters.method == "evaluate":
         return parameters
     xy = Frame.around(instance.stops.lonlat).chart(instance.lonlat)
@@ -73,6 +63,21 @@ def check_on_time(
         hexagon = np.unique(keys(axial(xy, side)), return_inverse=True)[1]
         anchors_of(instance, parameters, given).ties(instance, hexagon, f"a hexagon of {side:g} km")
     return parameters.model_copy(update={"hexagon_km": side})
+
+
+def _check_route_sizes(instance: Instance, count: int, given: Given | None) -> None:
+    sizes = {"districts": (np.bincount(instance.day).max() / count, "Use more districts")}
+    if given:  # it is routed too, to be compared with
+        vans = np.unique(given.labels * instance.day_count + instance.day, return_counts=True)[1]
+        sizes["current_plan"] = vans.max(), "Split that district of today's plan"
+    for field, (busiest, cure) in sizes.items():
+        if busiest > MAX_ROUTE_CUSTOMERS:
+            message = (
+                f"A van would have {busiest:,.0f} customers on one day, and "
+                f"{MAX_ROUTE_CUSTOMERS:,} "
+                f"is the most. {cure}, or give each customer its day."
+            )
+            refuse_field("too_large", field, message)
 
 
 def _check_daily_orders(instance: Instance, parameters: OnTimeParameters) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from solver.arrays import Bools, Ints
 from solver.errors import Fault, refuse, refuse_field
+from solver.formats.values import as_number
 from solver.geography.neighbours import pieces
 from solver.given import Given, property_labels
 from solver.instance import Instance
@@ -16,7 +17,7 @@ from solver.parameters import DistrictParameters
 from solver.result import Violation
 
 NO_HOME = -1
-_UNPINNED = ("", "0", "0.0", "false", "no", "n", "none", "nan")
+_UNPINNED = ("", "false", "f", "no", "n", "none", "null", "nan", "n/a", "na", "-")
 
 
 class Ties(NamedTuple):
@@ -96,6 +97,12 @@ def anchors_of(instance: Instance, parameters: DistrictParameters, given: Given)
     known = np.ones(len(given.labels), bool)
     known[given.new] = False
     locked = _pinned(instance, parameters.locked_by)
+    if locked.all():
+        message = (
+            "Every customer is pinned, so none can move. Leave the property blank, 0 or "
+            "no where they may."
+        )
+        refuse_field("impossible_limits", "locked_by", message)
     message = "It is pinned, but has no district today. Give it one, or unpin it."
     loose = np.flatnonzero(locked & ~known)
     refuse(
@@ -149,5 +156,5 @@ def _pinned(instance: Instance, name: str | None) -> Bools:
         )
     values = (own.get(name) if name else None for own in instance.properties)
     return np.array(
-        [value is not None and str(value).strip().lower() not in _UNPINNED for value in values]
+        [str(value).strip().lower() not in _UNPINNED and as_number(value) != 0 for value in values]
     )

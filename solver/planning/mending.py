@@ -9,7 +9,9 @@ from solver.geography.neighbours import pieces
 from solver.planning.anchors import NO_HOME, Ties
 
 
-def first_labels(ties: Ties, pairs: Ints, xy: Floats, work: Floats, count: int) -> Ints:
+def first_labels(
+    ties: Ties, pairs: Ints, xy: Floats, work: Floats, count: int, contiguous: bool = True
+) -> Ints:
     """A district for each unit; `pairs` are the units that are neighbours.
 
     Units with no home, and stray pieces that the budget can pay for, join the nearest district.
@@ -18,7 +20,12 @@ def first_labels(ties: Ties, pairs: Ints, xy: Floats, work: Floats, count: int) 
     size = len(xy)
     lengths = np.linalg.norm(xy[pairs[:, 0]] - xy[pairs[:, 1]], axis=1) + 1e-9
     graph = coo_array((lengths, pairs.T), shape=(size, size)).tocsr()
-    labels = _filled(graph, ties.home)
+    home, land = ties.home.copy(), pieces(pairs, size)
+    for new, island in zip(
+        np.setdiff1d(np.arange(count), home), homeless(land, ties), strict=False
+    ):
+        home[land == island] = new
+    labels = _filled(graph, home)
     empty = np.setdiff1d(np.arange(count), labels)
     spare = ties.budget - len(empty) * int(ties.settled.max())
 
@@ -29,7 +36,7 @@ def first_labels(ties: Ties, pairs: Ints, xy: Floats, work: Floats, count: int) 
     main = np.zeros(count, np.int64)
     main[district[order]] = order
     stray = order[(main[district[order]] != order) & ~pinned[order]]
-    stray = stray[np.cumsum(cost[stray]) <= max(spare, 0)]
+    stray = stray[np.cumsum(cost[stray]) <= (max(spare, 0) if contiguous else -1)]
     mended = _filled(graph, np.where(np.isin(piece, stray), NO_HOME, labels), fallback=labels)
 
     split = np.ones(count)
@@ -45,6 +52,11 @@ def first_labels(ties: Ties, pairs: Ints, xy: Floats, work: Floats, count: int) 
         mended[_edge_unit(graph, np.flatnonzero(mended == giver), free)] = new
         split[giver] += 1
     return mended
+
+
+def homeless(land: Ints, ties: Ties) -> Ints:
+    """The pieces of land on which no district lies today."""
+    return np.setdiff1d(land, land[ties.home != NO_HOME])
 
 
 def _filled(graph: csr_array, labels: Ints, fallback: Ints | None = None) -> Ints:

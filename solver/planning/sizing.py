@@ -10,7 +10,7 @@ from solver.errors import InputError, Notice
 from solver.instance import Instance
 from solver.metrics import OnTimeMetrics
 from solver.parameters import BalancedParameters, OnTimeParameters
-from solver.result import Solution, Trial
+from solver.result import Solution, StoppedBy, Trial
 
 Sized = BalancedParameters | OnTimeParameters
 
@@ -35,49 +35,70 @@ def fewest_possible(instance: Instance, parameters: Sized) -> int:
 
 
 def size_fleet(
-    instance: Instance, parameters: Sized, started: float, design: Callable[[int, float], Solution]
+    instance: Instance,
+    parameters: Sized,
+    today: int,
+    started: float,
+    design: Callable[[int, float | None], Solution],
 ) -> Solution:
-    """`design` takes a number of districts and a time limit.
+    """`design` takes a number of districts, and its seconds or None for the job's own clock.
 
-    Counts are tried briefly, in growing steps and then by halves. The answer gets the time left.
+    Counts are tried briefly, from `today`'s in growing steps and then by halves. The answer gets
+    the time that is left.
     """
     deadline, first = (
         started + (parameters.time_limit_seconds or 0),
         fewest_possible(instance, parameters),
     )
-    most = min(_MAX_FACTOR * (first + 1), len(instance.stops.lonlat))
+    stops = len(instance.stops.lonlat)
+    most = min(max(_MAX_FACTOR * (first + 1), today), stops)
     tried: dict[int, Solution] = {}
     failed, met = (first - 1 if parameters.model == "balanced" else 0), None
-    count, step, refusal = first, max(first // 6, 1), None
+    count, step, refusal = min(max(first, today), stops), 1 if today else max(first // 6, 1), None
 
     def attempt(count: int, share: float) -> Solution:
-        # With max_iterations, a trial must not depend on the clock.
-        left = 3600 if parameters.max_iterations else deadline - time.monotonic()
-        return design(count, max(share * left, 0.01))
+        # With max_iterations, a trial's length must not follow the clock.
+        seconds = max(share * (deadline - time.monotonic()), 0.01)
+        return design(count, None if parameters.max_iterations else seconds)
 
+    cancelled = False
     for _ in range(_MAX_TRIALS):
         try:
             tried[count] = attempt(count, _TRIAL_SHARE)
+            cancelled = tried[count].result.stopped_by == "cancelled"
         except InputError as error:  # this count is ruled out, and another may not be
             refusal = error
         if count in tried and _meets(tried[count], parameters):
             met = count
         else:
             failed = count
-        if failed + 1 == met or failed == most or _cancelled(tried):
+        if (
+            failed + 1 == met
+            or failed == most
+            or cancelled
+            or (tried and time.monotonic() > deadline)
+        ):
             break
         count, step = (failed + met) // 2 if met else min(failed + step, most), 2 * step
     if not tried:
         assert refusal is not None
         raise refusal
     chosen = met or min(tried, key=lambda count: _shortfall(tried[count]))
-    if not _cancelled(tried) and not parameters.max_iterations:
+    stopped_by = "time_limit" if time.monotonic() > deadline else tried[chosen].result.stopped_by
+    if not cancelled and not parameters.max_iterations and time.monotonic() < deadline:
         last = attempt(chosen, 1)
+        stopped_by = last.result.stopped_by
         if _meets(last, parameters) or (
             met is None and _shortfall(last) <= _shortfall(tried[chosen])
         ):
             tried[chosen] = last
-    return _reported(tried, chosen, parameters, time.monotonic() - started)
+    return _reported(
+        tried,
+        chosen,
+        parameters,
+        time.monotonic() - started,
+        "cancelled" if cancelled else stopped_by,
+    )
 
 
 def _meets(solution: Solution, parameters: Sized) -> bool:
@@ -93,12 +114,12 @@ def _shortfall(solution: Solution) -> float:
     return sum(each.excess / max(each.allowed, 1) for each in solution.result.violations)
 
 
-def _cancelled(tried: dict[int, Solution]) -> bool:
-    return any(solution.result.stopped_by == "cancelled" for solution in tried.values())
-
-
 def _reported(
-    tried: dict[int, Solution], chosen: int, parameters: Sized, seconds: float
+    tried: dict[int, Solution],
+    chosen: int,
+    parameters: Sized,
+    seconds: float,
+    stopped_by: StoppedBy | None,
 ) -> Solution:
     result = tried[chosen].result
     trials = [
@@ -116,7 +137,7 @@ def _reported(
     changes = {
         "counts_tried": trials,
         "warnings": result.warnings + unmet,
-        "stopped_by": "cancelled" if _cancelled(tried) else result.stopped_by,
+        "stopped_by": stopped_by,
         "timings": result.timings.model_copy(update={"total_seconds": seconds}),
     }
     return dataclasses.replace(tried[chosen], result=result.model_copy(update=changes))

@@ -26,11 +26,12 @@ _FEASIBLE_SHARE = 0.05  # of the steps; below it the price rises
 
 def quick_order(network: Network, start: Ints, steps: float, rng: Rng, halt: Ints) -> Order:
     """For a tour with no capacity. With no `steps` it is a 3-opt local optimum."""
-    tour = _descended(new_tour(network, start), halt)
+    sure = halt if not steps else np.zeros(1, np.uint8)  # around annealing, descents are quick
+    tour = _descended(new_tour(network, start), sure)
     if steps >= len(start) > 3:
         best, customers = _record(tour)
         anneal(tour, _schedule(tour, steps, _QUICK_STAGES), best, customers, rng, halt)
-        tour = _descended(new_tour(network, customers), halt)
+        tour = _descended(new_tour(network, customers), sure)
     return Order(0, length(tour), tour.order[1:-1])
 
 

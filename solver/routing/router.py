@@ -22,14 +22,17 @@ class Router:
         self.service = instance.service(parameters.delivery_minutes, parameters.pickup_minutes)
         self._days: Sequence[str | None] = instance.days or [None]
 
-    def shortest(self, customers: Ints, steps_per_stop: float) -> Ints:
-        """A good order for a closed tour. It depends on the arguments alone."""
+    def shortest(self, customers: Ints, steps_per_stop: float, halt: Ints) -> Ints:
+        """A good order for a closed tour. Unless `halt` cuts it short, it depends on the
+        customers alone."""
         places, node = np.unique(self.places[customers], return_inverse=True)
         if len(places) < 2:
             return customers
         network = build_network(self.travel, places, NEIGHBOURS // 2)
         steps = steps_per_stop * min(len(places), len(places) ** 2 / 40)
-        order = quick_order(network, along_curve(network), steps, new_rng(0), NEVER)
+        order = quick_order(
+            network, along_curve(network), steps, new_rng(0), halt if steps else NEVER
+        )
         return in_order(customers, node, order.customers)
 
     def route(self, district: str, day: int, customers: Ints) -> Route:

@@ -18,6 +18,10 @@ def check_tour(instance: Instance, parameters: TourParameters, given: Given | No
     if parameters.method == "grasp_vnd" and len(instance.ids) > MAX_GRASP_VND_CUSTOMERS:
         message = f"grasp_vnd takes up to {MAX_GRASP_VND_CUSTOMERS:,} customers. Use auto."
         refuse_field("too_large", "method", message)
+    tours = len(np.unique((given.labels if given else 0) * instance.day_count + instance.day))
+    if (parameters.max_iterations or tours) < tours:
+        message = f"Each of the {tours} tours needs an iteration. Give {tours} or more."
+        refuse_field("invalid_parameters", "max_iterations", message)
     if parameters.vehicle_capacity is not None:
         refuse("impossible_limits", list(_overloads(instance, parameters.vehicle_capacity, given)))
 

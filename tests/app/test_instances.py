@@ -78,3 +78,10 @@ def test_a_table_is_read_with_its_options_and_the_answer_says_how(api):
     assert (stored["customers"], stored["columns"]["longitude"]) == (1, "East")
     assert [(fault["id"], fault["row"]) for fault in stored["skipped"]] == [("008", 3)]
     assert stored["depot"] == pytest.approx([2.3296, 48.8392], abs=1e-3)
+
+
+def test_a_large_body_gets_the_same_answers(make_api, database_url):
+    api, padding = make_api(database_url), b" " * 9 * 2**20
+    assert api.post("/v1/instances", content=DATA + padding).json()["customers"] == 6
+    body = b'{"instance_id": "ins_0", "parameters": {}}' + padding
+    assert api.post("/v1/jobs", content=body).json()["code"] == "instance_not_found"

@@ -1,3 +1,5 @@
+import gzip
+import resource
 import time
 
 import pytest
@@ -5,6 +7,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from sqlalchemy import event
 
 from solver.generate.city import demo_city
+from tests.support.servers import Service
 from tests.support.towns import scattered, street
 
 
@@ -52,17 +55,17 @@ def test_a_default_time_limit_is_cut_to_the_operators(make_api):
     )
 
 
-@pytest.mark.parametrize(
-    "body",
-    [
+def test_files_that_would_fill_the_memory_are_refused_under_a_memory_cap(started, tmp_path):
+    service = started(Service("--workers", "0", data_dir=tmp_path))
+    resource.prlimit(service.popen.pid, resource.RLIMIT_DATA, (1500 * 2**20,) * 2)
+    for body in (
+        gzip.compress(b" " * 2**20) * 4000,
         b"[" + b"[]," * 10_000_001 + b"[]]",
         b"x,y\n" + b"1,2\n" * 5_000_001,
         b"x,y" + b",c" * 20_000 + b"\n1,2" * 1000,
-    ],
-    ids=["lists", "rows", "columns"],
-)
-def test_a_small_file_that_would_fill_the_memory_is_refused(make_api, body):
-    assert make_api().post("/v1/instances", content=body).status_code == 413
+    ):
+        assert service.client.post("/v1/instances", content=body).status_code == 413
+    assert "nested too deeply" in service.client.post("/v1/instances", content=b"[" * 10**6).text
 
 
 def test_a_full_disk_refuses_new_jobs_whole_and_loses_none(make_api):

@@ -86,3 +86,15 @@ def test_a_search_that_raises_fails_its_job_without_leaking_the_cause(
     status, told = state(api, job, "status", "error")
     assert (status, told["code"]) == ("failed", code)
     assert "secret" not in told["detail"]
+
+
+def test_a_cancel_that_races_the_finish_ends_the_job_once(api, job):
+    attempt, solution = api.store.attempts.claim(job["id"]), solve(street(), districts=2)
+    with ThreadPoolExecutor(2) as pool:
+        cancelling = pool.submit(api.store.jobs.cancel, "local", job["id"])
+        assert pool.submit(api.store.attempts.save, attempt, solution).result()
+        cancelling.result()
+    ended = state(api, job, "status", "finished_at")
+    api.store.attempts.requeue_stalled(-1)
+    api.store.attempts.hand_back(attempt)
+    assert ended[0] == "succeeded" and state(api, job, "status", "finished_at") == ended

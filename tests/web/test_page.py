@@ -185,12 +185,17 @@ def test_the_api_reference_loads_offline(visit, service):
     expect(visit(service, "docs").get_by_text("/v1/studies").first).to_be_visible()
 
 
-def test_only_the_tile_server_is_let_through_the_policy(started, tmp_path):
-    client = started(
-        Service(
-            "--workers", "0", data_dir=tmp_path, tile_url="https://{s}.tiles.test/{z}/{x}/{y}.png"
-        )
-    ).client
-    policy = client.get("/").headers["Content-Security-Policy"]
+def test_a_base_map_appears_with_its_credit_and_is_the_only_other_host(browser, started, tmp_path):
+    tiles = {"tile_url": "https://{s}.tiles.test/{z}/{x}/{y}.png", "tile_attribution": HTML}
+    service = started(Service("--workers", "0", data_dir=tmp_path, **tiles))
+    page, tile = browser.new_page(), service.client.get("/web/icon.svg").content
+    page.route(
+        "https://*.tiles.test/**",
+        lambda route: route.fulfill(body=tile, content_type="image/svg+xml"),
+    )
+    policy = page.goto(f"http://127.0.0.1:{service.port}/").headers["content-security-policy"]
+    expect(page.locator(".leaflet-tile-loaded").first).to_be_visible()
+    expect(page.locator(".leaflet-control-attribution")).to_contain_text(HTML)
     assert "default-src 'self'; img-src 'self' data: https://*.tiles.test;" in policy
     assert "unsafe" not in policy
+    page.close()

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from app.broker import Broker
 from solver.generate.city import demo_city
 from tests.support.servers import DISTRICTER, Process, Service, environment, eventually
 from tests.support.towns import street
@@ -76,7 +77,7 @@ def test_a_running_job_shows_its_plan_survives_restarts_and_can_be_cancelled(set
     assert client.get(f"{done}/districts.geojson").content == before
 
 
-def test_jobs_outlast_redis_and_postgres_going_away(celery, redis, postgres):
+def test_jobs_outlast_redis_the_api_and_postgres_going_away(celery, redis, postgres):
     client = celery[0].client
     assert client.finish(client.submit(street(), **QUICK))["status"] == "succeeded"
     redis.stop()
@@ -84,10 +85,14 @@ def test_jobs_outlast_redis_and_postgres_going_away(celery, redis, postgres):
     waiting = client.submit(street(), **QUICK)
     redis.start()
     assert client.finish(waiting)["status"] == "succeeded"
+    Broker(redis.url).send(waiting.rpartition("/")[2])  # its message, a second time
 
     running = client.submit(CITY, **ENDLESS)
     client.until(running, has_plan)
+    assert client.get(waiting).json()["attempts"] == 1
     behind = client.submit(street(), **QUICK)
+    celery[0].kill()
+    celery[0].start()
     postgres.stop()
     try:
         answer = client.get(running)

@@ -5,10 +5,12 @@ import { button, choose, el, field, fold, form, hint, row, show, table } from ".
 import { roleOf } from "./instance.js";
 
 const [PLAN, PIN] = ["edited_district", "edited_pin"];
+const UNSET = ["", "false", "f", "no", "n", "none", "null", "nan", "n/a", "na", "-"]; // as the service has it
+const isSet = (value) => !UNSET.includes(String(value ?? "").trim().toLowerCase()) && Number(value) !== 0;
 
 /** `customers` are the job's features; their districts are changed in place, and `redraw` is told. */
 export function editor(job, customers, names, map, redraw) {
-  const pinned = new Set([...customers.keys()].filter((k) => customers[k].properties[PIN]));
+  const pinned = new Set([...customers.keys()].filter((k) => isSet(customers[k].properties[job.parameters.locked_by ?? PIN])));
   const [card, actions] = [el("div"), el("div")];
   let chosen = -1;
 
@@ -18,7 +20,9 @@ export function editor(job, customers, names, map, redraw) {
     customers.forEach((customer, k) => customer.geometry.coordinates.join() === place && change(k));
     show(actions, row(
       button("Re-score", () => submit({ method: "evaluate", locked_by: null, max_moved_share: null, group_by: null })),
-      button("Realign the rest", () => submit({ method: "auto", locked_by: PIN }), { class: "primary" })));
+      button("Realign the rest", () => submit({ method: "auto", locked_by: PIN }), { class: "primary" })),
+      (job.parameters.group_by || job.parameters.max_moved_share != null) &&
+        hint("Re-scoring keeps the pins, but not the groups or the share that may move."));
     redraw();
   }
 

@@ -3,7 +3,7 @@
 import * as api from "./api.js";
 import { objectiveCurve } from "./charts.js";
 import { colourDistricts } from "./colours.js";
-import { button, choose, el, fold, hint, notes, report, row, show, whole } from "./dom.js";
+import { button, choose, el, fold, guarded, hint, notes, report, row, show, whole } from "./dom.js";
 import { editor } from "./editing.js";
 import { comparisonTables, districtTable, headline, heatMap } from "./figures.js";
 import { goalOf } from "./parameters.js";
@@ -48,7 +48,7 @@ export async function jobScreen({ panel, map }, id, signal) {
       map.showDistricts(districts, colours);
       drawn = job.metrics.objective;
       show(curve, objectiveCurve(result));
-      if (ended) show(body, await finishedPlan({ job, instance, path, result, customers, colours, map, routes: () => part("routes.geojson") }));
+      if (ended) show(body, finishedPlan({ job, instance, path, result, customers, colours, map, routes: () => part("routes.geojson") }));
       else {
         map.showCustomers(customers, colours);
         show(body, headline(result));
@@ -62,12 +62,12 @@ export async function jobScreen({ panel, map }, id, signal) {
 
 const backTo = (job) => el("p", { class: "screen" }, el("a", { href: `#instance=${job.instance_id}` }, "Make another plan for these customers"));
 
-async function finishedPlan(plan) {
+function finishedPlan(plan) {
   const { job, result, customers, colours, map, path } = plan;
   const view = {};
   const redraw = () => map.showCustomers(customers, colours, (feature, k) => view.rings?.(feature) || editing?.marks(k));
   const editing = result.model !== "tour" && editor(job, customers, result.districts.map(({ district }) => district), map, redraw);
-  const layers = await layerControls(plan, view, () => (editing ? redraw() : map.showCustomers(customers, colours)));
+  const layers = layerControls(plan, view, () => (editing ? redraw() : map.showCustomers(customers, colours)));
 
   function select(name, zoom) {
     view.selected = zoom && view.selected === name ? null : name;
@@ -101,12 +101,14 @@ async function finishedPlan(plan) {
 }
 
 /** Routes, and rings around the late or the moved customers. */
-async function layerControls({ job, instance, result, colours, map, routes }, view, redraw) {
-  const days = result.days?.map(({ day }) => day).filter(Boolean) ?? instance.day_labels;
+function layerControls({ job, instance, result, colours, map, routes }, view, redraw) {
+  // A balanced plan for one day has routes for that day alone.
+  const oneDay = result.model === "balanced" && job.parameters.day !== "average";
+  const days = oneDay ? [] : (result.days?.map(({ day }) => day).filter(Boolean) ?? instance.day_labels);
   const state = { routes: result.model === "tour", late: result.model === "on_time", moved: result.comparison?.moved_customers > 0 };
-  let day = result.metrics.critical_day ?? (days.includes(job.parameters.day) ? job.parameters.day : days[0]) ?? null;
+  let day = result.metrics.critical_day ?? days[0] ?? null;
   let [lines, late] = [null, new Set()];
-  const ofDay = () => (lines ?? []).filter(({ properties }) => properties.day === day);
+  const ofDay = () => (lines ?? []).filter(({ properties }) => oneDay || properties.day === day);
 
   view.rings = ({ id, properties }) => (state.moved && properties.moved) || (state.late && late.has(id));
   view.showRoutes = () => {
@@ -124,7 +126,8 @@ async function layerControls({ job, instance, result, colours, map, routes }, vi
     el("label", {}, el("input", { type: "checkbox", checked: state[name], onchange: ({ target }) => ((state[name] = target.checked), update()) }), ` ${words}`);
   const controls = row(toggle("routes", "Routes"), state.late && toggle("late", "Ring the late"), state.moved && toggle("moved", "Ring the moved"),
     days.length > 1 && choose("Day", { onchange: ({ target }) => ((day = target.value), update()) }, days.map((each) => [each]), day));
-  await update();
+  redraw();
+  guarded(update)(); // routes over streets can take a while, and the figures need not wait
   return controls;
 }
 

@@ -14,7 +14,7 @@ from solver.run import Found
 
 # A polish, and the choice of the plan to return, pay only this share of the charges for shape.
 # By then the shapes are settled, and the objective is what the caller asked for.
-FINAL_CHARGE = 0.5
+FINAL_CHARGE = 0.25
 
 
 class Draft(NamedTuple):

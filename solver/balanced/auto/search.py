@@ -95,9 +95,7 @@ class _Search:
 
     def _starts(self) -> Iterator[Callable[[], Draft]]:
         run, until = self._run, self._run.remaining * (1 - _START_SHARE)
-        if not run.iterations and run.resume:
-            yield partial(self._designer.resumed, run.resume)
-        elif not run.iterations:
+        if not run.iterations:
             yield partial(self._designer.start, self._first_sweeps, self._rng())
         for number in range(_STARTS):
             if number and run.remaining < until and not run.repeatable:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from solver import InputError, read_instance
 from solver.formats.downloads import DOWNLOADS
 from solver.generate.city import demo_city
-from tests.support.towns import assert_valid_map, scattered, solve, street, town
+from tests.support.towns import adding, assert_valid_map, land, scattered, solve, street, town
 
 ON_TIME = {"model": "on_time", "deadline_minutes": 200, "max_iterations": 12}
 
@@ -213,3 +213,36 @@ def test_contradictions_are_named(parameters, words):
     )
     with pytest.raises(InputError, match=words):
         solve(document, **{"current_plan": "van"} | parameters)
+
+
+def test_without_contiguity_an_exclave_that_does_no_harm_stays():
+    line = town([(x, 0) for x in range(1, 7)], [{"van": name} for name in "aababb"])
+    asked = {
+        "contiguous": False,
+        "balance_weight": 1,
+        "max_imbalance": None,
+        "delivery_minutes": 50,
+    }
+    frozen = solve(line, current_plan="van", max_moved_share=0.2, **asked)
+    assert frozen.plan.assignments == list("aababb")
+
+
+@pytest.mark.parametrize(("districts", "warnings"), [(3, set()), (2, {"land_joined"})])
+def test_a_new_town_beyond_a_barrier_gets_a_new_district_or_a_crossing(districts, warnings):
+    vans = [{"van": name} for name in "aaaabbbb"] + [{}] * 4
+    river = land("barrier", "LineString", [(0.85, -1), (0.85, 1)])
+    solution = solve(
+        adding(town([(x / 10, 0) for x in range(1, 13)], vans), river),
+        current_plan="van",
+        districts=districts,
+    )
+    assert solution.result.feasible and len(set(solution.plan.assignments[8:])) == 1
+    assert {warning.code for warning in solution.result.warnings} == warnings | {"customers_placed"}
+
+
+@pytest.mark.parametrize("unpinned", ["f", "0.00", "NULL", "N/A", False, 0])
+def test_the_usual_words_for_no_pin(unpinned):
+    line = town(
+        [(x, 0) for x in range(1, 7)], [{"van": name, "pin": unpinned} for name in "abbbbb"]
+    )
+    assert solve(line, current_plan="van", locked_by="pin").result.comparison.moved_customers
