@@ -16,9 +16,9 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _kernels():
-    """Compiled once here, and not by several test servers at a time."""
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart():
+    """Kernels are compiled once here, and not by several test processes at a time."""
     solver.warm_up()
 
 

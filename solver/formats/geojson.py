@@ -26,7 +26,7 @@ def read_features(document: Any, options: Options) -> Roster:
         for own in owned
         if isinstance(own, dict)
         for name in own
-        if isinstance(name, str)
+        if isinstance(name, str) and name.isprintable()
     }
     roster = Roster(
         options, property_columns(names, options.columns), _crs_name(document.get("crs"))

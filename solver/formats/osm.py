@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Floats
-from solver.errors import refuse_field
+from solver.errors import InputError, refuse_field
 from solver.formats.documents import unpacked
 from solver.geography.projection import Frame
 from solver.geography.streets import Streets, check_size
@@ -54,7 +54,9 @@ def read_osm(data: bytes, around: Floats | None, max_bytes: int) -> Streets:
                     if a and b:
                         rows.extend((*a, *b, speed, direction != 0))
                 check_size(len(rows) // 8)
-    except (RuntimeError, UnicodeError, IndexError, osmium.InvalidLocationError) as error:
+    except InputError:
+        raise
+    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         refuse_field(
             "invalid_file", "streets", f"This is no .pbf or .osm file that can be read: {error}"
         )

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+import numpy as np
 import shapely
 from shapely.errors import ShapelyError
 
@@ -151,7 +152,8 @@ def _geometry(cells: list[Any]) -> dict[str, Any] | None:
     text = str(cells[0]).rpartition(";")[2]  # PostGIS writes SRID=4326; before it
     try:
         if "COLLECTION" not in text.upper():  # which GEOS nests without limit
-            return dict(shapely.from_wkt(text).__geo_interface__)
+            with np.errstate(all="ignore"):
+                return dict(shapely.from_wkt(text).__geo_interface__)
     except (ShapelyError, ValueError, NotImplementedError):
         pass
     raise BadValueError("geometry", f"Give WKT such as POINT (-46.6 -23.5), not {shown(cells[0])}.")

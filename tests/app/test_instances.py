@@ -52,6 +52,12 @@ def test_the_depot_option_replaces_the_files_with_a_warning(make_api):
         ("", {"content": DATA[:-9]}, 422, "invalid_file"),
         ("", {"content": b"a,b\n1,2\n"}, 422, "invalid_file"),
         ("?crs=+init=/etc/passwd", {"content": DATA}, 422, "invalid_instance"),
+        (
+            "",
+            {"files": {"file": DATA, "streets": b'<osm version="0.6"><way id="x"/></osm>'}},
+            422,
+            "invalid_file",
+        ),
         ("?encoding=zip", {"content": DATA}, 422, "invalid_parameters"),
         ("", {"files": {"file": DATA, "streets": b"<osm"}}, 422, "invalid_file"),
         ("?depot=1", {"content": DATA}, 422, "invalid_parameters"),

@@ -204,6 +204,10 @@ def test_geojson_as_gis_tools_write_it():
     ]
 
 
+def test_half_a_surrogate_pair_in_a_known_name_is_refused():
+    assert "cannot be kept" in refusal(town([(1, 0)], [{"load\ud800": 1}])).detail
+
+
 def test_projected_coordinates_need_their_crs():
     utm = collection(point(500_000, 0))
     assert "set the option crs" in refusal(utm).detail
