@@ -20,7 +20,7 @@ from solver import InputError
 
 T = TypeVar("T")
 
-_LARGE_BYTES = 8 * 2**20
+_LARGE_BYTES = 16 * 2**20
 _USUAL_COMPRESSION = 5
 _slots = threading.Semaphore(2)  # each may take a gigabyte
 

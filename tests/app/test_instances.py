@@ -87,7 +87,7 @@ def test_a_table_is_read_with_its_options_and_the_answer_says_how(api):
 
 
 def test_a_large_body_gets_the_same_answers(make_api, database_url):
-    api, padding = make_api(database_url), b" " * 9 * 2**20
+    api, padding = make_api(database_url), b" " * 17 * 2**20
     assert api.post("/v1/instances", content=DATA + padding).json()["customers"] == 6
     body = b'{"instance_id": "ins_0", "parameters": {}}' + padding
     assert api.post("/v1/jobs", content=body).json()["code"] == "instance_not_found"

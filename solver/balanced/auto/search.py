@@ -19,6 +19,7 @@ from solver.kernels import Rng, new_rng
 from solver.run import Found, Run
 
 _FIRST_SWEEPS = 90  # for a plan at once
+_MENDINGS, _MENDING_SWEEPS = 2, 60
 _START_SWEEPS, _REGION_SWEEPS, _POLISH_SWEEPS = 600, 400, 600
 _STARTS = 30
 _START_SHARE = 0.25  # of the time that is left
@@ -96,11 +97,19 @@ class _Search:
     def _starts(self) -> Iterator[Callable[[], Draft]]:
         run, until = self._run, self._run.remaining * (1 - _START_SHARE)
         if not run.iterations:
-            yield partial(self._designer.start, self._first_sweeps, self._rng())
+            yield partial(self._first, self._rng())
         for number in range(_STARTS):
             if number and run.remaining < until and not run.repeatable:
                 return
             yield partial(self._designer.start, _START_SWEEPS * self._effort, self._rng())
+
+    def _first(self, rng: Rng) -> Draft:
+        """A plan at once, mended if cooling so quickly has left it outside a limit."""
+        draft = self._designer.start(self._first_sweeps, rng)
+        for _ in range(_MENDINGS if self._first_sweeps else 0):
+            if self._judge.value(draft)[0] and not self._run.halted:
+                draft = self._designer.refit(draft, _MENDING_SWEEPS, rng)
+        return draft
 
     def _regions(self) -> Iterator[Callable[[], Patch]]:
         run, random = self._run, self._random
