@@ -50,7 +50,8 @@ def side_by_side(setup: Setup) -> list[Table]:
     for k, case in enumerate(cases):
         cells = (means[name][k].mean(axis=0) for name in _METHODS)
         by_case.add(
-            case.name, *(f"{cell[0]:.3f} / {cell[1]:.1f}{'*' * (cell[4] < 1)}" for cell in cells)
+            case.name,
+            *(f"{cell[0]:.3f} / {cell[1]:.1f}{'*' * bool(cell[4] < 1)}" for cell in cells),
         )
     overall = Table(
         [
