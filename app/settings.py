@@ -11,7 +11,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
-from solver.formats.options import MAX_CUSTOMERS, MAX_FILE_BYTES
+from solver.reading.options import MAX_CUSTOMERS, MAX_FILE_BYTES
 from solver.run import usable_cores
 
 log = logging.getLogger(__name__)

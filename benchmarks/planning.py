@@ -8,9 +8,9 @@ import orjson
 import solver
 from benchmarks.cases import Case, Setup
 from benchmarks.tables import Table
-from solver.formats.documents import parse_document
 from solver.generate.city import demo_city
 from solver.planning.locating import locate_features
+from solver.reading.decoding import parse_document
 
 _SHARES = (0.05, 0.1, 0.2)
 _POINTS = 100_000

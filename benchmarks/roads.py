@@ -11,9 +11,9 @@ from benchmarks.cases import Setup
 from benchmarks.isolation import isolated, peak_mb
 from benchmarks.tables import Table
 from solver.balanced.problem import Problem
-from solver.formats.options import MAX_FILE_BYTES
-from solver.formats.osm import read_osm
 from solver.geography.streets import Roads, main_part
+from solver.reading.options import MAX_FILE_BYTES
+from solver.reading.osm import read_osm
 
 _SOURCES = 5
 

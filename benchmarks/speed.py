@@ -8,8 +8,8 @@ import solver
 from benchmarks.cases import Case, Setup
 from benchmarks.isolation import isolated, peak_mb
 from benchmarks.tables import Table
-from solver.formats.downloads import instance_geojson
 from solver.generate.city import demo_city
+from solver.writing.downloads import instance_geojson
 
 _PAPERS_STARTS = 25
 

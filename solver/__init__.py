@@ -2,7 +2,6 @@
 
 from solver.checks import check
 from solver.errors import Fault, InputError, Notice
-from solver.formats.reading import read_instance
 from solver.instance import Instance
 from solver.models import warm_up
 from solver.parameters import (
@@ -12,6 +11,7 @@ from solver.parameters import (
     TourParameters,
     read_parameters,
 )
+from solver.reading.files import read_instance
 from solver.result import Plan, Progress, Result, Route, Solution, Violation
 from solver.solving import VERSION as __version__
 from solver.solving import solve

@@ -9,12 +9,12 @@ from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Ints, groups
 from solver.errors import Fault, Notice, refuse, refuse_field, shown, some
-from solver.formats.values import BadValueError, as_label, natural_order
 from solver.geography.cells import voronoi_cells
 from solver.geography.polygons import district_shapes, locate
 from solver.geography.projection import Frame
 from solver.instance import Instance
 from solver.parameters import CommonParameters
+from solver.reading.values import BadValueError, as_label, natural_order
 from solver.result import Plan
 
 

@@ -8,7 +8,7 @@ from starlette.requests import ClientDisconnect
 
 from solver import InputError
 from solver.errors import refuse_field
-from solver.formats.documents import too_large
+from solver.reading.decoding import too_large
 
 
 async def read_body(request: Request, limit: int) -> bytes:

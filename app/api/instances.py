@@ -10,7 +10,7 @@ from app.api.offloading import handled
 from app.api.openapi import GeoJsonResponse, upload_body
 from app.api.schemas import InstanceDocument, InstancePage, PageQuery, StoredInstance, UploadQuery
 from solver import read_instance
-from solver.formats.downloads import instance_geojson
+from solver.writing.downloads import instance_geojson
 
 router = APIRouter(prefix="/v1/instances", tags=["instances"])
 

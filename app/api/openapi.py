@@ -7,8 +7,8 @@ from app.api.problems import MEDIA_TYPE, Problem
 from app.api.schemas import JobRequest
 from app.api.study_tables import StudyRequest
 from solver.arrays import Json
-from solver.formats.downloads import GEOJSON, XLSX
 from solver.generate.city import demo_city
+from solver.writing.downloads import GEOJSON, XLSX
 
 _REF = "#/components/schemas/{model}"
 _TOWN = demo_city(customers=12)

@@ -11,8 +11,8 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
 from app.api.context import Service
-from solver.formats.downloads import GEOJSON
 from solver.generate.city import demo_city
+from solver.writing.downloads import GEOJSON
 
 router = APIRouter(include_in_schema=False)
 

@@ -11,9 +11,9 @@ from app.api.offloading import handled
 from app.api.openapi import CsvResponse, GeoJsonResponse, json_body
 from app.api.schemas import FeatureCollection, OutlineQuery
 from solver import Instance, Result, Solution
-from solver.formats.documents import parse_document
-from solver.formats.downloads import DOWNLOADS, GEOJSON, KML, XLSX, districts_geojson
 from solver.planning.locating import locate_features
+from solver.reading.decoding import parse_document
+from solver.writing.downloads import DOWNLOADS, GEOJSON, KML, XLSX, districts_geojson
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"])
 

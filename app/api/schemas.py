@@ -8,9 +8,9 @@ from pydantic import BaseModel, Field, SkipValidation
 from app.store.tables import Status
 from solver import Fault, Notice, Parameters, Progress
 from solver.arrays import Json
-from solver.formats.downloads import DOWNLOADS
-from solver.formats.options import DateOrder
 from solver.metrics import Metrics
+from solver.reading.options import DateOrder
+from solver.writing.downloads import DOWNLOADS
 
 Name = Annotated[str, Field(max_length=200, pattern=r"^[^\x00-\x1f]*$")]
 

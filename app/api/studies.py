@@ -19,8 +19,8 @@ from app.api.submission import earlier_plan
 from app.api.waiting import CANCEL_SECONDS, until_ended
 from solver import InputError, check, read_parameters
 from solver.errors import refuse_field, shown
-from solver.formats.documents import parse_document
 from solver.geography.road_times import check_osrm
+from solver.reading.decoding import parse_document
 
 router = APIRouter(prefix="/v1/studies", tags=["studies"])
 

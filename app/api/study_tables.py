@@ -11,8 +11,8 @@ from pydantic import BaseModel, Field
 from app.api.schemas import Name
 from app.store.tables import Status
 from solver.arrays import Json
-from solver.formats.spreadsheets import never_a_formula
 from solver.metrics import Metrics
+from solver.writing.spreadsheets import never_a_formula
 
 MAX_JOBS = 100
 

@@ -15,9 +15,9 @@ from app.store.tables import Status
 from solver import InputError, Instance, Parameters, Plan, check, read_parameters
 from solver.arrays import Json
 from solver.errors import refuse_field
-from solver.formats.documents import parse_document
-from solver.formats.reading import read_collection
 from solver.geography.road_times import check_osrm
+from solver.reading.decoding import parse_document
+from solver.reading.files import read_collection
 
 
 def submit(service: Parts, body: bytes, owner: str, idempotency_key: str | None) -> Json:

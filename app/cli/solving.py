@@ -12,8 +12,8 @@ import solver
 from app.cli.terminal import console, print_reading, print_result
 from app.settings import read_settings
 from solver.errors import refuse_field, shown
-from solver.formats.downloads import DOWNLOADS
 from solver.geography.road_times import road_times
+from solver.writing.downloads import DOWNLOADS
 
 
 def solve_file(file: Path, out: Path, options: dict[str, Any], pairs: list[str]) -> None:

@@ -16,7 +16,7 @@ from app.store.database import Database
 from app.store.tables import Status, given_plans, jobs, results
 from solver import Plan, Progress, Solution
 from solver.arrays import Json
-from solver.formats.stored import dump_plan, load_plan
+from solver.writing.stored import dump_plan, load_plan
 
 MAX_STALLS = 3
 WAITING = Progress(fraction=0, phase="queued").model_dump()

@@ -10,8 +10,8 @@ from app.store.rows import StoreError, new_id, not_found, owned, page
 from app.store.tables import instances, road_times
 from solver import Instance
 from solver.arrays import Floats, Json
-from solver.formats.stored import dump_instance, dump_times, load_instance, load_times
 from solver.geography.projection import bounding_box
+from solver.writing.stored import dump_instance, dump_times, load_instance, load_times
 
 _LISTED = select(*(column for column in instances.c if column.name != "data"))
 

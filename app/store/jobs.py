@@ -12,7 +12,7 @@ from app.store.rows import StoreError, new_id, not_found, owned, page
 from app.store.tables import Status, given_plans, instances, jobs, results
 from solver import Instance, Parameters, Plan, Result, Solution
 from solver.arrays import Json
-from solver.formats.stored import dump_plan, load_plan
+from solver.writing.stored import dump_plan, load_plan
 
 
 class Idempotency(NamedTuple):

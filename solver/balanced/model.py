@@ -16,13 +16,13 @@ from solver.balanced.grasp.search import grasp_tabu
 from solver.balanced.problem import Problem
 from solver.balanced.routes import DistrictRoutes
 from solver.errors import Notice
-from solver.formats.reading import read_instance
 from solver.generate.city import demo_city
 from solver.geography.polygons import district_shapes, geographic_order
 from solver.given import Given
 from solver.instance import Instance
 from solver.metrics import BalancedMetrics
 from solver.parameters import BalancedParameters, LocalSearch
+from solver.reading.files import read_instance
 from solver.result import Outcome, Plan
 from solver.run import Found, Run
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from solver.arrays import Ints, groups
 from solver.errors import Notice
-from solver.formats.reading import read_instance
 from solver.generate.city import demo_city
 from solver.geography.hexagons import Honeycomb
 from solver.geography.polygons import geographic_order
@@ -17,6 +16,7 @@ from solver.on_time.otlmdp.search import Otlmdp
 from solver.on_time.router import OnTimeRouter
 from solver.parameters import OnTimeParameters
 from solver.planning.anchors import anchors_of
+from solver.reading.files import read_instance
 from solver.result import Outcome, Plan, Route
 from solver.run import Found, Run
 

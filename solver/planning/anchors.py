@@ -9,11 +9,11 @@ import numpy as np
 
 from solver.arrays import Bools, Ints
 from solver.errors import Fault, refuse, refuse_field
-from solver.formats.values import as_number
 from solver.geography.neighbours import pieces
 from solver.given import Given, property_labels
 from solver.instance import Instance
 from solver.parameters import DistrictParameters
+from solver.reading.values import as_number
 from solver.result import Violation
 
 NO_HOME = -1

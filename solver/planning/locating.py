@@ -6,10 +6,10 @@ import numpy as np
 
 from solver.arrays import Json
 from solver.errors import Fault, refuse, refuse_field
-from solver.formats.placing import off_the_globe
-from solver.formats.records import as_position
-from solver.formats.values import BadValueError, check_storable
 from solver.geography.polygons import locate
+from solver.reading.placing import off_the_globe
+from solver.reading.records import as_position
+from solver.reading.values import BadValueError, check_storable
 from solver.result import Plan
 
 

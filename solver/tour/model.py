@@ -8,12 +8,12 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Ints
-from solver.formats.reading import read_instance
 from solver.generate.city import demo_city
 from solver.given import Given, district_days
 from solver.instance import Instance
 from solver.metrics import TourDistrict, TourMetrics
 from solver.parameters import TourParameters
+from solver.reading.files import read_instance
 from solver.result import Outcome, Plan, Route, Violation
 from solver.routing import auto, grasp_vnd
 from solver.routing.network import build_network

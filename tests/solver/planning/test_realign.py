@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver import InputError, read_instance
-from solver.formats.downloads import DOWNLOADS
 from solver.generate.city import demo_city
+from solver.writing.downloads import DOWNLOADS
 from tests.support.towns import adding, assert_valid_map, land, scattered, solve, street, town
 
 ON_TIME = {"model": "on_time", "deadline_minutes": 200, "max_iterations": 12}

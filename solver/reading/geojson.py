@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from solver.errors import refuse_field, shown
-from solver.formats.columns import property_columns
-from solver.formats.options import Options
-from solver.formats.records import Roster
-from solver.formats.values import BadValueError
+from solver.reading.columns import property_columns
+from solver.reading.options import Options
+from solver.reading.records import Roster
+from solver.reading.values import BadValueError
 
 
 def read_features(document: Any, options: Options) -> Roster:

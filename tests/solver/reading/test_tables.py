@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver import InputError, read_instance
-from solver.formats.downloads import instance_geojson
-from solver.formats.stored import dump_instance
-from solver.formats.values import as_number
+from solver.reading.values import as_number
+from solver.writing.downloads import instance_geojson
+from solver.writing.stored import dump_instance
 
 CLEAN = (
     "id,role,longitude,latitude,deliveries,service_minutes,day,name\n"

@@ -10,9 +10,9 @@ from itertools import islice
 from typing import Any
 
 from solver.errors import InputError, refuse_field, shown
-from solver.formats.columns import listed
-from solver.formats.documents import too_large, too_many_parts
-from solver.formats.options import MAX_PARTS, Options
+from solver.reading.columns import listed
+from solver.reading.decoding import too_large, too_many_parts
+from solver.reading.options import MAX_PARTS, Options
 
 Rows = Iterator[list[Any]]
 

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solver import InputError, read_instance
-from solver.formats.documents import parse_document
-from solver.formats.downloads import instance_geojson
-from solver.formats.stored import dump_instance, load_instance
+from solver.reading.decoding import parse_document
+from solver.writing.downloads import instance_geojson
+from solver.writing.stored import dump_instance, load_instance
 from tests.support.towns import point, scattered, street, town
 
 JSON = st.recursive(

@@ -12,9 +12,9 @@ from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Json
 from solver.errors import Fault, InputError, shown
-from solver.formats.columns import simplified
-from solver.formats.options import POSITIONS, Options
-from solver.formats.values import BadValueError, as_coordinate, as_label, as_number, check_storable
+from solver.reading.columns import simplified
+from solver.reading.options import POSITIONS, Options
+from solver.reading.values import BadValueError, as_coordinate, as_label, as_number, check_storable
 
 QUANTITIES = ("deliveries", "pickups", "service_minutes", "load")
 

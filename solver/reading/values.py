@@ -10,7 +10,7 @@ from datetime import date, datetime, timedelta
 import orjson
 
 from solver.errors import refuse_field, shown
-from solver.formats.options import DateOrder
+from solver.reading.options import DateOrder
 
 _SPACES = re.compile(r"[\s'\u2019]")
 _GROUPED = {

@@ -11,7 +11,7 @@ from typing import Any
 import orjson
 
 from solver.errors import InputError, Notice, shown
-from solver.formats.options import MAX_FILE_BYTES, MAX_PARTS
+from solver.reading.options import MAX_FILE_BYTES, MAX_PARTS
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

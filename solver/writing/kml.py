@@ -5,9 +5,9 @@ from html import escape
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from solver.formats.svg import district_colours, xml_text
 from solver.instance import Instance
 from solver.result import Solution
+from solver.writing.svg import district_colours, xml_text
 
 
 def districts_kml(_: Instance, solution: Solution) -> bytes:

@@ -8,9 +8,9 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.errors import InputError, refuse_field
-from solver.formats.documents import unpacked
 from solver.geography.projection import Frame
 from solver.geography.streets import Streets, check_size
+from solver.reading.decoding import unpacked
 
 # A van's mean speed in town, with junctions, for each class of `highway`.
 SPEEDS_KMH = {

@@ -7,14 +7,14 @@ import shapely
 
 from solver.arrays import Floats, Ints
 from solver.errors import InputError, Notice, refuse, refuse_field, some
-from solver.formats import placing
-from solver.formats.networks import read_edges, read_matrix
-from solver.formats.osm import read_osm
-from solver.formats.records import Roster, Shape
-from solver.formats.values import day_labels, natural_order
 from solver.geography.projection import median_position
 from solver.geography.streets import MAX_SNAP_KM, Streets, main_part, snap, streets_of_lines
 from solver.instance import Instance
+from solver.reading import placing
+from solver.reading.matrices import read_edges, read_matrix
+from solver.reading.osm import read_osm
+from solver.reading.records import Roster, Shape
+from solver.reading.values import day_labels, natural_order
 
 _ODD_SNAP_KM = 0.15
 _ON_THE_BORDER = 1e-8  # degrees

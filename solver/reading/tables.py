@@ -9,12 +9,12 @@ import shapely
 from shapely.errors import ShapelyError
 
 from solver.errors import Fault, InputError, refuse_field, shown
-from solver.formats.columns import listed, position_candidates, property_columns
-from solver.formats.documents import too_many_parts
-from solver.formats.options import MAX_PARTS, Options
-from solver.formats.records import Roster
-from solver.formats.sheets import HEADER_ROWS, delimited_heads, delimited_rows, workbook_sheets
-from solver.formats.values import BadValueError
+from solver.reading.cells import HEADER_ROWS, delimited_heads, delimited_rows, workbook_sheets
+from solver.reading.columns import listed, position_candidates, property_columns
+from solver.reading.decoding import too_many_parts
+from solver.reading.options import MAX_PARTS, Options
+from solver.reading.records import Roster
+from solver.reading.values import BadValueError
 
 
 class _Header(NamedTuple):

@@ -8,19 +8,19 @@ import orjson
 from shapely.geometry import mapping
 
 from solver.arrays import Json, groups
-from solver.formats.kml import districts_kml
-from solver.formats.spreadsheets import (
-    assignments_csv,
-    assignments_xlsx,
-    output_names,
-    plan_columns,
-)
-from solver.formats.svg import map_svg
 from solver.geography.polygons import tight_shape
 from solver.geography.projection import route_line
 from solver.geography.streets import Roads
 from solver.instance import Instance
 from solver.result import Solution
+from solver.writing.kml import districts_kml
+from solver.writing.spreadsheets import (
+    assignments_csv,
+    assignments_xlsx,
+    output_names,
+    plan_columns,
+)
+from solver.writing.svg import map_svg
 
 GEOJSON = "application/geo+json"
 KML = "application/vnd.google-earth.kml+xml"

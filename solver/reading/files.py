@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from solver.errors import InputError, refuse_field, shown
-from solver.formats.assembly import assemble
-from solver.formats.documents import decoded, parse_json, unpacked
-from solver.formats.geojson import read_features
-from solver.formats.options import MAX_CUSTOMERS, MAX_FILE_BYTES, DateOrder, Options, read_columns
-from solver.formats.placing import off_the_globe
-from solver.formats.records import as_position
-from solver.formats.tables import read_delimited, read_workbook
-from solver.formats.values import BadValueError
 from solver.instance import Instance
+from solver.reading.assembly import assemble
+from solver.reading.decoding import decoded, parse_json, unpacked
+from solver.reading.geojson import read_features
+from solver.reading.options import MAX_CUSTOMERS, MAX_FILE_BYTES, DateOrder, Options, read_columns
+from solver.reading.placing import off_the_globe
+from solver.reading.records import as_position
+from solver.reading.tables import read_delimited, read_workbook
+from solver.reading.values import BadValueError
 
 _JSON = re.compile(r"[\s\x1e]*(\{|\[\s*[\[{\]])")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 
 from solver.errors import refuse_field, shown
-from solver.formats.options import KNOWN, POSITIONS
+from solver.reading.options import KNOWN, POSITIONS
 
 # The words for each axis, with a rank: an x may be anything, so a longitude comes before it.
 _AXES = {

@@ -12,8 +12,8 @@ from python_calamine import CalamineWorkbook
 from shapely.geometry import shape
 
 from solver import read_instance
-from solver.formats.downloads import DOWNLOADS, districts_geojson
-from solver.formats.stored import dump_plan, load_plan
+from solver.writing.downloads import DOWNLOADS, districts_geojson
+from solver.writing.stored import dump_plan, load_plan
 from tests.support.towns import scattered, solve, street, town
 
 

@@ -1,0 +1,1 @@
+"""Files in: bytes become records, and records an `Instance`."""

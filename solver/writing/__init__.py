@@ -1,0 +1,1 @@
+"""Files out: the downloads, and the form in which instances and plans are stored."""
