@@ -12,10 +12,10 @@ from benchmarks.cases import Case, Setup
 from benchmarks.isolation import isolated, peak_mb, reset_peak
 from benchmarks.tables import Table
 from solver.arrays import Ints
-from solver.balanced import evaluate
-from solver.balanced.problem import Problem
 from solver.generate.city import demo_city
 from solver.generate.thesis import Family, generate
+from solver.models.balanced import evaluate
+from solver.models.balanced.problem import Problem
 from solver.parameters import LocalSearch
 
 _PEERS = ("k-means-constrained", "METIS")

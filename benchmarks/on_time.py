@@ -15,7 +15,7 @@ from solver.generate.coast import coastal_city
 from solver.geography.cells import voronoi_cells
 from solver.geography.polygons import district_shapes
 from solver.geography.projection import Frame
-from solver.on_time.router import OnTimeRouter
+from solver.models.on_time.router import OnTimeRouter
 from solver.routing.router import NEVER
 
 _K_MEANS_SAMPLE = 3000

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.balanced.problem import Problem
+from solver.models.balanced.problem import Problem
 
 _TICKS = 1000  # in a minute; PyVRP takes whole numbers
 

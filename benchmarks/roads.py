@@ -10,8 +10,8 @@ import solver
 from benchmarks.cases import Setup
 from benchmarks.isolation import isolated, peak_mb
 from benchmarks.tables import Table
-from solver.balanced.problem import Problem
 from solver.geography.streets import Roads, main_part
+from solver.models.balanced.problem import Problem
 from solver.reading.options import MAX_FILE_BYTES
 from solver.reading.osm import read_osm
 

@@ -1,15 +1,15 @@
 """Refuses, before any search, parameters that cannot work for an instance."""
 
-from solver.balanced.checks import check_balanced
 from solver.errors import InputError, refuse_field
 from solver.geography.road_times import check_roads
 from solver.given import Given, given_plan
 from solver.instance import Instance
-from solver.on_time.checks import check_on_time
+from solver.models.balanced.checks import check_balanced
+from solver.models.on_time.checks import check_on_time
+from solver.models.tour.checks import check_tour
 from solver.parameters import DistrictParameters, Parameters
 from solver.planning.sizing import Sized, fewest_possible
 from solver.result import Plan
-from solver.tour.checks import check_tour
 
 _USUAL_SECONDS = {"balanced": 10, "on_time": 60, "tour": 10}
 _USUAL_STOPS = 5000

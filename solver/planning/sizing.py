@@ -5,10 +5,10 @@ import math
 import time
 from collections.abc import Callable
 
-from solver.balanced.demand import demand_of_stops
 from solver.errors import InputError, Notice
 from solver.instance import Instance
 from solver.metrics import OnTimeMetrics
+from solver.models.balanced.demand import demand_of_stops
 from solver.parameters import BalancedParameters, OnTimeParameters
 from solver.result import Solution, StoppedBy, Trial
 

@@ -7,18 +7,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solver import BalancedParameters, read_instance
-from solver.balanced import evaluate
-from solver.balanced.anneal import count_border
-from solver.balanced.auto.bisection import bisect
-from solver.balanced.auto.coarsening import coarsen, subgraph
-from solver.balanced.auto.designer import Designer
-from solver.balanced.contiguity import cut_off
-from solver.balanced.graph import build_graph, link_ends
-from solver.balanced.moves import commit, try_move, undo
-from solver.balanced.problem import Problem
-from solver.balanced.score import score
-from solver.balanced.state import new_state, recount
 from solver.kernels import new_rng
+from solver.models.balanced import evaluate
+from solver.models.balanced.anneal import count_border
+from solver.models.balanced.auto.bisection import bisect
+from solver.models.balanced.auto.coarsening import coarsen, subgraph
+from solver.models.balanced.auto.designer import Designer
+from solver.models.balanced.contiguity import cut_off
+from solver.models.balanced.graph import build_graph, link_ends
+from solver.models.balanced.moves import commit, try_move, undo
+from solver.models.balanced.problem import Problem
+from solver.models.balanced.score import score
+from solver.models.balanced.state import new_state, recount
 from tests.support.towns import scattered
 
 SEEDS = st.integers(0, 10**6)

@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver import BalancedParameters, InputError, read_instance
-from solver.balanced import evaluate
-from solver.balanced.bound import lower_bounds
-from solver.balanced.exact import search
-from solver.balanced.problem import Problem
 from solver.generate.thesis import generate
+from solver.models.balanced import evaluate
+from solver.models.balanced.bound import lower_bounds
+from solver.models.balanced.exact import search
+from solver.models.balanced.problem import Problem
 from solver.run import Found
 from tests.support.towns import scattered, solve, town
 

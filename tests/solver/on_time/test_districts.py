@@ -6,11 +6,11 @@ from solver import InputError, OnTimeParameters, check, read_instance
 from solver.generate.coast import VOLUMES, coastal_city
 from solver.geography.hexagons import Honeycomb
 from solver.geography.neighbours import pieces
-from solver.on_time.auto.fleet import new_fleet
-from solver.on_time.auto.search import OnTimeSearch
-from solver.on_time.holes import without_holes
-from solver.on_time.otlmdp.tessellation import basic_units
-from solver.on_time.router import OnTimeRouter
+from solver.models.on_time.auto.fleet import new_fleet
+from solver.models.on_time.auto.search import OnTimeSearch
+from solver.models.on_time.holes import without_holes
+from solver.models.on_time.otlmdp.tessellation import basic_units
+from solver.models.on_time.router import OnTimeRouter
 from solver.run import Run
 from tests.support.towns import KM, assert_valid_map, scattered, solve, street, town
 

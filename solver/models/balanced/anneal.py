@@ -1,0 +1,195 @@
+"""Simulated annealing on the borders between districts."""
+
+import numpy as np
+
+from solver.arrays import Ints, Record, Records
+from solver.kernels import Rng, halted, inlined, lean, random_below, random_share
+from solver.models.balanced.contiguity import cut_off
+from solver.models.balanced.costs import load_cost, reprice, shape_cost
+from solver.models.balanced.moves import (
+    border_change,
+    can_move,
+    commit,
+    forget,
+    moved_change,
+    try_joining,
+    try_leaving,
+    try_totals,
+    undo,
+)
+from solver.models.balanced.score import score
+from solver.models.balanced.state import State, recount
+
+_PARTNER_DRAWS = 24
+_JUMP_SHARE = 0.05
+_TOLL_STEP, _MAX_TOLL, _BUSY_BUDGET = 1.15, 1e4, 0.95
+
+
+@lean
+def anneal(state: State, stages: Records, best: Ints, rng: Rng, halt: Ints) -> None:
+    """Runs `stages` in turn, and ends with exact diameters.
+
+    If `best` is not empty, the plan that is left is the best one met in the stages with exact
+    diameters, as the last stage values plans, and `best` holds it.
+    """
+    rules, counters = state.graph.rules[0], state.counters[0]
+    least, rise, toll = (np.inf, np.inf), 1.0, rules.move_weight
+    for index in range(len(stages)):
+        stage = stages[index]
+        recount(state, stage.softness)
+        border, penalty = count_border(state), stage.penalty
+        for _ in range(stage.sweeps):
+            stage.penalty = penalty * rise
+            outside = reprice(state, stage)
+            rise = min(rise * 1.1, stage.max_penalty_rise) if outside else max(rise / 1.05, 1.0)
+            # Near the end of the budget moves get dearer, so that it is spent on the best.
+            toll *= (
+                _TOLL_STEP if counters.moved > _BUSY_BUDGET * rules.max_moved else 1 / _TOLL_STEP
+            )
+            stage.toll = toll = min(max(toll, rules.move_weight), _MAX_TOLL * rules.move_weight)
+            if len(best) and not stage.softness:
+                value = _value(state, stages[-1], border)
+                if value < least:
+                    least = value
+                    _copy(state.labels, best)
+            if halted(halt):
+                break
+            border += _sweep(state, stage, rng)
+        stage.penalty = penalty
+        if halted(halt):
+            break
+    recount(state, 0)
+    if least < _value(state, stages[-1], count_border(state)):
+        _copy(best, state.labels)
+        recount(state, 0)
+
+
+@lean
+def _sweep(state: State, stage: Record, rng: Rng) -> int:
+    """Offers each node to the district of a random neighbour. Returns the change in border."""
+    graph, change = state.graph, 0
+    jumps = not graph.rules[0].contiguous
+    for node in range(len(state.labels)):
+        target = _beside(state, node, rng)
+        if jumps and random_share(rng) < _JUMP_SHARE:
+            target = random_below(rng, len(state.members))
+        if not can_move(state, node, target):
+            continue
+        allowance = -stage.temperature * np.log(random_share(rng))
+        border = border_change(state, node, target)
+        allowance -= stage.border_weight * border
+        exchanging = random_share(rng) < stage.exchange_share
+        price = _price(state, stage, node, target, np.inf if exchanging else allowance)
+        if price > allowance and not (
+            exchanging and _shape_change(state, node, target) < allowance
+        ):
+            continue
+        source, branch = state.labels[node], cut_off(state, node)
+        if branch + state.districts[target].size >= state.members.shape[1]:
+            continue
+        most = max(graph.rules[0].max_moved, state.counters[0].moved)
+        commit(state, node, target)
+        done, extra = True, 0
+        if branch or price > allowance:
+            done, extra = _complete(state, stage, source, target, branch, allowance - price, rng)
+        if not done or state.counters[0].moved > most:
+            undo(state, 0)
+            continue
+        change += border + extra
+        forget(state)
+    return change
+
+
+@lean
+def _complete(
+    state: State, stage: Record, source: int, target: int, branch: int, allowance: float, rng: Rng
+) -> tuple[bool, int]:
+    """Follows up a move that cannot stand alone. Returns whether it may, and the border change.
+
+    The `branch` nodes that the move cut off go with it. If the price is then too high, a node is
+    sought that leaves the target, for the source or for another district.
+    """
+    border = 0
+    for draw in range(branch + _PARTNER_DRAWS):
+        if draw >= branch and allowance >= 0:
+            break
+        if draw < branch:
+            node, to = state.queue[draw], target
+            if state.graph.nodes[node].locked:
+                return False, 0
+        else:
+            node = state.members[target, random_below(rng, state.districts[target].size)]
+            to = _beside(state, node, rng) if state.graph.rules[0].contiguous else source
+            if not can_move(state, node, to) or node == state.journal[0].node:
+                continue
+        change = border_change(state, node, to)
+        left = allowance - stage.border_weight * change
+        left -= _price(state, stage, node, to, np.inf if draw < branch else left)
+        if draw < branch or (left >= 0 and not cut_off(state, node)):
+            commit(state, node, to)
+            allowance, border = left, border + change
+    return allowance >= 0, border
+
+
+@inlined
+def _beside(state: State, node: int, rng: Rng) -> int:
+    """The district of a random neighbour."""
+    graph = state.graph
+    count = graph.first[node + 1] - graph.first[node]
+    if count:
+        node = graph.links[graph.first[node] + random_below(rng, count)].node
+    return int(state.labels[node])
+
+
+@inlined
+def _price(state: State, stage: Record, node: int, target: int, allowance: float) -> float:
+    """Tries the move and returns its cost; or stops, with less, once that is above `allowance`."""
+    rules, without, joined = state.graph.rules[0], state.trial[0], state.trial[1]
+    try_totals(state, node, target)
+    price = stage.toll * moved_change(state, node, target)
+    price -= without.load_cost + joined.load_cost + without.shape_cost
+    without.load_cost = load_cost(rules, stage, without)
+    joined.load_cost = load_cost(rules, stage, joined)
+    try_leaving(state, node)
+    without.shape_cost = shape_cost(rules, stage, without)
+    price += without.load_cost + joined.load_cost + without.shape_cost
+    if price <= allowance:
+        try_joining(state, node, target)
+        price -= joined.shape_cost
+        joined.shape_cost = shape_cost(rules, stage, joined)
+        price += joined.shape_cost
+    return float(price)
+
+
+@inlined
+def _shape_change(state: State, node: int, target: int) -> float:
+    before = state.districts[state.labels[node]].shape_cost + state.districts[target].shape_cost
+    return float(state.trial[0].shape_cost + state.trial[1].shape_cost - before)
+
+
+@lean
+def count_border(state: State) -> int:
+    """The pairs of neighbouring stops that are in different districts."""
+    graph, ends = state.graph, 0
+    for node in range(len(state.labels)):
+        for link in graph.links[graph.first[node] : graph.first[node + 1]]:
+            ends += link.count * (state.labels[link.node] != state.labels[node])
+    return ends // 2
+
+
+@inlined
+def _value(state: State, stage: Record, border: int) -> tuple[float, float]:
+    """The excess, then the true objective with the stage's charges for untidy shapes."""
+    outside, objective, _ = score(state.graph.rules, state.districts)
+    diameters = 0.0
+    for k in range(len(state.members)):
+        diameters += state.districts[k].diameter
+    untidy = stage.mean_diameter_weight * diameters / state.graph.rules[0].usual_diameter
+    untidy += state.graph.rules[0].move_weight * state.counters[0].moved
+    return outside, objective + (untidy + stage.border_weight * border) / len(state.districts)
+
+
+@inlined
+def _copy(source: Ints, target: Ints) -> None:
+    for k in range(len(source)):
+        target[k] = source[k]

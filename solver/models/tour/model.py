@@ -1,0 +1,140 @@
+"""Ties the tour searches to the evaluator."""
+
+import dataclasses
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from solver.arrays import Ints
+from solver.generate.city import demo_city
+from solver.given import Given, district_days
+from solver.instance import Instance
+from solver.metrics import TourDistrict, TourMetrics
+from solver.models.tour.checks import TOLERANCE
+from solver.models.tour.search import TourSearch
+from solver.parameters import TourParameters
+from solver.reading.files import read_instance
+from solver.result import Outcome, Plan, Route, Violation
+from solver.routing import auto, grasp_vnd
+from solver.routing.network import build_network
+from solver.routing.router import Router, in_order
+from solver.routing.tour import Network
+from solver.run import Found, Run
+
+KERNELS = ("models", "routing")
+
+_REPORT_SECONDS = 0.02
+_REPORT_SECONDS_PER_CUSTOMER = 5e-6
+
+
+class TourModel:
+    def __init__(
+        self, instance: Instance, parameters: TourParameters, given: Given | None, run: Run
+    ) -> None:
+        self._instance, self._parameters, self._run = instance, parameters, run
+        self._given = given or Given(["1"], np.zeros(len(instance.ids), np.int64))
+        self._router = Router(instance, parameters)
+        self._tours = list(district_days(instance, self._given.labels))
+        self._networks, self._nodes = zip(
+            *(self._network(own) for *_, own in self._tours), strict=True
+        )
+
+    def search(self) -> Iterator[Found]:
+        self._run.reserve(_REPORT_SECONDS + _REPORT_SECONDS_PER_CUSTOMER * len(self._instance.ids))
+        assert self._shapes  # drawn now, so that their time counts
+        search = TourSearch(list(self._networks), self._parameters.seed, self._run)
+        for k, route in enumerate(self._run.resume.routes if self._run.resume else []):
+            nodes = self._nodes[k][np.searchsorted(self._tours[k][2], route.customers)]
+            search.offer_order(k, nodes[np.sort(np.unique(nodes, return_index=True)[1])] + 1)
+        for _ in search.auto() if self._parameters.method == "auto" else search.grasp_vnd():
+            best = list(search.best)
+            yield Found(sum(o.minutes for o in best), not any(o.excess for o in best), best)
+
+    def outcome(self, found: Found, final: bool) -> Outcome:
+        names = self._given.names
+        routes = [
+            self._loaded(
+                self._router.route(names[district], day, in_order(own, node, order.customers))
+            )
+            for (district, day, own), node, order in zip(
+                self._tours, self._nodes, found.plan, strict=True
+            )
+        ]
+        own_routes: dict[str, list[Route]] = {name: [] for name in names}
+        for route in routes:
+            own_routes[route.district].append(route)
+        rows = [_row(name, own) for name, own in own_routes.items()]
+        travel = sum(route.travel_minutes for route in routes)
+        metrics = TourMetrics(
+            objective=travel,
+            travel_minutes=travel,
+            service_minutes=sum(route.service_minutes for route in routes),
+            max_route_minutes=max(route.minutes for route in routes),
+            load_range=max(map(_load_range, routes)),
+            districts=len(names),
+            routes=len(routes),
+            customers=len(self._instance.ids),
+        )
+        plan = Plan(names, self._given.labels, self._shapes, routes)
+        return Outcome(plan, metrics, rows, list(self._violations(routes)), self._given.warnings)
+
+    def _network(self, customers: Ints) -> tuple[Network, Ints]:
+        """And each customer's node, less one. With no capacity, a stop is one node."""
+        places, capacity = self._router.places[customers], self._parameters.vehicle_capacity
+        load: np.ndarray | None = self._instance.load[customers]
+        assert load is not None
+        if capacity is None or max(load[load > 0].sum(), -load[load < 0].sum()) <= capacity:
+            (places, node), load, capacity = np.unique(places, return_inverse=True), None, None
+        else:
+            node = np.arange(len(places))
+        published = self._parameters.method == "grasp_vnd"
+        neighbours = grasp_vnd.neighbours(len(places)) if published else auto.NEIGHBOURS
+        return build_network(self._router.travel, places, neighbours, load, capacity), node
+
+    def _loaded(self, route: Route) -> Route:
+        """The van starts with as little as it can."""
+        running = np.cumsum(self._instance.load[route.customers])
+        initial = max(0.0, -float(running.min()))
+        return dataclasses.replace(route, initial_load=initial, loads=running + initial)
+
+    def _violations(self, routes: list[Route]) -> Iterator[Violation]:
+        capacity = self._parameters.vehicle_capacity
+        for route in routes:
+            if capacity is not None and (needed := _load_range(route)) > capacity + TOLERANCE:
+                day = f" on {route.day}" if route.day else ""
+                message = (
+                    f"Tour {route.district}{day} needs a van for {needed:g}; it holds {capacity:g}."
+                )
+                yield Violation.of("vehicle_capacity", route.district, needed, capacity, message)
+
+    @cached_property
+    def _shapes(self) -> list[BaseGeometry]:
+        return self._given.drawn(self._instance)
+
+
+def _load_range(route: Route) -> float:
+    assert route.loads is not None and route.initial_load is not None
+    return max(float(route.loads.max()), route.initial_load)
+
+
+def _row(name: str, routes: list[Route]) -> TourDistrict:
+    return TourDistrict(
+        district=name,
+        customers=sum(len(route.customers) for route in routes),
+        travel_minutes=sum(route.travel_minutes for route in routes),
+        service_minutes=sum(route.service_minutes for route in routes),
+        route_minutes=max((route.minutes for route in routes), default=0),
+        load_range=max(map(_load_range, routes), default=0),
+    )
+
+
+prepare = TourModel
+
+
+def rehearsals() -> Iterator[tuple[Instance, TourParameters]]:
+    """Small jobs that between them call every kernel."""
+    instance = read_instance(demo_city(customers=12))
+    yield instance, TourParameters(max_iterations=1)
+    yield instance, TourParameters(max_iterations=1, method="grasp_vnd")
