@@ -1,8 +1,8 @@
 """Refuses, before any search, parameters that cannot work for an instance."""
 
+from solver.city.road_times import check_roads
+from solver.city.today import Given, given_plan
 from solver.errors import InputError, refuse_field
-from solver.geography.road_times import check_roads
-from solver.given import Given, given_plan
 from solver.instance import Instance
 from solver.models.balanced.checks import check_balanced
 from solver.models.on_time.checks import check_on_time

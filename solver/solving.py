@@ -7,8 +7,8 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import NamedTuple
 
 from solver.checks import checked
-from solver.geography.road_times import road_times, source_of
-from solver.given import Given, given_plan
+from solver.city.road_times import road_times, source_of
+from solver.city.today import Given, given_plan
 from solver.instance import Instance
 from solver.metrics import Metrics
 from solver.models import prepare, warm_up

@@ -13,7 +13,7 @@ from app.logs import about
 from app.store import Store
 from app.store.attempts import Attempt
 from solver import InputError, Instance, Parameters, Progress, Solution, read_parameters, solve
-from solver.geography.road_times import road_times, times_key
+from solver.city.road_times import road_times, times_key
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")

@@ -18,8 +18,8 @@ from app.api.study_tables import MAX_JOBS, Study, StudyPage, StudyRequest
 from app.api.submission import earlier_plan
 from app.api.waiting import CANCEL_SECONDS, until_ended
 from solver import InputError, check, read_parameters
+from solver.city.road_times import check_osrm
 from solver.errors import refuse_field, shown
-from solver.geography.road_times import check_osrm
 from solver.reading.decoding import parse_document
 
 router = APIRouter(prefix="/v1/studies", tags=["studies"])

@@ -14,8 +14,8 @@ from app.store.rows import StoreError
 from app.store.tables import Status
 from solver import InputError, Instance, Parameters, Plan, check, read_parameters
 from solver.arrays import Json
+from solver.city.road_times import check_osrm
 from solver.errors import refuse_field
-from solver.geography.road_times import check_osrm
 from solver.reading.decoding import parse_document
 from solver.reading.files import read_collection
 

@@ -11,8 +11,8 @@ from rich import progress as bars
 import solver
 from app.cli.terminal import console, print_reading, print_result
 from app.settings import read_settings
+from solver.city.road_times import road_times
 from solver.errors import refuse_field, shown
-from solver.geography.road_times import road_times
 from solver.writing.downloads import DOWNLOADS
 
 

@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Floats, Ints, groups
 from solver.geography.cells import point_set
-from solver.geography.neighbours import pieces
+from solver.geography.graphs import pieces
 from solver.geography.polygons import for_geojson
 from solver.geography.projection import Frame
 

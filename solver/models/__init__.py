@@ -6,7 +6,7 @@ import time
 from importlib import import_module
 from types import ModuleType
 
-from solver.given import Given
+from solver.city.today import Given
 from solver.instance import Instance
 from solver.parameters import MODELS, Parameters
 from solver.run import Model, Run

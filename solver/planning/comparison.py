@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from solver.given import Given
+from solver.city.today import Given
 from solver.metrics import Metrics
 from solver.result import Comparison, Move
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from solver.arrays import Floats, Ints
-from solver.geography.travel import Travel
+from solver.city.travel import Travel
 from solver.routing.tour import NO_CAPACITY, Network
 
 _NO_MATRIX = np.zeros((0, 0))

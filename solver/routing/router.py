@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver.arrays import Ints
-from solver.geography.travel import travel_for_routes
+from solver.city.travel import travel_for_routes
 from solver.instance import Instance
 from solver.kernels import new_rng
 from solver.parameters import CommonParameters

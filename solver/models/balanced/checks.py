@@ -6,14 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.arrays import Floats
+from solver.city.anchors import anchors_of, blocks, group_links
+from solver.city.road_times import times_key
+from solver.city.today import Given
+from solver.city.travel import travel_between_stops
 from solver.errors import Fault, refuse, refuse_field, shown
-from solver.geography.road_times import times_key
-from solver.geography.travel import travel_between_stops
-from solver.given import Given
 from solver.instance import Instance
 from solver.models.balanced.demand import demand_of_stops
 from solver.parameters import BalancedParameters
-from solver.planning.anchors import anchors_of, blocks, group_links
 
 # A figure may pass its limit by this share, which covers rounding in sums.
 TOLERANCE = 1e-9

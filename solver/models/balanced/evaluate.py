@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints, groups
-from solver.geography.neighbours import count_pieces
+from solver.geography.graphs import count_pieces
 from solver.metrics import BalancedDistrict, BalancedMetrics
 from solver.models.balanced.checks import TOLERANCE
 from solver.models.balanced.demand import demand_of_customers

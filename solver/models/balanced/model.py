@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import get_args
 
+from solver.city.today import Given
 from solver.errors import Notice
 from solver.generate.city import demo_city
 from solver.geography.polygons import district_shapes, geographic_order
-from solver.given import Given
 from solver.instance import Instance
 from solver.metrics import BalancedMetrics
 from solver.models.balanced import evaluate

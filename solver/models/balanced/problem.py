@@ -6,19 +6,20 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Floats, Ints
+from solver.city.anchors import Anchors, Ties, anchors_of, blocks, group_links
+from solver.city.land import Land, share_land
+from solver.city.mending import first_labels, homeless
+from solver.city.neighbours import find_neighbours
+from solver.city.road_times import source_of
+from solver.city.today import Given
+from solver.city.travel import Travel, travel_between_stops
 from solver.errors import Notice, some
 from solver.geography.cells import Cells, voronoi_cells
-from solver.geography.land import Land, share_land
-from solver.geography.neighbours import find_neighbours, pieces
-from solver.geography.road_times import source_of
-from solver.geography.travel import Travel, travel_between_stops
-from solver.given import Given
+from solver.geography.graphs import pieces
 from solver.instance import Instance
 from solver.models.balanced.checks import BLOCK
 from solver.models.balanced.demand import Demand, demand_of_stops
 from solver.parameters import BalancedParameters
-from solver.planning.anchors import Anchors, Ties, anchors_of, blocks, group_links
-from solver.planning.mending import first_labels, homeless
 
 _LOOSE_FIT = 0.3  # how far from the mean the districts of an island may be, with no max_imbalance
 _GRASP_ONLY = ("local_search", "seed_methods", "rcl_size", "tabu_tenure")

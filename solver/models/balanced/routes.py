@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.given import district_days
+from solver.city.today import district_days
 from solver.models.balanced.problem import Problem
 from solver.result import Route
 from solver.routing.router import Router

@@ -6,13 +6,13 @@ import numpy as np
 import shapely
 
 from solver.arrays import Floats
+from solver.city.anchors import anchors_of
+from solver.city.today import Given
 from solver.errors import not_available, refuse_field
 from solver.geography.hexagons import AREA, axial, keys
 from solver.geography.projection import Frame
-from solver.given import Given
 from solver.instance import Instance
 from solver.parameters import OnTimeParameters
-from solver.planning.anchors import anchors_of
 
 MAX_HEXAGONS = 1_000_000  # in the box around the customers
 MAX_ROUTE_CUSTOMERS = 2000

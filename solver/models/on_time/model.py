@@ -4,18 +4,18 @@ import dataclasses
 from collections.abc import Iterator
 
 from solver.arrays import Ints, groups
+from solver.city.anchors import anchors_of
+from solver.city.today import Given
 from solver.errors import Notice
 from solver.generate.city import demo_city
 from solver.geography.hexagons import Honeycomb
 from solver.geography.polygons import geographic_order
-from solver.given import Given
 from solver.instance import Instance
 from solver.models.on_time.auto.search import OnTimeSearch
 from solver.models.on_time.evaluate import Day, resampled_days, score
 from solver.models.on_time.otlmdp.search import Otlmdp
 from solver.models.on_time.router import OnTimeRouter
 from solver.parameters import OnTimeParameters
-from solver.planning.anchors import anchors_of
 from solver.reading.files import read_instance
 from solver.result import Outcome, Plan, Route
 from solver.run import Found, Run

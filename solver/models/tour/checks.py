@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solver.city.today import Given, district_days
 from solver.errors import Fault, refuse, refuse_field
-from solver.given import Given, district_days
 from solver.instance import Instance
 from solver.parameters import TourParameters
 

@@ -8,8 +8,8 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Ints
+from solver.city.today import Given, district_days
 from solver.generate.city import demo_city
-from solver.given import Given, district_days
 from solver.instance import Instance
 from solver.metrics import TourDistrict, TourMetrics
 from solver.models.tour.checks import TOLERANCE

@@ -10,9 +10,9 @@ from shapely.geometry import shape
 
 import solver
 from solver import InputError, TourParameters, check, read_instance
+from solver.city.road_times import road_times
 from solver.geography import osrm as osrm_client
 from solver.geography.projection import great_circle_km
-from solver.geography.road_times import road_times
 from solver.geography.streets import Roads
 from solver.writing.downloads import instance_geojson, routes_geojson
 from solver.writing.stored import dump_instance, load_instance

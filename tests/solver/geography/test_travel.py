@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 from solver import BalancedParameters, InputError, check, read_instance
+from solver.city.travel import travel_between_stops
 from solver.generate.thesis import generate
-from solver.geography.travel import travel_between_stops
 from tests.support.towns import scattered, solve, street, town
 
 CHAIN = [["depot", "c1"], ["c1", "c2"], ["c2", "c3"], ["c3", "c4"], ["c4", "c5"], ["c5", "c6"]]

@@ -4,8 +4,8 @@ import shapely
 
 from solver import InputError, OnTimeParameters, check, read_instance
 from solver.generate.coast import VOLUMES, coastal_city
+from solver.geography.graphs import pieces
 from solver.geography.hexagons import Honeycomb
-from solver.geography.neighbours import pieces
 from solver.models.on_time.auto.fleet import new_fleet
 from solver.models.on_time.auto.search import OnTimeSearch
 from solver.models.on_time.holes import without_holes

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solver.geography.travel import Travel
+from solver.city.travel import Travel
 from solver.routing import moves
 from solver.routing.descent import fill_ranges, load_range
 from solver.routing.network import along_curve, build_network

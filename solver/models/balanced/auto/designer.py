@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Ints, Records
-from solver.geography.land import Land
+from solver.city.anchors import NO_HOME
+from solver.city.land import Land
 from solver.kernels import Rng
 from solver.models.balanced.auto.bisection import bisect
 from solver.models.balanced.auto.coarsening import coarsen, contract, subgraph
@@ -16,7 +17,6 @@ from solver.models.balanced.graph import Graph, link_ends
 from solver.models.balanced.grasp.search import Grasp
 from solver.models.balanced.problem import Problem
 from solver.models.balanced.state import new_state
-from solver.planning.anchors import NO_HOME
 from solver.result import Plan
 
 # The objective sees only the widest district. These two charges keep all the others in shape.

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.geography.travel import local_drives
-from solver.given import Given
+from solver.city.today import Given
+from solver.city.travel import local_drives
 from solver.kernels import Rng, new_rng
 from solver.models.balanced.auto.designer import Designer, anchored
 from solver.models.balanced.auto.drafts import Draft

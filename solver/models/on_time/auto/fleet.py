@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Ints, Records
+from solver.city.anchors import Ties
 from solver.geography.hexagons import AREA, OUTSIDE
 from solver.kernels import inlined, lean, record_type
 from solver.models.on_time.auto.units import Units
 from solver.models.on_time.orienteering import build
 from solver.models.on_time.path import VAN, VISIT, City, Path
-from solver.planning.anchors import Ties
 
 SHAPE = record_type(units=np.int64, hexagons=np.int64, sides=np.int64, moved=np.int64)
 

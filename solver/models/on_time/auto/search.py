@@ -11,6 +11,8 @@ from itertools import count
 import numpy as np
 
 from solver.arrays import Ints, Records
+from solver.city.anchors import Anchors, Ties
+from solver.city.mending import first_labels
 from solver.geography.hexagons import AREA, OUTSIDE, Honeycomb
 from solver.instance import Instance
 from solver.kernels import Rng, new_rng
@@ -21,8 +23,6 @@ from solver.models.on_time.auto.units import build_units
 from solver.models.on_time.holes import without_holes
 from solver.models.on_time.router import OnTimeRouter
 from solver.parameters import OnTimeParameters
-from solver.planning.anchors import Anchors, Ties
-from solver.planning.mending import first_labels
 from solver.run import Found, Run
 
 _WANTED_DAYS = 110

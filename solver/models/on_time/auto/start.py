@@ -3,8 +3,8 @@
 import numpy as np
 
 from solver.arrays import Floats, Ints
+from solver.city.travel import Travel, local_drives
 from solver.geography.hexagons import OUTSIDE
-from solver.geography.travel import Travel, local_drives
 from solver.kernels import Rng
 from solver.models.balanced.auto.bisection import bisect
 from solver.models.balanced.auto.coarsening import coarsen

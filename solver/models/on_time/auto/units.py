@@ -7,8 +7,8 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from solver.arrays import Ints, Records
+from solver.geography.graphs import pieces
 from solver.geography.hexagons import OUTSIDE, Honeycomb
-from solver.geography.neighbours import pieces
 from solver.kernels import lean, record_type
 
 # A stretch of a unit's outline, with the unit beyond it or OUTSIDE.

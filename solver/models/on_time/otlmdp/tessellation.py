@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from solver.arrays import Floats
+from solver.geography.graphs import bridges, pieces
 from solver.geography.hexagons import OUTSIDE, Honeycomb
-from solver.geography.neighbours import bridges, pieces
 
 
 def basic_units(lonlat: Floats, side: float) -> Honeycomb:

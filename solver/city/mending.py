@@ -5,8 +5,8 @@ from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
 from solver.arrays import Bools, Floats, Ints
-from solver.geography.neighbours import pieces
-from solver.planning.anchors import NO_HOME, Ties
+from solver.city.anchors import NO_HOME, Ties
+from solver.geography.graphs import pieces
 
 
 def first_labels(

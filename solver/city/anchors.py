@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Bools, Ints
+from solver.city.today import Given, property_labels
 from solver.errors import Fault, refuse, refuse_field
-from solver.geography.neighbours import pieces
-from solver.given import Given, property_labels
+from solver.geography.graphs import pieces
 from solver.instance import Instance
 from solver.parameters import DistrictParameters
 from solver.reading.values import as_number

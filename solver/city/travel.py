@@ -8,8 +8,8 @@ import shapely
 from scipy.spatial import KDTree
 
 from solver.arrays import Floats, Ints
+from solver.city.road_times import places_of_nodes, road_times
 from solver.geography.projection import Frame, great_circle_km
-from solver.geography.road_times import places_of_nodes, road_times
 from solver.instance import Instance
 from solver.parameters import CommonParameters
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.geography.neighbours import pieces
+from solver.geography.graphs import pieces
 
 
 class Land(NamedTuple):

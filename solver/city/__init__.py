@@ -1,0 +1,1 @@
+"""Everything that a job derives from its instance and parameters, once."""
