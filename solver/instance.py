@@ -1,4 +1,4 @@
-"""The customers and the depot of one city."""
+"""The customers and the depots of one city."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -26,11 +26,26 @@ class Stops(NamedTuple):
         return np.bincount(self.of_customer, per_customer, len(self.lonlat)).astype(float)
 
 
+class Depot(NamedTuple):
+    id: str
+    lonlat: tuple[float, float]
+    properties: Json
+
+
+class UnitPolygons(NamedTuple):
+    """Areas whose customers stay together, such as postcodes. They are valid and do not overlap."""
+
+    ids: list[str]
+    shapes: list[BaseGeometry]  # Polygons and MultiPolygons
+    properties: list[Json]
+    of_customer: Ints  # (customers,); the customers of one stop are in one unit
+
+
 @dataclass(frozen=True, eq=False)
 class Instance:
     """Checked input, one row for each customer. Make one with `read_instance`.
 
-    A *node* is a row of `travel_minutes`: 0 is the depot, and k + 1 is customer k.
+    A *node* is a row of `travel_minutes`: the depots come first, then the customers.
     """
 
     ids: list[str]
@@ -42,7 +57,7 @@ class Instance:
     load: Floats
     day: Ints  # a position in `days`; all 0 when there are none
     days: list[str]
-    depot: tuple[float, float]
+    depot: tuple[float, float]  # the first
     depot_id: str = "depot"
     depot_properties: Json = field(default_factory=dict)
     travel_minutes: Floats | None = None  # (nodes, nodes)
@@ -54,8 +69,14 @@ class Instance:
     columns: dict[str, str] = field(default_factory=dict)  # what was read from which column
     skipped: list[Fault] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
-    # Minutes between the depot and the stops, filled in as jobs need them.
+    # Minutes between the depots and the stops, filled in as jobs need them.
     road_times: dict[str, Floats] = field(default_factory=dict, repr=False)
+    other_depots: list[Depot] = field(default_factory=list)
+    units: UnitPolygons | None = None
+
+    @property
+    def depots(self) -> list[Depot]:
+        return [Depot(self.depot_id, self.depot, self.depot_properties), *self.other_depots]
 
     @cached_property
     def stops(self) -> Stops:
