@@ -4,22 +4,17 @@ Only modules that search import this one, so a process that only reads and check
 loads Numba.
 """
 
-import hashlib
-import inspect
-import os
-import tempfile
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-import platformdirs
+from numba.core.caching import UserProvidedCacheLocator
 from numba.core.types import unliteral
 from numba.extending import intrinsic, register_jitable
 
 from solver.arrays import Ints
+from solver.kernel_cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Rng = Ints  # (1,) uint64: the state of a SplitMix64 generator
@@ -48,48 +43,32 @@ def inlined(function: Function) -> Function:
 
 
 def _compile(function: Function, counted: bool) -> Function:
-    # Numba reads the folder as it decorates. Other users of Numba keep their own setting.
+    # Numba reads this setting as it decorates. Other users of Numba keep their own.
     config: Any = numba.config
-    theirs, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder(_part(function)))
+    theirs, config.CACHE_LOCATOR_CLASSES = config.CACHE_LOCATOR_CLASSES, f"{__name__}._Locator"
     try:
         compiled: Any = numba.njit(nogil=True, cache=True, _nrt=counted, **_OPTIONS)(function)
     finally:
-        config.CACHE_DIR = theirs
+        config.CACHE_LOCATOR_CLASSES = theirs
     # Left alone, Numba compiles a kernel again for every constant that another one passes it.
     template = compiled.get_call_template
     compiled.get_call_template = lambda types, named: template(tuple(map(unliteral, types)), named)
     return cast(Function, compiled)
 
 
-def _part(function: Callable[..., Any]) -> str:
-    return Path(inspect.getfile(function)).relative_to(Path(__file__).parent).parts[0]
+class _Locator(UserProvidedCacheLocator):  # type: ignore[misc]
+    """Keeps a kernel in its module's `cache_folder`, wherever the package is installed."""
 
+    def __init__(self, function: Callable[..., Any], file: str) -> None:
+        self._py_file, self._lineno = file, function.__code__.co_firstlineno
+        self._cache_path = str(cache_folder(function.__module__))
 
-@cache
-def cache_folder(part: str) -> Path:
-    """Where the kernels of one folder of this package are kept.
+    def get_source_stamp(self) -> int:
+        return 0  # the folder's name stands for the source
 
-    Numba does not notice when a function that a kernel calls is edited in another file, or
-    when its options change, so the name covers every kernel's source.
-    """
-    here = Path(__file__)
-    facts = (here, numba.__version__, np.__version__, os.environ.get("NUMBA_BOUNDSCHECK"))
-    digest = hashlib.sha256(repr(facts).encode() + here.read_bytes())
-    for path in sorted((here.parent / part).rglob("*.py")):
-        source = path.read_bytes()
-        if any(mark in source for mark in (b"@kernel", b"@lean", b"@inlined")):
-            digest.update(source)
-    return _cache_root() / f"{Path(part).stem}-{digest.hexdigest()[:16]}"
-
-
-@cache
-def _cache_root() -> Path:
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("districter"))
-    try:
-        root.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return Path(tempfile.mkdtemp(prefix="districter-kernels-"))
-    return root
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], file: str) -> "_Locator":
+        return cls(function, file)
 
 
 def record_type(**fields: type) -> np.dtype[np.void]:

@@ -8,6 +8,7 @@ from types import ModuleType
 
 from solver.city.today import Given
 from solver.instance import Instance
+from solver.kernel_cache import cache_folder
 from solver.parameters import MODELS, Parameters
 from solver.run import Model, Run
 
@@ -32,11 +33,9 @@ def warm_up(*models: str) -> None:
 
 
 def _rehearse(name: str) -> None:
-    from solver.kernels import cache_folder
-
     module = _module(name)
-    marks = [cache_folder(part) / f"{name}.complete" for part in module.KERNELS]
-    compiling, began = not all(mark.exists() for mark in marks), time.monotonic()
+    mark = cache_folder(module.__name__)
+    compiling, began = not mark.exists(), time.monotonic()
     if compiling:
         log.warning("Compiling the %s model. This is done once and takes up to a minute.", name)
     for instance, parameters in module.rehearsals():
@@ -47,12 +46,11 @@ def _rehearse(name: str) -> None:
     if compiling:
         log.warning("Compiled the %s model in %.0f s.", name, time.monotonic() - began)
         try:
-            for mark in marks:
-                mark.touch()
+            mark.touch()
         except OSError as error:
             log.warning("Set NUMBA_CACHE_DIR to a folder where kernels can be kept: %s", error)
 
 
 def _module(name: str) -> ModuleType:
-    """It has `prepare`, `rehearsals`, and in `KERNELS` the folders whose kernels it calls."""
+    """It has `prepare` and `rehearsals`."""
     return import_module(f"solver.models.{name}.model")

@@ -26,8 +26,6 @@ from solver.reading.files import read_instance
 from solver.result import Outcome, Plan
 from solver.run import Found, Run
 
-KERNELS = ("models", "routing")
-
 _METHODS = {"auto": auto, "grasp_tabu": grasp_tabu, "exact": exact}
 _NO_PLAN = Notice(code="proved_infeasible", message="It is proved that no plan meets the limits.")
 _REPORT_SECONDS = 0.03

@@ -20,8 +20,6 @@ from solver.reading.files import read_instance
 from solver.result import Outcome, Plan, Route
 from solver.run import Found, Run
 
-KERNELS = ("models", "routing")
-
 # What routing costs on a usual core, so that time can be kept for it.
 _SECONDS_PER_ROUTE = 5e-4
 _SECONDS_PER_VISIT = 1e-6  # in each iteration

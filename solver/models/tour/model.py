@@ -23,8 +23,6 @@ from solver.routing.router import Router, in_order
 from solver.routing.tour import Network
 from solver.run import Found, Run
 
-KERNELS = ("models", "routing")
-
 _REPORT_SECONDS = 0.02
 _REPORT_SECONDS_PER_CUSTOMER = 5e-6
 
