@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
@@ -89,6 +89,10 @@ class Instance:
     def property_names(self) -> list[str]:
         """In the order in which they first appear."""
         return list({name: None for own in self.properties for name in own})
+
+    def column(self, name: str) -> list[Any]:
+        """Each customer's value of one property, or None."""
+        return [own.get(name) for own in self.properties]
 
     @property
     def day_count(self) -> int:

@@ -30,10 +30,10 @@ class FeatureCollection(BaseModel):
 
 
 class InstanceDocument(FeatureCollection):
-    """A Point for each customer, and one whose property `role` is `depot`."""
+    """A Point for each customer, and one for each depot, whose property `role` is `depot`."""
 
     travel_minutes: list[list[float]] | None = Field(
-        None, description="A square matrix: the depot first, then the customers in order."
+        None, description="A square matrix: the depots first, then the customers in order."
     )
     edges: list[list[str | float]] | None = Field(
         None, description="[id, id] or [id, id, km] for each pair of neighbours."
@@ -77,7 +77,9 @@ class OutlineQuery(BaseModel, extra="forbid"):
 
 class UploadQuery(BaseModel, extra="forbid"):
     name: Name | None = None
-    depot: str | None = Field(None, description="longitude,latitude; replaces the file's depot.")
+    depot: str | None = Field(
+        None, description="longitude,latitude, with ; between several. Replaces the file's depots."
+    )
     crs: str | None = Field(None, description="Of projected coordinates, such as EPSG:32631.")
     columns: str | None = Field(
         None, description="Such as longitude:X,latitude:Y,deliveries:Parcels."
@@ -90,6 +92,11 @@ class UploadQuery(BaseModel, extra="forbid"):
     sheet: str | None = Field(None, description="Of a workbook in which several have positions.")
 
 
+class StoredDepot(BaseModel):
+    id: str | None = Field(description="Null for an instance that version 0.1.0 stored.")
+    position: list[float] = Field(description="Longitude, latitude.")
+
+
 class StoredInstance(BaseModel):
     id: str
     name: str | None
@@ -98,7 +105,8 @@ class StoredInstance(BaseModel):
     days: int = Field(description="1 where no customer has a day.")
     day_labels: list[str]
     bbox: list[float] = Field(description="West, south, east, north.")
-    depot: list[float] = Field(description="Longitude, latitude.")
+    depot: list[float] = Field(description="Longitude, latitude of the first depot.")
+    depots: list[StoredDepot]
     properties: list[str] = Field(description="The names of the customers' properties.")
     columns: dict[str, str] = Field(description="The column that each thing was read from.")
     skipped: list[Fault] = Field(description="Why skip_invalid dropped each record that it did.")
@@ -107,7 +115,9 @@ class StoredInstance(BaseModel):
 
     @classmethod
     def of(cls, row: Json) -> "StoredInstance":
-        return cls.model_validate(row | row["summary"])
+        summary = row["summary"]
+        only_depot = {"id": None, "position": summary["depot"]}
+        return cls.model_validate(row | {"depots": [only_depot]} | summary)
 
 
 class InstancePage(BaseModel):

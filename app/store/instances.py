@@ -25,6 +25,7 @@ def instance_row(owner: str, name: str | None, instance: Instance) -> Json:
         "day_labels": instance.days,
         "bbox": bounding_box(instance.lonlat),
         "depot": instance.depot,
+        "depots": [{"id": depot.id, "position": depot.lonlat} for depot in instance.depots],
         "properties": instance.property_names,
         "columns": instance.columns,
         "skipped": [fault.model_dump() for fault in instance.skipped],

@@ -6,12 +6,12 @@ import numpy as np
 import shapely
 
 from solver.arrays import Floats, Ints
-from solver.errors import InputError, Notice, refuse, refuse_field, some
-from solver.geography.projection import median_position
+from solver.errors import Fault, InputError, Notice, refuse, refuse_field, some
 from solver.geography.streets import MAX_SNAP_KM, Streets, main_part, snap, streets_of_lines
-from solver.instance import Instance
+from solver.instance import Depot, Instance
 from solver.reading import placing
-from solver.reading.matrices import read_edges, read_matrix
+from solver.reading.depots import distinct_depots, median_depot, replaced_depots
+from solver.reading.matrices import read_edges, read_matrix, unreachable
 from solver.reading.osm import read_osm
 from solver.reading.records import Roster, Shape
 from solver.reading.values import day_labels, natural_order
@@ -43,7 +43,7 @@ class _Assembly:
         if self._placed.any():
             self._misplace(placing.strays(self._lonlat[self._placed]))
         shapes = {role: list(map(self._on_globe, own)) for role, own in roster.shapes.items()}
-        depot = self._depot()
+        depots = self._depots()
         self._check_days()
         self._settle()
 
@@ -60,34 +60,42 @@ class _Assembly:
             message = "It is outside the area feature. Widen the area, or move the customer."
             self._misplace((k, message) for k in np.flatnonzero(outside).tolist())
             self._settle()
-        streets = self._streets(shapes["street"], osm, depot)
+        streets = self._streets(shapes["street"], osm, depots)
+        names = [depot.id for depot in depots] or ["depot"]
+        depot_count = len(names)
+        names += [record.name for record in roster.customers]
+        matrix = self._matrix(names, depot_count)
         kept = self._settle()
 
         records, lonlat = [roster.customers[k] for k in kept], self._lonlat[kept]
-        ids, depot_id = (
-            [record.name for record in records],
-            roster.depot.name if roster.depot else "depot",
-        )
-        depot = depot or self._median_depot(lonlat)
-        if streets is not None and (km := snap(streets, np.array([depot])).km[0]) > MAX_SNAP_KM:
-            message = (
-                f"The depot is {km:.1f} km from the street network. Move it, or give more streets."
-            )
-            refuse_field("invalid_instance", "depot", message)
-        self._warnings += placing.oddities(ids, lonlat, depot)
+        ids = [record.name for record in records]
+        if not depots:
+            depot, notice = median_depot(lonlat)
+            depots.append(depot)
+            self._warnings.append(notice)
+        depot_lonlat = np.array([depot.lonlat for depot in depots])
+        if streets is not None:
+            for depot, km in zip(depots, snap(streets, depot_lonlat).km, strict=True):
+                if km > MAX_SNAP_KM:
+                    message = (
+                        f"{placing.depot_name(depot, depots)} is {km:.1f} km from the street "
+                        "network. Move it, or give more streets."
+                    )
+                    refuse_field("invalid_instance", "depot", message)
+        self._warnings += placing.oddities(ids, lonlat, depots)
         deliveries, pickups, service, load = (
             np.array(roster.quantities).reshape(-1, 4)[kept].T.copy()
         )
         deliveries[np.isnan(deliveries) & np.isnan(pickups)] = 1
         deliveries, pickups = np.nan_to_num(deliveries), np.nan_to_num(pickups)
-        names, nodes = (
-            [depot_id, *(record.name for record in roster.customers)],
-            np.append(0, kept + 1),
-        )
-        matrix = None if roster.matrix is None else read_matrix(roster.matrix, names, nodes)
-        edges = (
-            (None, None) if roster.edges is None else read_edges(roster.edges, names, nodes, lonlat)
-        )
+        nodes = np.append(np.arange(depot_count), kept + depot_count)
+        if matrix is not None:
+            matrix = matrix if len(nodes) == len(names) else matrix[np.ix_(nodes, nodes)]
+            np.fill_diagonal(matrix, 0)
+        edges, edge_km = None, None
+        if roster.edges is not None:
+            places = np.vstack([depot_lonlat, lonlat])
+            edges, edge_km = read_edges(roster.edges, names, nodes, places)
         days, day = self._days(kept)
         return Instance(
             ids=ids,
@@ -99,12 +107,13 @@ class _Assembly:
             load=np.where(np.isnan(load), pickups - deliveries, load),
             day=day,
             days=days,
-            depot=depot,
-            depot_id=depot_id,
-            depot_properties=roster.depot.properties if roster.depot else {},
+            depot=depots[0].lonlat,
+            depot_id=depots[0].id,
+            depot_properties=depots[0].properties,
+            other_depots=depots[1:],
             travel_minutes=matrix,
-            edges=edges[0],
-            edge_km=edges[1],
+            edges=edges,
+            edge_km=edge_km,
             area=area,
             barriers=[shape.geometry for shape in shapes["barrier"]],
             streets=streets,
@@ -139,30 +148,33 @@ class _Assembly:
             break
         return shape._replace(geometry=geometry)
 
-    def _depot(self) -> tuple[float, float] | None:
-        record, asked = self._roster.depot, self._options.depot
-        if record is None:
-            return asked
-        own = self._to_degrees(np.array([record.position]))
-        if asked is None:
-            faults = placing.off_the_globe(own, self._crs)
-            self._roster.other_faults += [
-                record.fault("geometry", message) for _, message in faults
-            ]
-            return float(own[0, 0]), float(own[0, 1])
-        if tuple(own[0]) != asked:
-            message = f"The file's depot was moved to {asked[0]:.6f}, {asked[1]:.6f}."
-            self._warnings.append(Notice(code="depot_replaced", message=message))
-        return asked
+    def _depots(self) -> list[Depot]:
+        records, faults = self._roster.depots, self._roster.other_faults
+        lonlat = self._to_degrees(np.array([record.position for record in records]).reshape(-1, 2))
+        depots, clashes = distinct_depots(records, lonlat)
+        faults += clashes
+        if self._options.depots:
+            depots, notices = replaced_depots(depots, self._options.depots)
+            self._warnings += notices
+        else:
+            for k, message in placing.off_the_globe(lonlat, self._crs):
+                faults.append(records[k].fault("geometry", message))
+        return depots
 
-    def _median_depot(self, lonlat: Floats) -> tuple[float, float]:
-        lon, lat = median_position(lonlat)
-        message = (
-            f"There is no depot, so the customers' median position is used: {lon:.6f}, {lat:.6f}. "
-            "Add a record whose role is depot, or set the option depot."
-        )
-        self._warnings.append(Notice(code="no_depot", message=message))
-        return lon, lat
+    def _matrix(self, names: list[str], depots: int) -> Floats | None:
+        roster = self._roster
+        if roster.matrix is None:
+            return None
+        matrix = read_matrix(roster.matrix, names, depots)
+        nodes = np.append(np.arange(depots), self._settle() + depots)
+        for node, message in unreachable(matrix, roster.matrix, names, nodes):
+            if node < depots:
+                fault = Fault(id=names[node], field="travel_minutes", message=message)
+                roster.other_faults.append(fault)
+            else:
+                fault = roster.customers[node - depots].fault("travel_minutes", message)
+                roster.customer_faults.append(fault)
+        return matrix
 
     def _check_days(self) -> None:
         roster, message = self._roster, "Other customers have a day. Give this one a day too."
@@ -180,7 +192,7 @@ class _Assembly:
         return days, np.array([number[label[day]] if day else 0 for day in given])
 
     def _streets(
-        self, shapes: list[Shape], osm: bytes | None, depot: tuple[float, float] | None
+        self, shapes: list[Shape], osm: bytes | None, depots: list[Depot]
     ) -> Streets | None:
         lonlat = self._lonlat[self._placed]
         if osm is not None and shapes:
@@ -188,9 +200,8 @@ class _Assembly:
                 "invalid_instance", "streets", "Give street features or an OSM extract, not both."
             )
         if osm is not None:
-            streets = read_osm(
-                osm, np.vstack([lonlat, depot or lonlat[0]]), self._options.max_bytes
-            )
+            places = np.vstack([lonlat, *(depot.lonlat for depot in depots)])
+            streets = read_osm(osm, places, self._options.max_bytes)
         elif shapes:
             _, lines, speeds, one_way = zip(*shapes, strict=True)
             streets = streets_of_lines(lines, np.array(speeds), np.array(one_way))

@@ -5,18 +5,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from solver.errors import InputError, refuse_field, shown
+from solver.errors import InputError
 from solver.instance import Instance
 from solver.reading.assembly import assemble
 from solver.reading.decoding import decoded, parse_json, unpacked
+from solver.reading.depots import DepotOption, read_depot_option
 from solver.reading.geojson import read_features
 from solver.reading.options import MAX_CUSTOMERS, MAX_FILE_BYTES, DateOrder, Options, read_columns
-from solver.reading.placing import off_the_globe
-from solver.reading.records import as_position
 from solver.reading.tables import read_delimited, read_workbook
-from solver.reading.values import BadValueError
 
 _JSON = re.compile(r"[\s\x1e]*(\{|\[\s*[\[{\]])")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -25,7 +21,7 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 def read_instance(
     source: Mapping[str, Any] | bytes | str | Path,
     *,
-    depot: tuple[float, float] | str | None = None,
+    depot: DepotOption | None = None,
     crs: str | None = None,
     columns: Mapping[str, str] | str | None = None,
     skip_invalid: bool = False,
@@ -42,9 +38,9 @@ def read_instance(
     naming each bad record.
     """
     columns = read_columns(columns) if isinstance(columns, str) else columns or {}
-    position = None if depot is None else _read_depot(depot)
+    depots = read_depot_option(depot)
     options = Options(
-        position, crs, columns, skip_invalid, encoding, date_order, sheet, max_bytes, max_customers
+        depots, crs, columns, skip_invalid, encoding, date_order, sheet, max_bytes, max_customers
     )
     osm = Path(streets).read_bytes() if isinstance(streets, str | Path) else streets
     if not isinstance(source, bytes | str | Path):
@@ -68,18 +64,3 @@ def read_instance(
 def read_collection(document: Any, max_customers: int) -> Instance:
     """For a value from a request, which must never be taken for a path."""
     return assemble(read_features(document, Options(max_customers=max_customers)), None, [])
-
-
-def _read_depot(given: str | tuple[float, float]) -> tuple[float, float]:
-    parts = given.split(",") if isinstance(given, str) else given
-    try:
-        if len(parts) != 2:
-            raise BadValueError("depot", f"Give longitude,latitude, not {shown(given)}.")
-        position = as_position(parts, "depot")
-    except BadValueError as error:
-        refuse_field("invalid_parameters", "depot", str(error))
-    if any(off_the_globe(np.array([position]), None)):
-        refuse_field(
-            "invalid_parameters", "depot", f"Give degrees, longitude first, not {shown(given)}."
-        )
-    return position

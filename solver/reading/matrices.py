@@ -1,47 +1,65 @@
 """Reads a collection's optional `travel_minutes` and `edges`."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.errors import MAX_FAULTS, Fault, refuse, refuse_field, shown
+from solver.errors import Fault, refuse, refuse_field, shown
 from solver.reading.values import BadValueError, as_label, as_number
 
 _LONGEST = 1e9
 _SKIPPED = -1
 
 
-def read_matrix(rows: Any, names: list[str], kept: Ints) -> Floats:
-    """`names` are those of the depot and all customers, of which only `kept` are returned."""
+def read_matrix(rows: Any, names: list[str], depots: int) -> Floats:
+    """`names` are those of the depots, then the customers. NaN stands for a time that is none."""
     size = len(names)
+    first = "the depot" if depots == 1 else f"the {depots} depots"
     shape = (
-        f"{size} rows of {size} numbers: the depot first, then the {size - 1} customers in order"
+        f"{size} rows of {size} numbers: {first} first, then the {size - depots} customers in order"
     )
     if not isinstance(rows, list | np.ndarray) or len(rows) != size:
         refuse_field("invalid_instance", "travel_minutes", f"Give {shape}.")
-
-    def fault(row: int, message: str) -> Fault:
-        return Fault(id=names[row], row=row + 1, field="travel_minutes", message=message)
-
+    message = f"This row is not whole. Give {shape}."
     ragged = [
-        k
+        Fault(id=names[k], row=k + 1, field="travel_minutes", message=message)
         for k, row in enumerate(rows)
         if not isinstance(row, list | np.ndarray) or len(row) != size
     ]
-    refuse("invalid_instance", [fault(k, f"This row is not whole. Give {shape}.") for k in ragged])
+    refuse("invalid_instance", ragged)
     matrix = np.array([_numbers(row) for row in rows])
-    matrix = matrix if len(kept) == size else matrix[np.ix_(kept, kept)]
-    bad = kept[np.argwhere(~((matrix >= 0) & (matrix <= _LONGEST)))[:MAX_FAULTS]].tolist()
-    refuse(
-        "invalid_instance",
-        [
-            fault(a, f"The time to {names[b]} is {shown(rows[a][b])}. Give 0 to 1e9 minutes.")
-            for a, b in bad
-        ],
-    )
-    np.fill_diagonal(matrix, 0)
+    matrix[(matrix < 0) | (matrix > _LONGEST)] = np.nan
     return matrix
+
+
+def unreachable(
+    matrix: Floats, rows: Any, names: list[str], kept: Ints
+) -> Iterator[tuple[int, str]]:
+    """A few of the `kept` nodes that account for all missing times, each with its cure.
+
+    The node that lacks the most times is blamed first. In a tie it is the later one, so that a
+    customer is blamed before a depot.
+    """
+    missing = np.isnan(matrix)[np.ix_(kept, kept)]
+    counts = missing.sum(axis=0) + missing.sum(axis=1) - missing.diagonal()
+    while counts.any():
+        worst = len(kept) - 1 - int(counts[::-1].argmax())
+        node = int(kept[worst])
+        if missing[worst].any():
+            other = int(kept[missing[worst].argmax()])
+            example = f"The time to {names[other]} is {shown(rows[node][other])}"
+        else:
+            other = int(kept[missing[:, worst].argmax()])
+            example = f"The time from {names[other]} is {shown(rows[other][node])}"
+        if counts[worst] > 1:
+            example += f", and {counts[worst] - 1:,} more of its times are missing or wrong"
+        yield node, f"{example}. Give 0 to 1e9 minutes, or leave it out if no van can reach it."
+        counts -= missing[worst].astype(int) + missing[:, worst]
+        counts[worst] = 0
+        missing[worst, :] = False
+        missing[:, worst] = False
 
 
 def _numbers(row: list[Any]) -> Floats:
@@ -52,11 +70,14 @@ def _numbers(row: list[Any]) -> Floats:
 
 
 def read_edges(rows: Any, names: list[str], kept: Ints, lonlat: Floats) -> tuple[Ints, Floats]:
-    """Pairs of nodes, and their lengths or NaN. The edges of skipped customers go with them."""
+    """Pairs of nodes, and their lengths or NaN. The edges of skipped customers go with them.
+
+    `lonlat` has a row for each of the `kept` nodes.
+    """
     if not isinstance(rows, list) or not rows:
         message = "Give a list of [id, id] or [id, id, km], or leave edges out."
         refuse_field("invalid_instance", "edges", message)
-    places = [None, *lonlat.tolist()]
+    places = lonlat.tolist()
     nodes: dict[str, int | None] = {}
     for node, k in enumerate(kept.tolist()):
         first = nodes.setdefault(names[k], node)

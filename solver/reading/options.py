@@ -8,6 +8,7 @@ from typing import Literal
 from solver.errors import refuse_field, shown
 
 DateOrder = Literal["day_first", "month_first"]
+Position = tuple[float, float]
 
 # The properties that are read. Any letter case and spacing will do for them.
 KNOWN = (
@@ -32,7 +33,7 @@ MAX_PARTS = 10_000_000
 
 @dataclass(frozen=True)
 class Options:
-    depot: tuple[float, float] | None = None
+    depots: tuple[Position, ...] = ()
     crs: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     skip_invalid: bool = False

@@ -7,15 +7,20 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.errors import Notice, refuse_field, shown, some
-from solver.geography.projection import great_circle_km, median_position
+from solver.geography.projection import EARTH_RADIUS_KM, great_circle_km, median_position
+from solver.instance import Depot
 
-# One depot serves customers up to about this far from their middle, and no stray twice as far.
-MAX_RADIUS_KM = 500
+# The searches work on a flat map, which stretches distances by up to 0.1% at the first of these
+# radii and 2.6% at the second. Reported figures are great circles at any radius.
+WIDE_RADIUS_KM = 500
+MAX_RADIUS_KM = 2500
 
 _WGS84 = re.compile(r"(CRS:?84|\b4326|\b4979)$", re.IGNORECASE)
 _CRS_NAME = re.compile(r"[\w:./ ()-]{1,200}")
 _BULK = 0.9  # of the customers
+# A customer is odd, or a stray, when it is this far out, and this many times as far as the bulk.
 _ODD_KM, _ODD_RADII = 50, 5
+_STRAY_KM, _STRAY_RADII = 1000, 3
 
 
 def to_degrees(crs: str | None) -> Callable[[Floats], Floats]:
@@ -59,13 +64,15 @@ def strays(lonlat: Floats) -> Iterator[tuple[int, str]]:
     )
     zero &= km > _ODD_KM
     rest = km[~zero & ~swapped]
-    if len(rest) and (rest > MAX_RADIUS_KM).sum() > max((1 - _BULK) * len(rest), len(rest) > 2):
+    radius = _bulk_radius(rest)
+    if radius > MAX_RADIUS_KM:
         message = (
-            f"The customers lie up to {rest.max():,.0f} km from their middle, and one depot serves "
-            f"{MAX_RADIUS_KM} km around it. Send one city's customers at a time."
+            f"The customers lie up to {rest.max():,.0f} km from their middle, and a plan reaches "
+            f"{MAX_RADIUS_KM:,} km around it. Send one country's customers at a time."
         )
         refuse_field("invalid_instance", "extent", message)
-    for k in np.flatnonzero(zero | swapped | (km > 2 * MAX_RADIUS_KM)).tolist():
+    farthest = np.clip(_STRAY_RADII * radius, _STRAY_KM, 2 * MAX_RADIUS_KM)
+    for k in np.flatnonzero(zero | swapped | (km > farthest)).tolist():
         if zero[k]:
             yield k, "0, 0 is where a failed geocode lands. Give the real position."
         elif swapped[k]:
@@ -77,24 +84,24 @@ def strays(lonlat: Floats) -> Iterator[tuple[int, str]]:
             )
 
 
-def oddities(names: list[str], lonlat: Floats, depot: tuple[float, float]) -> Iterator[Notice]:
+def oddities(names: list[str], lonlat: Floats, depots: list[Depot]) -> Iterator[Notice]:
     """Warns of what is only odd. Raises an error for a depot that is surely misplaced."""
     middle = median_position(lonlat)
     km = great_circle_km(np.array(middle), lonlat)
-    odd = max(_ODD_KM, _ODD_RADII * float(np.quantile(km, _BULK, method="lower")))
-    if len(far := np.flatnonzero(km > odd)):
+    radius = _bulk_radius(km)
+    odd_km = max(_ODD_KM, _ODD_RADII * radius)
+    if len(far := np.flatnonzero(km > odd_km)):
         message = f"Some customers are {km[far].min():,.0f} km or more from the rest. Check: "
         yield Notice(code="remote_customers", message=message + some([names[k] for k in far]))
-    there, turned = (
-        float(great_circle_km(np.array(each), lonlat).min()) for each in (depot, depot[::-1])
-    )
-    if there > odd or there > MAX_RADIUS_KM:
-        swapped = turned < there / 10
-        cure = "It or the customers have latitude first." if swapped else "Check its position."
-        message = f"The depot is {there:,.0f} km from the nearest customer. {cure}"
-        if swapped or there > MAX_RADIUS_KM:
-            refuse_field("invalid_instance", "depot", message)
-        yield Notice(code="remote_depot", message=message)
+    elif km.max() > WIDE_RADIUS_KM:
+        message = (
+            f"The customers lie up to {km.max():,.0f} km from their middle. If they are one "
+            "city's, check their positions. Otherwise set speed_kmh for long drives; the search "
+            f"sees distances up to {flat_map_stretch(km.max()):.1%} too long."
+        )
+        yield Notice(code="wide_area", message=message)
+    for depot in depots:
+        yield from _remote_depot(depot, depots, lonlat, radius)
     if not -60 < middle[1] < 80:
         message = (
             f"The customers lie at latitude {middle[1]:.0f}, near a pole. Put longitude first."
@@ -102,3 +109,33 @@ def oddities(names: list[str], lonlat: Floats, depot: tuple[float, float]) -> It
         if abs(middle[1]) > 85:
             refuse_field("invalid_instance", "geometry", message)
         yield Notice(code="axes_may_be_swapped", message=message)
+
+
+def flat_map_stretch(radius_km: float) -> float:
+    """The most by which `Frame.ground` lengthens a distance within this radius of its origin."""
+    angle = radius_km / EARTH_RADIUS_KM
+    return float(angle / np.sin(angle) - 1)
+
+
+def depot_name(depot: Depot, depots: list[Depot]) -> str:
+    """To begin a sentence."""
+    return "The depot" if len(depots) == 1 else f"The depot {shown(depot.id)}"
+
+
+def _bulk_radius(km: Floats) -> float:
+    return float(np.quantile(km, _BULK, method="lower")) if len(km) else 0
+
+
+def _remote_depot(
+    depot: Depot, depots: list[Depot], customers: Floats, radius: float
+) -> Iterator[Notice]:
+    position = np.array(depot.lonlat)
+    km = great_circle_km(position, customers).min()
+    if km <= np.clip(_ODD_RADII * radius, _ODD_KM, WIDE_RADIUS_KM):
+        return
+    swapped = great_circle_km(position[::-1], customers).min() < km / 10
+    cure = "It or the customers have latitude first." if swapped else "Check its position."
+    message = f"{depot_name(depot, depots)} is {km:,.0f} km from the nearest customer. {cure}"
+    if swapped or km > max(WIDE_RADIUS_KM, _STRAY_RADII * radius):
+        refuse_field("invalid_instance", "depot", message)
+    yield Notice(code="remote_depot", message=message)

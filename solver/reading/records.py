@@ -68,7 +68,7 @@ class Roster:
     quantities: list[float] = field(default_factory=list)  # QUANTITIES, for each customer
     days: list[str | None] = field(default_factory=list)
     stand_ins: list[str] = field(default_factory=list)  # customers that were no single point
-    depot: Record | None = None
+    depots: list[Record] = field(default_factory=list)
     shapes: dict[str, list[Shape]] = field(default_factory=lambda: {role: [] for role in _SHAPES})
     customer_faults: list[Fault] = field(default_factory=list)  # `skip_invalid` passes over these
     other_faults: list[Fault] = field(default_factory=list)
@@ -97,10 +97,6 @@ class Roster:
                 self._add_shape(role, record, _geometry(geometry))
             else:
                 record = Record(name, row, self._position(name, _geometry(geometry)), properties)
-            if role == "depot" and self.depot:
-                raise BadValueError(
-                    "role", f"{self.depot.name} is already the depot. Keep one depot."
-                )
         except BadValueError as error:
             errors.append(error)
         self._count[is_customer] += 1
@@ -111,8 +107,8 @@ class Roster:
             )
         if is_customer:
             errors += self._add_customer(record)
-        elif role == "depot":
-            self.depot = self.depot or record
+        elif role == "depot" and not errors:
+            self.depots.append(record)
         faults = self.customer_faults if is_customer else self.other_faults
         faults += [record.fault(error.field, str(error)) for error in errors]
 

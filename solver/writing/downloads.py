@@ -82,19 +82,20 @@ def instance_geojson(instance: Instance) -> bytes:
         properties = [
             own | {"day": instance.days[k]} for own, k in zip(properties, instance.day, strict=True)
         ]
-    depot = _feature(
-        instance.depot_id, _point(instance.depot), instance.depot_properties | {"role": "depot"}
-    )
+    depots = [
+        _feature(depot.id, _point(depot.lonlat), depot.properties | {"role": "depot"})
+        for depot in instance.depots
+    ]
     members: Json = {}
     if instance.travel_minutes is not None:
         members["travel_minutes"] = instance.travel_minutes
     if instance.edges is not None and instance.edge_km is not None:
-        names = [instance.depot_id, *instance.ids]
+        names = [depot.id for depot in instance.depots] + instance.ids
         members["edges"] = [
             [names[a], names[b], km] if km >= 0 else [names[a], names[b]]
             for (a, b), km in zip(instance.edges.tolist(), instance.edge_km.tolist(), strict=True)
         ]
-    return _collection([depot, *_customers(instance, properties), *_land(instance)], **members)
+    return _collection([*depots, *_customers(instance, properties), *_land(instance)], **members)
 
 
 class Download(NamedTuple):

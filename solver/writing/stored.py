@@ -16,10 +16,10 @@ import shapely
 from solver.arrays import Floats, Json
 from solver.errors import Fault, Notice
 from solver.geography.streets import Streets
-from solver.instance import Instance
+from solver.instance import Depot, Instance
 from solver.result import Plan, Route
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _INSTANCE_ARRAYS = (
     "lonlat",
@@ -38,6 +38,7 @@ _INSTANCE_FACTS = ("ids", "properties", "days", "depot_id", "depot_properties", 
 def dump_instance(instance: Instance) -> bytes:
     facts = {name: getattr(instance, name) for name in _INSTANCE_FACTS}
     facts["depot"] = instance.depot
+    facts["other_depots"] = [depot._asdict() for depot in instance.other_depots]
     facts["warnings"] = [warning.model_dump() for warning in instance.warnings]
     facts["skipped"] = [fault.model_dump() for fault in instance.skipped]
     facts["area"] = None if instance.area is None else instance.area.wkb_hex
@@ -58,6 +59,10 @@ def load_instance(data: bytes) -> Instance:
         **arrays,
         **{name: facts[name] for name in _INSTANCE_FACTS},
         depot=(lon, lat),
+        other_depots=[
+            Depot(own["id"], tuple(own["lonlat"]), own["properties"])
+            for own in facts.get("other_depots", [])
+        ],
         area=shapely.from_wkb(facts["area"]),
         barriers=list(map(shapely.from_wkb, facts["barriers"])),
         streets=Streets(*streets) if streets else None,

@@ -75,7 +75,7 @@ def test_every_bad_record_is_named():
             point(1, 1, "fine"),
             point(1, 1, "two faults", deliveries=-1, pickups=0.5),
             {"type": "Feature", "id": "nowhere", "geometry": None},
-            point(0, 0, "second hub", role="depot"),
+            point(0, 1, "hub", role="depot"),
             7,
         )
     )
@@ -84,7 +84,7 @@ def test_every_bad_record_is_named():
         ("two faults", 4, "deliveries"),
         ("two faults", 4, "pickups"),
         ("nowhere", 5, "geometry"),
-        ("second hub", 6, "role"),
+        ("hub", 6, "id"),
         ("5", 7, "feature"),
     ]
     assert "Put longitude first" in error.detail
@@ -246,7 +246,7 @@ def test_a_remote_customer_or_depot_is_only_odd():
     ("features", "words"),
     [
         ([*SAO_PAULO, point(-23.5, -46.6, role="depot")], "have latitude first"),
-        ([point(lon, 40) for lon in range(-100, 100, 10)], "one city's customers at a time"),
+        ([point(lon, 40) for lon in range(-100, 100, 10)], "one country's customers at a time"),
         ([point(41.8, -87.6)], "near a pole"),
     ],
 )

@@ -1,0 +1,103 @@
+"""Settles an instance's depots from the file's records and the option `depot`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.errors import Fault, Notice, refuse_field, shown
+from solver.geography.projection import median_position
+from solver.instance import SAME_PLACE_DECIMALS, Depot
+from solver.reading.options import Position
+from solver.reading.placing import off_the_globe
+from solver.reading.records import Record, as_position
+from solver.reading.values import BadValueError
+
+DepotOption = str | Position | Sequence[Position]
+
+_UNNAMED = "depot"
+
+
+def read_depot_option(given: DepotOption | None) -> tuple[Position, ...]:
+    """From `lon,lat;lon,lat`, from one pair, or from a list of pairs."""
+    if given is None:
+        return ()
+    pairs: Sequence[object] = [given]
+    if isinstance(given, str):
+        pairs = [part.split(",") for part in given.strip("; ").split(";")]
+    elif len(given) > 0 and isinstance(given[0], list | tuple):
+        pairs = given
+    positions = []
+    for pair in pairs:
+        if not isinstance(pair, list | tuple) or len(pair) != 2:
+            message = f"Give longitude,latitude, with ; between depots, not {shown(given)}."
+            refuse_field("invalid_parameters", "depot", message)
+        try:
+            positions.append(as_position(pair, "depot"))
+        except BadValueError as error:
+            refuse_field("invalid_parameters", "depot", str(error))
+    if any(off_the_globe(np.array(positions), None)):
+        message = f"Give degrees, longitude first, not {shown(given)}."
+        refuse_field("invalid_parameters", "depot", message)
+    return tuple(dict.fromkeys(positions))
+
+
+def distinct_depots(records: list[Record], lonlat: Floats) -> tuple[list[Depot], list[Fault]]:
+    """A record repeats a depot if it is at the same place, with the same id or with none."""
+    depots: dict[str, Depot] = {}
+    places: dict[str, Position] = {}
+    taken_places = set()
+    given_ids = {record.name for record in records}
+    faults = []
+    for record, (lon, lat) in zip(records, lonlat.tolist(), strict=True):
+        name = record.name
+        place = round(lon, SAME_PLACE_DECIMALS), round(lat, SAME_PLACE_DECIMALS)
+        if name == _UNNAMED and place in taken_places:
+            continue
+        if name == _UNNAMED and name in depots:
+            name = _free_id(len(depots), given_ids)
+        if name not in depots:
+            depots[name] = Depot(name, (lon, lat), record.properties)
+            places[name] = place
+            taken_places.add(place)
+            given_ids.add(name)
+        elif places[name] != place:
+            message = "A depot at another place has this id too. Give each depot its own."
+            faults.append(record.fault("id", message))
+    return list(depots.values()), faults
+
+
+def replaced_depots(
+    own: list[Depot], asked: Sequence[Position]
+) -> tuple[list[Depot], list[Notice]]:
+    """The depots that were asked for take the ids and properties of the file's, in order."""
+    depots = [depot._replace(lonlat=position) for depot, position in zip(own, asked, strict=False)]
+    for position in asked[len(own) :]:
+        name = _free_id(len(depots), {depot.id for depot in depots})
+        depots.append(Depot(name, position, {}))
+    if depots[: len(own)] == own:
+        return depots, []
+    where = "; ".join(f"{lon:.6f}, {lat:.6f}" for lon, lat in asked[:5])
+    message = f"The file's depot was moved to {where}."
+    if len(own) > 1:
+        message = f"The file's {len(own)} depots were replaced by {len(asked)}, at {where}."
+    return depots, [Notice(code="depot_replaced", message=message)]
+
+
+def median_depot(customers: Floats) -> tuple[Depot, Notice]:
+    lon, lat = median_position(customers)
+    message = (
+        f"There is no depot, so the customers' median position is used: {lon:.6f}, {lat:.6f}. "
+        "Add a record whose role is depot, or set the option depot."
+    )
+    return Depot(_UNNAMED, (lon, lat), {}), Notice(code="no_depot", message=message)
+
+
+def _free_id(earlier_depots: int, taken: set[str]) -> str:
+    """`depot`, then `depot 2`."""
+    if earlier_depots == 0:
+        return _UNNAMED
+    number = earlier_depots + 1
+    while f"{_UNNAMED} {number}" in taken:
+        number += 1
+    return f"{_UNNAMED} {number}"
