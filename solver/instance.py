@@ -22,6 +22,13 @@ class Stops(NamedTuple):
     first_customer: Ints  # (stops,)
     of_customer: Ints  # (customers,)
 
+    @classmethod
+    def of(cls, lonlat: Floats) -> "Stops":
+        lon, lat = lonlat.round(SAME_PLACE_DECIMALS).T
+        place = np.where(lon == 180, -180, lon) + 1j * lat
+        _, first, of_customer = np.unique(place, return_index=True, return_inverse=True)
+        return cls(lonlat[first], first, of_customer)
+
     def total(self, per_customer: Floats) -> Floats:
         return np.bincount(self.of_customer, per_customer, len(self.lonlat)).astype(float)
 
@@ -80,10 +87,7 @@ class Instance:
 
     @cached_property
     def stops(self) -> Stops:
-        lon, lat = self.lonlat.round(SAME_PLACE_DECIMALS).T
-        place = np.where(lon == 180, -180, lon) + 1j * lat
-        _, first, of_customer = np.unique(place, return_index=True, return_inverse=True)
-        return Stops(self.lonlat[first], first, of_customer)
+        return Stops.of(self.lonlat)
 
     @property
     def property_names(self) -> list[str]:

@@ -107,6 +107,7 @@ class StoredInstance(BaseModel):
     bbox: list[float] = Field(description="West, south, east, north.")
     depot: list[float] = Field(description="Longitude, latitude of the first depot.")
     depots: list[StoredDepot]
+    units: int = Field(0, description="The polygons whose customers stay together.")
     properties: list[str] = Field(description="The names of the customers' properties.")
     columns: dict[str, str] = Field(description="The column that each thing was read from.")
     skipped: list[Fault] = Field(description="Why skip_invalid dropped each record that it did.")

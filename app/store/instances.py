@@ -26,6 +26,7 @@ def instance_row(owner: str, name: str | None, instance: Instance) -> Json:
         "bbox": bounding_box(instance.lonlat),
         "depot": instance.depot,
         "depots": [{"id": depot.id, "position": depot.lonlat} for depot in instance.depots],
+        "units": len(instance.units.ids) if instance.units else 0,
         "properties": instance.property_names,
         "columns": instance.columns,
         "skipped": [fault.model_dump() for fault in instance.skipped],

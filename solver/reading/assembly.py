@@ -8,12 +8,13 @@ import shapely
 from solver.arrays import Floats, Ints
 from solver.errors import Fault, InputError, Notice, refuse, refuse_field, some
 from solver.geography.streets import MAX_SNAP_KM, Streets, main_part, snap, streets_of_lines
-from solver.instance import Depot, Instance
+from solver.instance import Depot, Instance, Stops, UnitPolygons
 from solver.reading import placing
 from solver.reading.depots import distinct_depots, median_depot, replaced_depots
 from solver.reading.matrices import read_edges, read_matrix, unreachable
 from solver.reading.osm import read_osm
 from solver.reading.records import Roster, Shape
+from solver.reading.units import GivenUnit, own_units, units_around
 from solver.reading.values import day_labels, natural_order
 
 _ODD_SNAP_KM = 0.15
@@ -69,6 +70,7 @@ class _Assembly:
 
         records, lonlat = [roster.customers[k] for k in kept], self._lonlat[kept]
         ids = [record.name for record in records]
+        units, lonlat = self._units(shapes["unit"], ids, kept)
         if not depots:
             depot, notice = median_depot(lonlat)
             depots.append(depot)
@@ -117,6 +119,7 @@ class _Assembly:
             area=area,
             barriers=[shape.geometry for shape in shapes["barrier"]],
             streets=streets,
+            units=units,
             columns=roster.columns,
             skipped=sorted(roster.customer_faults, key=lambda fault: fault.row or 0),
             warnings=self._warnings + list(self._notices()),
@@ -175,6 +178,27 @@ class _Assembly:
                 fault = roster.customers[node - depots].fault("travel_minutes", message)
                 roster.customer_faults.append(fault)
         return matrix
+
+    def _units(
+        self, shapes: list[Shape], ids: list[str], kept: Ints
+    ) -> tuple[UnitPolygons | None, Floats]:
+        lonlat, polygons = self._lonlat[kept], self._roster.polygons
+        if shapes:
+            given = [
+                GivenUnit(shape.record.name, shape.geometry, shape.record.properties)
+                for shape in shapes
+            ]
+            units, notices = units_around(given, ids, Stops.of(lonlat))
+            self._warnings += notices
+            return units, lonlat
+        if all(k in polygons for k in kept.tolist()):
+            own = shapely.transform([polygons[k] for k in kept.tolist()], self._to_degrees)
+            if found := own_units(ids, own, lonlat):
+                units, lonlat, notices = found
+                self._warnings += notices
+                self._roster.stand_ins.clear()
+                return units, lonlat
+        return None, lonlat
 
     def _check_days(self) -> None:
         roster, message = self._roster, "Other customers have a day. Give this one a day too."

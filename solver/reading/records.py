@@ -20,7 +20,7 @@ QUANTITIES = ("deliveries", "pickups", "service_minutes", "load")
 
 _LARGEST = 1e9
 _LINES, _POLYGONS = ("LineString", "MultiLineString"), ("Polygon", "MultiPolygon")
-_SHAPES = {"area": _POLYGONS, "barrier": _LINES + _POLYGONS, "street": _LINES}
+_SHAPES = {"area": _POLYGONS, "barrier": _LINES + _POLYGONS, "street": _LINES, "unit": _POLYGONS}
 _ONE_WAY = {
     "yes": 1,
     "true": 1,
@@ -68,6 +68,7 @@ class Roster:
     quantities: list[float] = field(default_factory=list)  # QUANTITIES, for each customer
     days: list[str | None] = field(default_factory=list)
     stand_ins: list[str] = field(default_factory=list)  # customers that were no single point
+    polygons: dict[int, BaseGeometry] = field(default_factory=dict)  # of customers, by number
     depots: list[Record] = field(default_factory=list)
     shapes: dict[str, list[Shape]] = field(default_factory=lambda: {role: [] for role in _SHAPES})
     customer_faults: list[Fault] = field(default_factory=list)  # `skip_invalid` passes over these
@@ -84,8 +85,12 @@ class Roster:
         properties = self._with_known_names(properties) if self._renamed else properties
         role, errors = properties.get("role"), []
         role = simplified(role) if isinstance(role, str) else ""
+        if role == "unit" and isinstance(geometry, dict) and geometry.get("type") == "Point":
+            role = ""
         is_customer = role != "depot" and role not in _SHAPES
         name = str(len(self.customers) + 1) if is_customer else role
+        if role == "unit":
+            name = f"unit {len(self.shapes[role]) + 1}"
         try:
             name = as_label(given_id, "id") or as_label(properties.get("id"), "id") or name
             check_storable(properties, "properties")
@@ -96,7 +101,9 @@ class Roster:
             if role in _SHAPES:
                 self._add_shape(role, record, _geometry(geometry))
             else:
-                record = Record(name, row, self._position(name, _geometry(geometry)), properties)
+                record = Record(
+                    name, row, self._position(name, _geometry(geometry), is_customer), properties
+                )
         except BadValueError as error:
             errors.append(error)
         self._count[is_customer] += 1
@@ -164,13 +171,18 @@ class Roster:
             raise BadValueError(name, message)
         return number
 
-    def _position(self, name: str, geometry: Mapping[str, Any]) -> tuple[float, float]:
+    def _position(
+        self, name: str, geometry: Mapping[str, Any], is_customer: bool
+    ) -> tuple[float, float]:
         kind, coordinates = geometry.get("type"), geometry.get("coordinates")
         if kind == "MultiPoint" and isinstance(coordinates, list | tuple) and len(coordinates) == 1:
             kind, coordinates = "Point", coordinates[0]
         if kind == "Point":
             return as_position(coordinates)
-        inside = _shape(geometry, ("Point", "MultiPoint", *_POLYGONS)).point_on_surface()
+        whole = _shape(geometry, ("Point", "MultiPoint", *_POLYGONS))
+        if kind in _POLYGONS and is_customer:
+            self.polygons[len(self.customers)] = whole
+        inside = whole.point_on_surface()
         self.stand_ins.append(name)
         return inside.x, inside.y
 

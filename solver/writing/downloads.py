@@ -120,6 +120,9 @@ def _land(instance: Instance) -> Iterable[Json]:
         yield _feature("area", mapping(instance.area), {"role": "area"})
     for number, barrier in enumerate(instance.barriers, 1):
         yield _feature(f"barrier {number}", mapping(barrier), {"role": "barrier"})
+    if units := instance.units:
+        for name, shape, own in zip(units.ids, units.shapes, units.properties, strict=True):
+            yield _feature(name, mapping(shape), own | {"role": "unit"})
     if streets := instance.streets:
         kinds = np.column_stack([np.nan_to_num(streets.speed_kmh), streets.one_way])
         kinds, kind = np.unique(kinds, axis=0, return_inverse=True)

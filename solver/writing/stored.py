@@ -16,7 +16,7 @@ import shapely
 from solver.arrays import Floats, Json
 from solver.errors import Fault, Notice
 from solver.geography.streets import Streets
-from solver.instance import Depot, Instance
+from solver.instance import Depot, Instance, UnitPolygons
 from solver.result import Plan, Route
 
 FORMAT_VERSION = 2
@@ -44,6 +44,10 @@ def dump_instance(instance: Instance) -> bytes:
     facts["area"] = None if instance.area is None else instance.area.wkb_hex
     facts["barriers"] = [barrier.wkb_hex for barrier in instance.barriers]
     arrays = {name: getattr(instance, name) for name in _INSTANCE_ARRAYS}
+    if units := instance.units:
+        shapes = [shape.wkb_hex for shape in units.shapes]
+        facts["units"] = {"ids": units.ids, "shapes": shapes, "properties": units.properties}
+        arrays["units.of_customer"] = units.of_customer
     if instance.streets:
         arrays |= {f"streets.{name}": array for name, array in instance.streets._asdict().items()}
     return _pack(facts, arrays)
@@ -55,6 +59,12 @@ def load_instance(data: bytes) -> Instance:
     streets = [
         arrays.pop(f"streets.{name}") for name in Streets._fields if f"streets.{name}" in arrays
     ]
+    units = None
+    if given := facts.get("units"):
+        shapes = list(shapely.from_wkb(given["shapes"]))
+        units = UnitPolygons(
+            given["ids"], shapes, given["properties"], arrays.pop("units.of_customer")
+        )
     return Instance(
         **arrays,
         **{name: facts[name] for name in _INSTANCE_FACTS},
@@ -63,6 +73,7 @@ def load_instance(data: bytes) -> Instance:
             Depot(own["id"], tuple(own["lonlat"]), own["properties"])
             for own in facts.get("other_depots", [])
         ],
+        units=units,
         area=shapely.from_wkb(facts["area"]),
         barriers=list(map(shapely.from_wkb, facts["barriers"])),
         streets=Streets(*streets) if streets else None,

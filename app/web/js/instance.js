@@ -12,7 +12,7 @@ const VARIABLE = [
   ["deadline_minutes", "Deadline (minutes)"],
   ["seed", "Seed"],
 ];
-const ROLES = ["depot", "area", "barrier", "street"];
+const ROLES = ["depot", "area", "barrier", "street", "unit"];
 
 export const roleOf = ({ properties }) => ROLES.find((role) => role === String(properties?.role).trim().toLowerCase());
 
