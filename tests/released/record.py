@@ -1,69 +1,51 @@
 """Records what this version promises: `python -m tests.released.record NAME`.
 
-It writes the OpenAPI document, the library's names, and a database with the answers that it gave.
-Add a folder when the API or a stored format grows, and never change an old one.
+It needs Postgres installed. Add a folder when the API or a stored format grows. A file that is
+already there is never written again.
 """
 
 import gzip
-import inspect
 import json
 import sys
 import tempfile
 from pathlib import Path
 
-import solver
-from app.settings import Settings
-from tests.app.conftest import Api
-from tests.support.towns import adding, land, scattered, street
-
-PARTS = ("", "/result", "/districts.geojson", "/customers.geojson", "/routes.geojson")
-
-
-def library():
-    """Each public name with its arguments, and the settings."""
-    callables = {name: getattr(solver, name) for name in solver.__all__}
-    arguments = {
-        name: list(inspect.signature(each).parameters)
-        if inspect.isfunction(each) or inspect.isclass(each)
-        else []
-        for name, each in callables.items()
-    }
-    return arguments | {"settings": list(Settings.model_fields)}
+from tests.released import calls, commands, interface, store
+from tests.support.servers import Postgres
 
 
 def record(folder):
     with tempfile.TemporaryDirectory() as data:
-        api = Api(data_dir=data)
-        days = [
-            {"day": f"2026-01-0{1 + k % 2}", "name": "Zé", "load": (-1) ** (k // 2)}
-            for k in range(12)
-        ]
-        road = land("street", "LineString", [(0, 0), (14, 0)], speed_kmh=20)
-        jobs = [
-            api.submit(scattered(10, 0, matrix=True), districts=2),
-            api.submit(adding(street(), road), current_plan="van", max_moved_share=0.5),
-            api.submit(scattered(12, 1, days), model="on_time", districts=2, deadline_minutes=20),
-            api.submit(scattered(12, 1, days), model="tour", vehicle_capacity=2),
-        ]
-        asked = {
-            "instance_id": jobs[0]["instance_id"],
-            "parameters": {"max_iterations": 2},
-            "vary": {"districts": [2, 3]},
-        }
-        paths = [api.post("/v1/studies", json=asked).headers["Location"]]
-        api.work()
-        for job in jobs:
-            paths += [job["links"]["self"] + part for part in PARTS]
-            paths += [job["links"]["instance"], f"{job['links']['instance']}/features.geojson"]
-        files = {
-            "answers.json": json.dumps({path: api.get(path).json() for path in paths}).encode(),
-            "openapi.json": api.get("/openapi.json").content,
-            "districter.sqlite3": Path(data, "districter.sqlite3").read_bytes(),
-        }
-    folder.mkdir()
-    (folder / "library.json").write_text(json.dumps(library()) + "\n")
+        url = f"sqlite:///{data}/districter.sqlite3"
+        files = _service_files(url)
+    files["interface.json"] = interface.describe()
+    files["commands.json"] = commands.record()
+    folder.mkdir(exist_ok=True)
     for name, content in files.items():
-        (folder / f"{name}.gz").write_bytes(gzip.compress(content, mtime=0))
+        path = folder / f"{name}.gz"
+        if path.exists():
+            print(f"Kept {path}")
+            continue
+        data = content if isinstance(content, bytes) else json.dumps(content).encode()
+        path.write_bytes(gzip.compress(data, mtime=0))
+        print(f"Wrote {path}")
+
+
+def _service_files(sqlite_url):
+    database, known = store.record(sqlite_url)
+    files = {
+        "sqlite.dump": database,
+        "sqlite.json": known,
+        "calls.json": calls.record(sqlite_url, database, known),
+    }
+    with store.serving(sqlite_url, 0) as client:
+        files["openapi.json"] = client.get("/openapi.json").content
+    postgres = Postgres()
+    try:
+        files["postgres.dump"], files["postgres.json"] = store.record(postgres.new_database())
+    finally:
+        postgres.remove()
+    return files
 
 
 if __name__ == "__main__":

@@ -1,86 +1,45 @@
-"""Programs keep working, and stored data keeps opening. Each folder here is one release."""
+"""Programs keep working, and stored data keeps opening."""
 
-import copy
-import gzip
 import json
-from pathlib import Path
 
 import pytest
 
-from tests.app.conftest import Api
-from tests.released.record import library
-
-RELEASES = pytest.mark.parametrize(
-    "release",
-    sorted(path.parent for path in Path(__file__).parent.glob("*/library.json")),
-    ids=lambda path: path.name,
-)
-PROSE = {"description", "summary", "title", "examples", "info", "tags"}
+import solver
+from tests.released import commands, databases, exchanges, interface, schemas
+from tests.released.contents import losses
+from tests.released.records import FIRST_RELEASE, each_release, read
+from tests.support.servers import DISTRICTER, Process, Service, environment, eventually
+from tests.support.towns import street
 
 
-def read(release, name):
-    return gzip.decompress((release / f"{name}.gz").read_bytes())
+def assert_none(breaks):
+    breaks = list(breaks)
+    assert not breaks, "\n".join([f"{len(breaks)} promises are broken:", *breaks[:40]])
 
 
-def losses(old, new, path=""):
-    """What the old answer had and the new one lacks. Additions are no loss."""
-    if isinstance(old, dict) and isinstance(new, dict):
-        for name, value in old.items():
-            yield from (
-                losses(value, new[name], f"{path}/{name}") if name in new else [f"{path}/{name}"]
-            )
-    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
-        for k, pair in enumerate(zip(old, new, strict=True)):
-            yield from losses(*pair, f"{path}/{k}")
-    elif new != (pytest.approx(old) if isinstance(old, float) else old):
-        yield path
+@each_release
+def test_a_stored_database_opens_whole_and_its_queue_is_finished(
+    release, database_url, make_api, osrm
+):
+    kind = databases.kind_of(database_url)
+    databases.restore(database_url, read(release, f"{kind}.dump"))
+    api, known = make_api(database_url, osrm_url=osrm.url), read(release, f"{kind}.json")
+    assert_none(exchanges.replay(api, known["answers"]))
+
+    added = api.submit(street(), districts=2)["links"]["self"]
+    api.work()
+    for path, figures in (known["queue"] | {added: None}).items():
+        job = api.get(path).json()
+        assert job["status"] == "succeeded", job["error"]
+        if figures:
+            assert commands.plain_figures(api.get(f"{path}/result").json()) == figures
+    assert not [path for path in osrm.paths if "/table/" in path], "stored road times were lost"
 
 
-def breaks(old, new, path=""):
-    """The changes to an OpenAPI document that could break a program."""
-    if isinstance(old, dict) and isinstance(new, dict):
-        for name in old.keys() - (set() if path.endswith("/properties") else PROSE):
-            if name in (
-                "maximum",
-                "maxLength",
-                "maxItems",
-                "minimum",
-                "exclusiveMinimum",
-            ) and not path.endswith("/properties"):
-                sign = 1 if name.startswith("max") else -1
-                yield from [f"{path}/{name}"] * (sign * new.get(name, old[name]) < sign * old[name])
-            else:
-                yield from (
-                    breaks(old[name], new[name], f"{path}/{name}")
-                    if name in new
-                    else [f"{path}/{name}"]
-                )
-        if path.endswith(("Request", "Parameters")):
-            yield from (
-                f"{path}: {name} is now required"
-                for name in set(new.get("required", [])) - set(old.get("required", []))
-            )
-    elif isinstance(old, list) and isinstance(new, list):
-        yield from (
-            f"{path}: {each}" for each in old if all(any(breaks(each, other)) for other in new)
-        )
-        if path.endswith("/parameters"):
-            names = {each["name"] for each in old}
-            yield from (
-                f"{path}: {each['name']} is now required"
-                for each in new
-                if each["required"] and each["name"] not in names
-            )
-    elif old != new:
-        yield path or "value"
-
-
-@RELEASES
-def test_a_stored_database_opens_whole(release, tmp_path):
-    (tmp_path / "districter.sqlite3").write_bytes(read(release, "districter.sqlite3"))
-    api = Api(data_dir=tmp_path)
-    answers = json.loads(read(release, "answers.json"))
-    assert list(losses(answers, {path: api.get(path).json() for path in answers})) == []
+def test_the_jobs_of_the_first_database_can_be_read_and_run_again(make_api, tmp_path):
+    (tmp_path / "districter.sqlite3").write_bytes(read(FIRST_RELEASE, "districter.sqlite3"))
+    api, answers = make_api(), read(FIRST_RELEASE, "answers.json")
+    assert_none(losses(answers, {path: api.get(path).json() for path in answers}))
     for job in api.get("/v1/jobs").json()["items"]:
         again = {"instance_id": job["instance_id"], "parameters": job["parameters"]}
         assert api.post("/v1/jobs", json=again).status_code == 202
@@ -88,38 +47,58 @@ def test_a_stored_database_opens_whole(release, tmp_path):
     assert {job["status"] for job in api.get("/v1/jobs").json()["items"]} == {"succeeded"}
 
 
-@RELEASES
-def test_nothing_that_was_released_is_gone_or_narrower(release, tmp_path):
-    assert (
-        list(
-            breaks(
-                json.loads(read(release, "openapi.json")),
-                Api(data_dir=tmp_path).get("/openapi.json").json(),
-            )
-        )
-        == []
-    )
-    now = library()
-    for name, arguments in json.loads((release / "library.json").read_text()).items():
-        assert set(arguments) <= set(now[name])
+@each_release
+def test_requests_are_refused_and_accepted_as_they_were(release, make_api, tmp_path):
+    for number, each in enumerate(read(release, "calls.json")):
+        url = f"sqlite:///{tmp_path}/{number}.sqlite3"
+        databases.restore(url, read(release, "sqlite.dump"))
+        assert_none(exchanges.replay(make_api(url, **each["settings"]), each["exchanges"]))
 
 
-@pytest.mark.parametrize(
-    "change",
-    [
-        lambda document, _: document["paths"].pop("/v1/jobs/{job_id}/cancel"),
-        lambda _, schemas: schemas["Job"]["properties"].pop("feasible"),
-        lambda _, schemas: schemas["BalancedParameters"]["properties"]["method"]["enum"].remove(
-            "exact"
-        ),
-        lambda _, schemas: schemas["BalancedParameters"]["properties"]["balance_weight"].update(
-            default=0.6
-        ),
-        lambda _, schemas: schemas["JobRequest"]["required"].append("name"),
-    ],
-)
-def test_the_comparison_catches_a_break(change, tmp_path):
-    old = Api(data_dir=tmp_path).get("/openapi.json").json()
-    new = copy.deepcopy(old)
-    change(new, new["components"]["schemas"])
-    assert any(breaks(old, new))
+@each_release
+def test_the_openapi_document_only_grows(release, make_api):
+    now = make_api().get("/openapi.json").json()
+    assert_none(schemas.breaks(read(release, "openapi.json"), now))
+
+
+@each_release
+def test_signatures_flags_and_settings_only_grow(release):
+    assert_none(interface.breaks(read(release, "interface.json"), interface.describe()))
+
+
+def test_the_first_release_s_names_are_all_there():
+    names, now = json.loads((FIRST_RELEASE / "library.json").read_text()), interface.describe()
+    assert {f"DISTRICTER_{name.upper()}" for name in names.pop("settings")} <= set(now["settings"])
+    for name, arguments in names.items():
+        assert set(arguments) <= set(now["library"][name]["arguments"])
+
+
+@each_release
+def test_commands_do_what_they_did(release):
+    assert_none(commands.replay(read(release, "commands.json")))
+
+
+def test_serve_and_worker_take_their_flags_and_solve_the_demo(started, redis, tmp_path):
+    settings = {"data_dir": tmp_path, "broker_url": redis.url, "threads": 1}
+    service = started(Service("--host", "127.0.0.1", "--workers", "0", "--demo", **settings))
+    command = [DISTRICTER, "worker", "--concurrency", "1"]
+    worker = started(Process(command, env=environment(**settings)))
+    (job,) = eventually(lambda: service.client.get("/v1/jobs").json()["items"])
+    worker.wait_for(lambda: service.client.get(job["links"]["result"]).status_code == 200)
+
+
+def test_a_program_that_uses_the_library_runs():
+    instance = solver.read_instance(street())
+    asked = solver.BalancedParameters(districts=2, max_imbalance=None, max_iterations=5)
+    parameters = solver.check(instance, asked, None)
+    progress = []
+    solution = solver.solve(instance, parameters, threads=1, on_progress=progress.append)
+    assert solution.plan.assignments == ["1", "1", "1", "2", "2", "2"]
+    assert solution.result.metrics.imbalance == pytest.approx(10 / 31)
+    assert all(isinstance(each, solver.Progress) for each in progress)
+
+    with pytest.raises(solver.InputError) as refusal:
+        solver.read_parameters({"districts": 0})
+    error = refusal.value
+    assert (error.code, error.columns) == ("invalid_parameters", [])
+    assert [fault.field for fault in error.faults] == ["districts"] and error.detail
