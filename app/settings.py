@@ -33,6 +33,7 @@ class Settings(BaseSettings):
     osrm_url: str | None = Field(None, pattern=r"^https?://[^\s?#@]+$")
     tile_url: str | None = Field(None, pattern=r"^https?://[^\s;,'@]+$")
     tile_attribution: str = "© OpenStreetMap contributors"
+    root_path: str = Field("", pattern=r"^(/[A-Za-z0-9._~-]+)*$")
     threads: int | None = Field(None, ge=1, le=1024)
     api_keys: SecretStr | None = None
     max_upload_mb: float = Field(MAX_FILE_BYTES / 2**20, gt=0)

@@ -57,6 +57,9 @@ class CommonParameters(BaseModel):
     plan_job_id: Text | None = Field(
         None, description="An earlier job, whose plan is laid over this instance by its polygons."
     )
+    plan: Text | None = Field(
+        None, description="A named plan, such as north or north@3, in place of plan_job_id."
+    )
 
 
 class DistrictParameters(CommonParameters):

@@ -8,7 +8,7 @@ from fastapi import FastAPI
 from fastapi.middleware.gzip import GZipMiddleware
 from fastapi_offline import FastAPIOffline
 
-from app.api import health, instances, jobs, metrics, page, results, studies
+from app.api import health, instances, jobs, metrics, page, plans, results, studies
 from app.api.context import Parts
 from app.api.openapi import complete
 from app.api.problems import handle_errors
@@ -46,7 +46,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_middleware(GZipMiddleware, minimum_size=10_000, compresslevel=1)
     app.add_middleware(RequestIds)
     handle_errors(app)
-    for module in (instances, jobs, results, studies, health, metrics, page):
+    for module in (instances, jobs, results, studies, plans, health, metrics, page):
         app.include_router(module.router)
     page.mount_files(app)
     generated = app.openapi

@@ -1,14 +1,30 @@
 """Reads requests. Routes do this themselves, so that it follows the check of the API key."""
 
 from collections.abc import AsyncGenerator
+from typing import TypeVar
 
 from fastapi import Request
+from pydantic import BaseModel, ValidationError
 from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import ClientDisconnect
 
+from app.api.problems import refuse_fields
 from solver import InputError
 from solver.errors import refuse_field
-from solver.reading.decoding import too_large
+from solver.reading.decoding import parse_document, too_large
+
+M = TypeVar("M", bound=BaseModel)
+
+MAX_SMALL_BODY_BYTES = 2**20
+
+
+def read_model(model: type[M], body: bytes) -> M:
+    """For a JSON body that holds no file."""
+    try:
+        return model.model_validate(parse_document(body, MAX_SMALL_BODY_BYTES))
+    except ValidationError as error:
+        refuse_fields(error.errors())
+        raise
 
 
 async def read_body(request: Request, limit: int) -> bytes:

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from app.api.bodies import read_upload
 from app.api.context import Owner, Parts, Service
+from app.api.idempotency import IdempotencyKey, idempotency
 from app.api.offloading import handled
 from app.api.openapi import GeoJsonResponse, upload_body
 from app.api.schemas import InstanceDocument, InstancePage, PageQuery, StoredInstance, UploadQuery
@@ -22,11 +23,12 @@ async def create_instance(
     owner: Owner,
     service: Service,
     query: Annotated[UploadQuery, Query()],
+    idempotency_key: IdempotencyKey = None,
 ) -> StoredInstance:
     """Stores customers, so that several jobs can use them. GeoJSON, CSV, TSV or XLSX, gzipped
     or not."""
     data, streets = await read_upload(request, service.settings.max_upload_bytes)
-    stored = await handled(_store, service, data, owner, query, streets)
+    stored = await handled(_store, service, data, owner, query, streets, idempotency_key)
     response.headers["Location"] = f"{router.prefix}/{stored.id}"
     return stored
 
@@ -63,8 +65,16 @@ def download_features(instance_id: str, owner: Owner, service: Service) -> Respo
 
 
 def _store(
-    service: Parts, data: bytes, owner: str, query: UploadQuery, streets: bytes | None
+    service: Parts,
+    data: bytes,
+    owner: str,
+    query: UploadQuery,
+    streets: bytes | None,
+    key: str | None,
 ) -> StoredInstance:
+    once = idempotency(key, data, query, streets)
+    if first := service.store.instances.repeated(owner, once):
+        return StoredInstance.of(first)
     instance = read_instance(
         data,
         **query.model_dump(exclude={"name"}),
@@ -72,4 +82,4 @@ def _store(
         max_bytes=service.settings.max_upload_bytes,
         max_customers=service.settings.max_customers,
     )
-    return StoredInstance.of(service.store.instances.add(owner, query.name, instance))
+    return StoredInstance.of(service.store.instances.add(owner, query.name, instance, once))

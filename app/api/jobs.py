@@ -7,15 +7,16 @@ import time
 from collections.abc import AsyncIterator
 from typing import Annotated
 
-from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import StreamingResponse
 from starlette.concurrency import run_in_threadpool
 
-from app.api.bodies import read_body
+from app.api.bodies import MAX_SMALL_BODY_BYTES, read_body, read_model
 from app.api.context import Owner, Parts, Service
+from app.api.idempotency import IdempotencyKey
 from app.api.offloading import handled
-from app.api.openapi import job_body
-from app.api.schemas import Job, JobPage, JobQuery, WaitQuery
+from app.api.openapi import job_body, json_body
+from app.api.schemas import Job, JobChanges, JobPage, JobQuery, WaitQuery
 from app.api.submission import submit
 from app.api.waiting import CANCEL_SECONDS, POLL_SECONDS, until_ended
 from app.logs import about
@@ -38,18 +39,16 @@ async def create_job(
     owner: Owner,
     service: Service,
     query: Annotated[WaitQuery, Query()],
-    idempotency_key: Annotated[
-        str | None,
-        Header(pattern=r"^[ -~]{1,200}$", description="A repeat with this key gives the same job."),
-    ] = None,
+    idempotency_key: IdempotencyKey = None,
 ) -> Job:
     """Checks the instance and the parameters, and queues the search."""
     body = await read_body(request, service.settings.max_upload_bytes)
-    job = Job.of(await handled(submit, service, body, owner, idempotency_key))
+    row = await handled(submit, service, body, owner, idempotency_key)
+    job = Job.of(row, service.settings.root_path)
     service.sweeper.wake()
     with about(job_id=job.id):
         log.info("Queued %s.", job.id)
-    response.headers["Location"] = job.links["self"]
+    response.headers["Location"] = f"{router.prefix}/{job.id}"
     return await _wait(request, service, owner, job.id, query.wait) if query.wait else job
 
 
@@ -57,7 +56,7 @@ async def create_job(
 def list_jobs(owner: Owner, service: Service, query: Annotated[JobQuery, Query()]) -> JobPage:
     """Newest first."""
     rows, cursor = service.store.jobs.page(owner, **query.model_dump())
-    return JobPage(items=list(map(Job.of, rows)), next=cursor)
+    return JobPage(items=[Job.of(row, service.settings.root_path) for row in rows], next=cursor)
 
 
 @router.get("/{job_id}")
@@ -70,6 +69,16 @@ async def get_job(
 ) -> Job:
     """The job's status and progress, and the figures of its best plan so far."""
     return await _wait(request, service, owner, job_id, query.wait)
+
+
+@router.patch("/{job_id}", openapi_extra=json_body("JobChanges"))
+async def change_job(job_id: str, request: Request, owner: Owner, service: Service) -> Job:
+    """Renames the job, or replaces its metadata."""
+    changes = read_model(JobChanges, await read_body(request, MAX_SMALL_BODY_BYTES))
+    row = await run_in_threadpool(
+        service.store.jobs.relabel, owner, job_id, changes.model_dump(exclude_unset=True)
+    )
+    return Job.of(row, service.settings.root_path)
 
 
 @router.delete("/{job_id}", status_code=204)
@@ -94,12 +103,16 @@ async def follow_job(job_id: str, owner: Owner, service: Service) -> Response:
 
 
 async def _read(service: Parts, owner: str, job_id: str) -> Job:
-    return Job.of(await run_in_threadpool(service.store.jobs.get, owner, job_id))
+    return Job.of(
+        await run_in_threadpool(service.store.jobs.get, owner, job_id), service.settings.root_path
+    )
 
 
 async def _wait(request: Request, service: Parts, owner: str, job_id: str, seconds: float) -> Job:
     return await until_ended(
-        request, lambda: Job.of(service.store.jobs.get(owner, job_id)), seconds
+        request,
+        lambda: Job.of(service.store.jobs.get(owner, job_id), service.settings.root_path),
+        seconds,
     )
 
 

@@ -4,13 +4,14 @@ from fastapi.responses import JSONResponse, Response
 from pydantic.json_schema import models_json_schema
 
 from app.api.problems import MEDIA_TYPE, Problem
-from app.api.schemas import JobRequest
+from app.api.schemas import JobChanges, JobRequest, PlanRequest
 from app.api.study_tables import StudyRequest
 from solver.arrays import Json
 from solver.generate.city import demo_city
 from solver.writing.downloads import GEOJSON, XLSX
 
 _REF = "#/components/schemas/{model}"
+_READ_BY_ROUTES = (JobRequest, JobChanges, PlanRequest, StudyRequest, Problem)
 _TOWN = demo_city(customers=12)
 _EXAMPLES = {
     "balanced": ("Three balanced districts", {"districts": 3, "max_imbalance": 0.25}),
@@ -59,6 +60,16 @@ def upload_body() -> Json:
     )
 
 
+def plan_body() -> Json:
+    return _body(
+        {
+            "application/json": {"schema": _ref("PlanRequest")},
+            GEOJSON: {"schema": _ref("FeatureCollection")},
+            "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
+        }
+    )
+
+
 def job_body() -> Json:
     examples = {
         name: {"summary": summary, "value": {"parameters": parameters, "instance": _TOWN}}
@@ -71,7 +82,7 @@ def complete(document: Json) -> Json:
     """Adds the request's schemas, and problem+json in place of FastAPI's own errors."""
     schemas = document["components"]["schemas"]
     _, extra = models_json_schema(
-        [(JobRequest, "validation"), (StudyRequest, "validation"), (Problem, "validation")],
+        [(model, "validation") for model in _READ_BY_ROUTES],
         ref_template=_REF,
     )
     for name, schema in extra["$defs"].items():

@@ -3,8 +3,10 @@
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field, SkipValidation
+import orjson
+from pydantic import AfterValidator, BaseModel, Field, SkipValidation
 
+from app.store.leniency import as_stored
 from app.store.tables import Status
 from solver import Fault, Notice, Parameters, Progress
 from solver.arrays import Json
@@ -13,6 +15,37 @@ from solver.reading.options import DateOrder
 from solver.writing.downloads import DOWNLOADS
 
 Name = Annotated[str, Field(max_length=200, pattern=r"^[^\x00-\x1f]*$")]
+
+
+_MAX_METADATA_BYTES = 8192
+_MAX_METADATA_DEPTH = 32
+
+
+def _depth(value: Any) -> int:
+    if not isinstance(value, dict | list):
+        return 0
+    return 1 + max(map(_depth, value.values() if isinstance(value, dict) else value), default=0)
+
+
+def _small(metadata: Json) -> Json:
+    try:
+        text = orjson.dumps(metadata)
+    except orjson.JSONEncodeError as error:
+        raise ValueError(f"This cannot be kept as JSON ({error})") from None
+    if len(text) > _MAX_METADATA_BYTES or _depth(metadata) > _MAX_METADATA_DEPTH:
+        raise ValueError(
+            f"Keep it to {_MAX_METADATA_BYTES:,} bytes of JSON, {_MAX_METADATA_DEPTH} levels deep"
+        )
+    if orjson.loads(text) != metadata:
+        raise ValueError("JSON has no NaN or Infinity. Leave them out")
+    return metadata
+
+
+Metadata = Annotated[
+    dict[str, Any],
+    AfterValidator(_small),
+    Field(description=f"The caller's own, given back. Up to {_MAX_METADATA_BYTES:,} bytes."),
+]
 
 
 class Feature(BaseModel):
@@ -48,6 +81,18 @@ class JobRequest(BaseModel, extra="forbid"):
     parameters: SkipValidation[Parameters]
     instance_id: str | None = None
     name: Name | None = None
+    metadata: Metadata | None = None
+
+
+class JobChanges(BaseModel, extra="forbid"):
+    """A field that is left out stays as it is, and null clears it."""
+
+    name: Name | None = None
+    metadata: Metadata | None = None
+
+
+class PlanRequest(BaseModel, extra="forbid"):
+    job_id: str = Field(description="A job that has ended with a plan.")
 
 
 class PageQuery(BaseModel, extra="forbid"):
@@ -117,8 +162,8 @@ class StoredInstance(BaseModel):
     @classmethod
     def of(cls, row: Json) -> "StoredInstance":
         summary = row["summary"]
-        only_depot = {"id": None, "position": summary["depot"]}
-        return cls.model_validate(row | {"depots": [only_depot]} | summary)
+        only_depot = {"id": None, "position": summary.get("depot")}
+        return as_stored(cls, row | {"depots": [only_depot]} | summary)
 
 
 class InstancePage(BaseModel):
@@ -136,6 +181,7 @@ class Job(BaseModel):
     id: str
     instance_id: str
     name: str | None
+    metadata: dict[str, Any] | None = None
     status: Status
     parameters: Parameters = Field(description="With the defaults filled in.")
     progress: Progress
@@ -150,14 +196,15 @@ class Job(BaseModel):
     links: dict[str, str]
 
     @classmethod
-    def of(cls, row: Json) -> "Job":
-        path = f"/v1/jobs/{row['id']}"
-        links = {"self": path, "instance": f"/v1/instances/{row['instance_id']}"}
+    def of(cls, row: Json, root: str) -> "Job":
+        """`root` is the path that the service has behind a proxy."""
+        path = f"{root}/v1/jobs/{row['id']}"
+        links = {"self": path, "instance": f"{root}/v1/instances/{row['instance_id']}"}
         for name in DOWNLOADS:  # districts, then districts_kml
             stem = name.partition(".")[0]
             links[name.replace(".", "_") if stem in links else stem] = f"{path}/{name}"
         links |= {name: f"{path}/{name}" for name in ("result", "events", "cancel")}
-        return cls.model_validate(row | {"links": links})
+        return as_stored(cls, row | {"links": links})
 
 
 class JobPage(BaseModel):

@@ -2,29 +2,25 @@
 
 import math
 from itertools import product
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
-from pydantic import ValidationError
 from starlette.concurrency import run_in_threadpool
 
-from app.api.bodies import read_body
+from app.api.bodies import MAX_SMALL_BODY_BYTES, read_body, read_model
 from app.api.context import Owner, Parts, Service
-from app.api.limits import check_queue, within_limits
+from app.api.idempotency import IdempotencyKey, idempotency
+from app.api.limits import check_queue
+from app.api.offloading import handled
 from app.api.openapi import CsvResponse, json_body
-from app.api.problems import refuse_fields
 from app.api.schemas import PageQuery, WaitQuery
 from app.api.study_tables import MAX_JOBS, Study, StudyPage, StudyRequest
-from app.api.submission import earlier_plan
+from app.api.submission import accepted, starting_plan
 from app.api.waiting import CANCEL_SECONDS, until_ended
-from solver import InputError, check, read_parameters
-from solver.city.road_times import check_osrm
+from solver import InputError, read_parameters
 from solver.errors import refuse_field, shown
-from solver.reading.decoding import parse_document
 
 router = APIRouter(prefix="/v1/studies", tags=["studies"])
-
-_MAX_BODY_BYTES = 2**20
 
 
 @router.post("", status_code=202, openapi_extra=json_body("StudyRequest"))
@@ -34,11 +30,12 @@ async def create_study(
     owner: Owner,
     service: Service,
     query: Annotated[WaitQuery, Query()],
+    idempotency_key: IdempotencyKey = None,
 ) -> Study:
     """Queues a job for each combination of the values in `vary`."""
-    study = await run_in_threadpool(
-        _submit, service, owner, await read_body(request, _MAX_BODY_BYTES)
-    )
+    body = await read_body(request, MAX_SMALL_BODY_BYTES)
+    study = await handled(_submit, service, body, owner, idempotency_key)
+    service.sweeper.wake()
     response.headers["Location"] = f"{router.prefix}/{study.id}"
     return await _wait(request, service, owner, study.id, query.wait) if query.wait else study
 
@@ -91,51 +88,41 @@ async def _wait(
     )
 
 
-def _submit(service: Parts, owner: str, body: bytes) -> Study:
-    try:
-        asked = StudyRequest.model_validate(parse_document(body, _MAX_BODY_BYTES))
-    except ValidationError as error:
-        refuse_fields(error.errors())
-        raise
-    if not 1 <= (size := math.prod(map(len, asked.vary.values()))) <= MAX_JOBS:
-        refuse_field(
-            "invalid_request",
-            "vary",
-            f"That makes {min(size, 10**9):,} jobs. Give values for 1 to {MAX_JOBS}.",
-        )
-    if "plan_job_id" in asked.vary:
-        refuse_field(
-            "invalid_request",
-            "vary",
-            "A study starts from one plan. Put plan_job_id in parameters.",
-        )
-    check_queue(service, owner, size)
-    instance, plan, runs = service.store.instances.load(owner, asked.instance_id), None, []
+def _submit(service: Parts, body: bytes, owner: str, idempotency_key: str | None) -> Study:
+    studies, once = service.store.studies, idempotency(idempotency_key, body)
+    if first := studies.repeated(owner, once):
+        return Study.of(first)
+    asked = read_model(StudyRequest, body)
+    check_queue(service, owner, _size(asked))
+    instance = service.store.instances.load(owner, asked.instance_id)
+    start, runs = None, []
     for values in product(*asked.vary.values()):
         varied = dict(zip(asked.vary, values, strict=True))
         try:
             parameters = read_parameters(asked.parameters | varied)
-            check_osrm(parameters, service.settings.osrm_url)
-            plan = plan or earlier_plan(service, owner, parameters.plan_job_id)
+            start = start or starting_plan(service, owner, parameters)
             understood = parameters.model_dump(mode="json")
-            runs.append(
-                (
-                    {name: understood[name] for name in varied},
-                    within_limits(
-                        service.settings, instance, check(instance, parameters, plan), parameters
-                    ),
-                )
-            )
+            job = accepted(service, instance, parameters, start)
+            runs.append(({name: understood[name] for name in varied}, job))
         except InputError as error:
-            raise InputError(
-                error.code, f"With {shown(varied)}: {error.detail}", error.faults
-            ) from None
-    vary = {name: [own[name] for own, _ in runs] for name in asked.vary}
-    vary = {
-        name: [value for k, value in enumerate(own) if value not in own[:k]]
-        for name, own in vary.items()
-    }
-    study = {"owner": owner, "instance_id": asked.instance_id, "name": asked.name, "vary": vary}
-    stored = service.store.studies.submit(study, instance, runs, plan)
-    service.sweeper.wake()
-    return Study.of(stored)
+            detail = f"With {shown(varied)}: {error.detail}"
+            raise InputError(error.code, detail, error.faults) from None
+    vary = {name: _distinct([own[name] for own, _ in runs]) for name in asked.vary}
+    study = asked.model_dump(exclude={"parameters"}) | {"owner": owner, "vary": vary}
+    return Study.of(studies.submit(study, instance, runs, start.plan if start else None, once))
+
+
+def _size(asked: StudyRequest) -> int:
+    """The number of jobs, if the study can be run."""
+    size = math.prod(map(len, asked.vary.values()))
+    if not 1 <= size <= MAX_JOBS:
+        message = f"That makes {min(size, 10**9):,} jobs. Give values for 1 to {MAX_JOBS}."
+        refuse_field("invalid_request", "vary", message)
+    for name in asked.vary.keys() & {"plan", "plan_job_id"}:
+        message = f"A study starts from one plan. Put {name} in parameters."
+        refuse_field("invalid_request", "vary", message)
+    return size
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    return [value for k, value in enumerate(values) if value not in values[:k]]

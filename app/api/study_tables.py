@@ -8,7 +8,8 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
-from app.api.schemas import Name
+from app.api.schemas import Metadata, Name
+from app.store.leniency import as_stored
 from app.store.tables import Status
 from solver.arrays import Json
 from solver.metrics import Metrics
@@ -28,6 +29,7 @@ class StudyRequest(BaseModel, extra="forbid"):
         description=f"Values of parameters. Each combination is a job, up to {MAX_JOBS}.",
     )
     name: Name | None = None
+    metadata: Metadata | None = None
 
 
 class StudyRow(BaseModel):
@@ -45,6 +47,7 @@ class Study(BaseModel):
     id: str
     instance_id: str
     name: str | None
+    metadata: dict[str, Any] | None = None
     status: Status
     vary: dict[str, list[Any]]
     rows: list[StudyRow]
@@ -53,16 +56,15 @@ class Study(BaseModel):
     @classmethod
     def of(cls, study: Json) -> "Study":
         costs = [_costs(row) for row in study["rows"]]
-        rows = [
-            row | {"pareto": own is not None and not any(_dominates(other, own) for other in costs)}
-            for row, own in zip(study["rows"], costs, strict=True)
-        ]
-        return cls.model_validate(
-            study | {"rows": rows, "status": _status({row["status"] for row in rows})}
-        )
+        rows = []
+        for row, own in zip(study["rows"], costs, strict=True):
+            pareto = own is not None and not any(_dominates(other, own) for other in costs)
+            rows.append(as_stored(StudyRow, row | {"pareto": pareto}))
+        status = _status({row.status for row in rows})
+        return as_stored(cls, study | {"rows": rows, "status": status})
 
     def as_csv(self) -> bytes:
-        figures = [row.metrics.model_dump() if row.metrics else {} for row in self.rows]
+        figures = [dict(row.metrics or {}) for row in self.rows]
         names = list({name: None for own in figures for name in own})
         # A varied parameter may share its name with a figure.
         varied = [f"input_{name}" if name in names else name for name in self.vary]
@@ -99,6 +101,7 @@ def _costs(row: Json) -> dict[str, float] | None:
         return None
     metrics, values = row["metrics"], row["values"]
     share = values.get("max_moved_share")
+    metrics = {name: value for name, value in metrics.items() if isinstance(value, int | float)}
     return {name: metrics[name] for name in _COSTS if name in metrics} | {
         "late": -metrics.get("on_time_share", 0),
         "moved": 1 if share is None else share,

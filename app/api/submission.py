@@ -1,15 +1,15 @@
 """From the body of POST /v1/jobs to a queued job."""
 
-import hashlib
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from app.api.context import Parts
+from app.api.idempotency import idempotency
 from app.api.limits import check_queue, within_limits
 from app.api.problems import refuse_fields
 from app.api.schemas import JobRequest
-from app.store.jobs import Idempotency
+from app.store.jobs import Label
 from app.store.rows import StoreError
 from app.store.tables import Status
 from solver import InputError, Instance, Parameters, Plan, check, read_parameters
@@ -21,31 +21,48 @@ from solver.reading.files import read_collection
 
 
 def submit(service: Parts, body: bytes, owner: str, idempotency_key: str | None) -> Json:
-    store = service.store
-    once = (
-        Idempotency(idempotency_key, hashlib.sha256(body).hexdigest()) if idempotency_key else None
-    )
-    if once and (job := store.jobs.repeated(owner, once)):
-        return job
+    jobs, once = service.store.jobs, idempotency(idempotency_key, body)
+    if first := jobs.repeated(owner, once):
+        return first
     check_queue(service, owner)
     request = _read_request(parse_document(body, service.settings.max_upload_bytes))
-    instance, parameters = _read_both(service, owner, request)
-    check_osrm(parameters, service.settings.osrm_url)
-    plan = earlier_plan(service, owner, parameters.plan_job_id)
-    parameters = within_limits(
-        service.settings, instance, check(instance, parameters, plan), parameters
-    )
-    return store.jobs.submit(
-        owner, request.name, instance, parameters, request.instance_id, once, plan
-    )
+    instance, asked = _read_both(service, owner, request)
+    start = starting_plan(service, owner, asked)
+    parameters = accepted(service, instance, asked, start)
+    label = Label(request.name, request.metadata)
+    return jobs.submit(owner, label, instance, parameters, request.instance_id, once, start.plan)
 
 
-def earlier_plan(service: Parts, owner: str, job_id: str | None) -> Plan | None:
-    if job_id is None:
-        return None
+class StartingPlan(NamedTuple):
+    plan: Plan | None = None
+    version: str | None = None  # of a named plan, such as north@3
+
+
+def starting_plan(service: Parts, owner: str, asked: Parameters) -> StartingPlan:
+    """The stored plan that the parameters name."""
+    if asked.plan is not None and asked.plan_job_id is not None:
+        refuse_field("invalid_parameters", "plan", "Give plan or plan_job_id, not both.")
+    if asked.plan is not None:
+        plan, reference = service.store.plans.load(owner, asked.plan)
+        return StartingPlan(plan, str(reference))
+    if asked.plan_job_id is not None:
+        return StartingPlan(ended_jobs_plan(service, owner, asked.plan_job_id))
+    return StartingPlan()
+
+
+def ended_jobs_plan(service: Parts, owner: str, job_id: str) -> Plan:
     if not Status(service.store.jobs.get(owner, job_id)["status"]).ended:
         raise StoreError("no_plan", f"Job {job_id} has not ended. Wait for it, or cancel it.")
     return service.store.jobs.solution(owner, job_id).plan
+
+
+def accepted(
+    service: Parts, instance: Instance, asked: Parameters, start: StartingPlan
+) -> Parameters:
+    """The parameters as a job records them: checked, with their defaults and the plan's version."""
+    check_osrm(asked, service.settings.osrm_url)
+    parameters = check(instance, asked, start.plan).model_copy(update={"plan": start.version})
+    return within_limits(service.settings, instance, parameters, asked)
 
 
 def _read_request(document: Any) -> JobRequest:

@@ -5,7 +5,8 @@ import time
 from app.api.context import Parts
 from app.cli.terminal import console, print_result
 from app.settings import LOCAL_OWNER
-from app.store.jobs import Idempotency
+from app.store.idempotency import Idempotency
+from app.store.jobs import Label
 from app.store.tables import Status
 from solver import BalancedParameters, check, read_instance
 from solver.generate.city import DEMO_DISTRICTS, demo_city
@@ -24,7 +25,7 @@ def show_demo(service: Parts, address: str) -> None:
     if job is None:
         city = read_instance(demo_city())
         asked = BalancedParameters(districts=DEMO_DISTRICTS, time_limit_seconds=_SECONDS)
-        job = jobs.submit(owner, "Example city", city, check(city, asked), once=_ONCE)
+        job = jobs.submit(owner, Label("Example city"), city, check(city, asked), once=_ONCE)
         service.sweeper.wake()
     while not Status(job["status"]).ended:
         time.sleep(0.2)

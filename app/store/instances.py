@@ -6,14 +6,15 @@ from sqlalchemy import Connection, delete, insert, select
 from sqlalchemy.exc import IntegrityError
 
 from app.store.database import Database
-from app.store.rows import StoreError, new_id, not_found, owned, page
+from app.store.idempotency import Idempotency, key_columns, made_before
+from app.store.rows import StoreError, new_id, not_found, owned, page, without_data
 from app.store.tables import instances, road_times
 from solver import Instance
 from solver.arrays import Floats, Json
 from solver.geography.projection import bounding_box
 from solver.writing.stored import dump_instance, dump_times, load_instance, load_times
 
-_LISTED = select(*(column for column in instances.c if column.name != "data"))
+_LISTED = select(*without_data(instances))
 
 
 def instance_row(owner: str, name: str | None, instance: Instance) -> Json:
@@ -47,11 +48,21 @@ class Instances:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def add(self, owner: str, name: str | None, instance: Instance) -> Json:
-        row = instance_row(owner, name, instance)
-        with self._database.write() as connection:
-            connection.execute(insert(instances).values(**row, created_at=self._database.now()))
-        return self.get(owner, row["id"])
+    def add(
+        self, owner: str, name: str | None, instance: Instance, once: Idempotency | None = None
+    ) -> Json:
+        row = instance_row(owner, name, instance) | key_columns(once)
+        try:
+            with self._database.write() as connection:
+                connection.execute(insert(instances).values(**row, created_at=self._database.now()))
+                return dict(connection.execute(_LISTED.filter_by(id=row["id"])).mappings().one())
+        except IntegrityError:
+            if first := self.repeated(owner, once):  # the same key came in meanwhile
+                return first
+            raise
+
+    def repeated(self, owner: str, once: Idempotency | None) -> Json | None:
+        return made_before(self._database, instances, owner, once)
 
     def get(self, owner: str, instance_id: str) -> Json:
         with self._database.read() as connection:

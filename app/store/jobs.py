@@ -7,7 +7,9 @@ from sqlalchemy.exc import IntegrityError
 
 from app.store.attempts import WAITING
 from app.store.database import Database
+from app.store.idempotency import Idempotency, key_columns, made_before
 from app.store.instances import instance_row
+from app.store.leniency import as_stored
 from app.store.rows import StoreError, new_id, not_found, owned, page
 from app.store.tables import Status, given_plans, instances, jobs, results
 from solver import Instance, Parameters, Plan, Result, Solution
@@ -15,14 +17,16 @@ from solver.arrays import Json
 from solver.writing.stored import dump_plan, load_plan
 
 
-class Idempotency(NamedTuple):
-    key: str
-    digest: str  # of the request that came with the key
+class Label(NamedTuple):
+    """What the caller says of a job for its own use."""
+
+    name: str | None = None
+    metadata: Json | None = None
 
 
 def job_row(
     owner: str,
-    name: str | None,
+    label: Label,
     instance_id: str | None,
     instance: Instance,
     parameters: Parameters,
@@ -31,7 +35,7 @@ def job_row(
         "id": new_id("job"),
         "owner": owner,
         "instance_id": instance_id,
-        "name": name,
+        **label._asdict(),
         "status": Status.QUEUED,
         "parameters": parameters.model_dump(mode="json"),
         "progress": WAITING,
@@ -42,8 +46,8 @@ def job_row(
     }
 
 
-def given_plan_data(plan: Plan | None) -> bytes | None:
-    """A job needs only the names and the shapes of the plan that it starts from."""
+def outline_data(plan: Plan | None) -> bytes | None:
+    """Only the names and the shapes, which are all that another job needs of a plan."""
     return None if plan is None else dump_plan(Plan(plan.names, plan.labels[:0], plan.shapes, []))
 
 
@@ -71,7 +75,7 @@ class Jobs:
     def submit(
         self,
         owner: str,
-        name: str | None,
+        label: Label,
         instance: Instance,
         parameters: Parameters,
         instance_id: str | None = None,
@@ -79,10 +83,10 @@ class Jobs:
         plan: Plan | None = None,
     ) -> Json:
         """Queues a job. Without `instance_id` the instance is stored too, or neither is."""
-        stored = None if instance_id else instance_row(owner, name, instance)
-        row = job_row(owner, name, stored["id"] if stored else instance_id, instance, parameters)
-        row |= {"idempotency_key": once and once.key, "request_digest": once and once.digest}
-        given = given_plan_data(plan)
+        stored = None if instance_id else instance_row(owner, label.name, instance)
+        row = job_row(owner, label, stored["id"] if stored else instance_id, instance, parameters)
+        row |= key_columns(once)
+        given = outline_data(plan)
         try:
             with self._database.write() as connection:
                 now = self._database.now()
@@ -93,21 +97,12 @@ class Jobs:
                     connection.execute(select(jobs).filter_by(id=row["id"])).mappings().one()
                 )
         except IntegrityError:  # the same key came in meanwhile, or the instance was deleted
-            if once and (first := self.repeated(owner, once)):
+            if first := self.repeated(owner, once):
                 return first
             raise not_found("instance", str(instance_id)) from None
 
-    def repeated(self, owner: str, once: Idempotency) -> Json | None:
-        """The job that this key has made already."""
-        with self._database.read() as connection:
-            query = select(jobs).filter_by(owner=owner, idempotency_key=once.key)
-            row = connection.execute(query).mappings().first()
-        if row and row["request_digest"] != once.digest:
-            raise StoreError(
-                "idempotency_key_reused",
-                f"This Idempotency-Key made job {row['id']} from another body. Use a new key.",
-            )
-        return dict(row) if row else None
+    def repeated(self, owner: str, once: Idempotency | None) -> Json | None:
+        return made_before(self._database, jobs, owner, once)
 
     def get(self, owner: str, job_id: str) -> Json:
         with self._database.read() as connection:
@@ -141,11 +136,18 @@ class Jobs:
             return connection.scalar(query) or 0
 
     def result(self, owner: str, job_id: str) -> Result:
-        return Result.model_validate(self._stored(owner, job_id, "result")["result"])
+        return as_stored(Result, self._stored(owner, job_id, "result")["result"])
 
     def solution(self, owner: str, job_id: str) -> Solution:
         row = self._stored(owner, job_id, "result", "plan")
-        return Solution(load_plan(row["plan"]), Result.model_validate(row["result"]))
+        return Solution(load_plan(row["plan"]), as_stored(Result, row["result"]))
+
+    def relabel(self, owner: str, job_id: str, changes: Json) -> Json:
+        """`changes` has any of the fields of a `Label`."""
+        if changes:
+            with self._database.write() as connection:
+                connection.execute(update(jobs).where(owned(jobs, owner, job_id)).values(**changes))
+        return self.get(owner, job_id)
 
     def cancel(self, owner: str, job_id: str) -> None:
         """Ends a queued job, asks a running one to stop, and leaves any other as it is."""

@@ -1,10 +1,10 @@
-"""What the tables of instances and of jobs have in common."""
+"""What the tables have in common."""
 
 import re
 import secrets
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, Table, and_, false
+from sqlalchemy import Column, ColumnElement, Connection, Select, Table, and_, false
 
 from solver.arrays import Json
 from solver.errors import shown
@@ -27,6 +27,10 @@ def new_id(prefix: str) -> str:
 def owned(table: Table, owner: str, row_id: str) -> ColumnElement[bool]:
     # Text that is no id is kept from Postgres, which raises an error for a NUL.
     return and_(table.c.id == row_id, table.c.owner == owner) if _ID.fullmatch(row_id) else false()
+
+
+def without_data(table: Table) -> list[Column[Any]]:
+    return [column for column in table.c if column.name != "data"]
 
 
 def not_found(kind: str, row_id: str) -> StoreError:

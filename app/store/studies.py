@@ -4,7 +4,8 @@ from sqlalchemy import Connection, delete, insert, select
 from sqlalchemy.exc import IntegrityError
 
 from app.store.database import Database
-from app.store.jobs import cancel_jobs, given_plan_data, insert_job, job_row
+from app.store.idempotency import Idempotency, key_columns, made_before
+from app.store.jobs import Label, cancel_jobs, insert_job, job_row, outline_data
 from app.store.rows import new_id, not_found, owned, page
 from app.store.tables import jobs, studies, study_jobs
 from solver import Instance, Parameters, Plan
@@ -21,24 +22,30 @@ class Studies:
         instance: Instance,
         runs: list[tuple[Json, Parameters]],
         plan: Plan | None,
+        once: Idempotency | None,
     ) -> Json:
-        """Queues all the jobs, or none. `study` has the owner, instance_id, name and vary."""
-        study_id, owner, given = new_id("study"), study["owner"], given_plan_data(plan)
+        """Queues all the jobs, or none. `study` has owner, instance_id, name, metadata and vary."""
+        study = study | {"id": new_id("study")} | key_columns(once)
+        owner, given = study["owner"], outline_data(plan)
+        label = Label(study["name"], study["metadata"])
         try:
             with self._database.write() as connection:
                 now = self._database.now()
-                connection.execute(insert(studies).values(**study, id=study_id, created_at=now))
+                connection.execute(insert(studies).values(**study, created_at=now))
                 for varied, parameters in runs:
-                    row = job_row(owner, study["name"], study["instance_id"], instance, parameters)
+                    row = job_row(owner, label, study["instance_id"], instance, parameters)
                     insert_job(connection, row | {"created_at": now}, given)
-                    connection.execute(
-                        insert(study_jobs).values(
-                            job_id=row["id"], study_id=study_id, varied=varied
-                        )
-                    )
-        except IntegrityError:
+                    member = {"job_id": row["id"], "study_id": study["id"], "varied": varied}
+                    connection.execute(insert(study_jobs).values(**member))
+                return _with_rows(connection, _find(connection, owner, study["id"]))
+        except IntegrityError:  # the same key came in meanwhile, or the instance was deleted
+            if first := self.repeated(owner, once):
+                return first
             raise not_found("instance", study["instance_id"]) from None
-        return self.get(owner, study_id)
+
+    def repeated(self, owner: str, once: Idempotency | None) -> Json | None:
+        first = made_before(self._database, studies, owner, once)
+        return first and self.get(owner, first["id"])
 
     def get(self, owner: str, study_id: str) -> Json:
         with self._database.read() as connection:

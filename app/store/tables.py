@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime
 from enum import StrEnum
+from typing import Any
 
 from sqlalchemy import (
     JSON,
@@ -60,6 +61,16 @@ metadata = MetaData(
     }
 )
 
+
+def _idempotency() -> list[Any]:
+    """The key that a row was made with, and a digest of its request. See `idempotency`."""
+    return [
+        Column("idempotency_key", Text),
+        Column("request_digest", Text),
+        Index(None, "owner", "idempotency_key", unique=True),
+    ]
+
+
 instances = Table(
     "instances",
     metadata,
@@ -70,6 +81,7 @@ instances = Table(
     Column("created_at", Moment, nullable=False),
     Column("summary", _Document, nullable=False),
     Column("data", LargeBinary, nullable=False),
+    *_idempotency(),
     Index(None, "owner", "serial"),
 )
 
@@ -98,6 +110,7 @@ jobs = Table(
     Column("started_at", Moment),
     Column("heartbeat_at", Moment),
     Column("finished_at", Moment),
+    Column("metadata", _Document),
     UniqueConstraint("owner", "idempotency_key"),
     Index(None, "owner", "serial"),
     Index(None, "status", "serial"),
@@ -113,6 +126,8 @@ studies = Table(
     Column("name", Text),
     Column("vary", _Document, nullable=False),
     Column("created_at", Moment, nullable=False),
+    Column("metadata", _Document),
+    *_idempotency(),
     Index(None, "owner", "serial"),
 )
 
@@ -133,7 +148,7 @@ road_times = Table(
     Column("minutes", LargeBinary, nullable=False),
 )
 
-# A job's own copy of the plan that `plan_job_id` names, which may be deleted before it runs.
+# A job's own copy of the plan that it starts from, which may be deleted before it runs.
 given_plans = Table(
     "given_plans",
     metadata,
@@ -148,4 +163,45 @@ results = Table(
     Column("job_id", ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
     Column("result", _Document, nullable=False),
     Column("plan", LargeBinary, nullable=False),
+)
+
+# Counts each plan's versions, so that the number of a deleted one is not given out again.
+plans = Table(
+    "plans",
+    metadata,
+    Column("serial", _Serial, primary_key=True),
+    Column("owner", Text, nullable=False),
+    Column("name", Text, nullable=False),
+    Column("last_version", Integer, nullable=False),
+    UniqueConstraint("owner", "name"),
+)
+
+plan_versions = Table(
+    "plan_versions",
+    metadata,
+    Column("serial", _Serial, primary_key=True),
+    Column("owner", Text, nullable=False),
+    Column("name", Text, nullable=False),
+    Column("version", Integer, nullable=False),
+    Column("job_id", Text),  # no foreign key: the job may be deleted
+    Column("created_at", Moment, nullable=False),
+    Column("summary", _Document, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+    *_idempotency(),
+    UniqueConstraint("owner", "name", "version"),
+)
+
+# Ended jobs that a webhook has yet to hear of. Each holds a copy, since the job may be deleted.
+notices = Table(
+    "notices",
+    metadata,
+    Column("serial", _Serial, primary_key=True),
+    Column("id", Text, nullable=False),
+    Column("owner", Text, nullable=False),
+    Column("receiver", Integer),  # a position among the owner's URLs; null until it is addressed
+    Column("job", _Document, nullable=False),
+    Column("tries", Integer, nullable=False),
+    Column("created_at", Moment, nullable=False),
+    Column("due_at", Moment, nullable=False),
+    Index(None, "owner", "receiver", "due_at"),
 )

@@ -12,7 +12,7 @@ from solver.geography.polygons import tight_shape
 from solver.geography.projection import route_line
 from solver.geography.streets import Roads
 from solver.instance import Instance
-from solver.result import Solution
+from solver.result import Plan, Solution
 from solver.writing.kml import districts_kml
 from solver.writing.spreadsheets import (
     assignments_csv,
@@ -38,6 +38,14 @@ def districts_geojson(instance: Instance, solution: Solution, tight: bool = Fals
     return _collection(
         _feature(row.district, mapping(shape), row.model_dump())
         for row, shape in zip(solution.result.districts, shapes, strict=True)
+    )
+
+
+def plan_geojson(plan: Plan) -> bytes:
+    """The districts with only their names, for a plan that has no figures."""
+    return _collection(
+        _feature(name, mapping(shape), {"district": name})
+        for name, shape in zip(plan.names, plan.shapes, strict=True)
     )
 
 

@@ -76,3 +76,13 @@ def land(role, kind, km, **properties):
 
 def adding(document, *features):
     return document | {"features": [*document["features"], *features]}
+
+
+def zone(name, west_km, east_km, column="district"):
+    """A district drawn as a box across the street, 2 km wide and wound clockwise."""
+    box = shapely.box(west_km * KM, -KM, east_km * KM, KM, ccw=False)
+    return {"type": "Feature", "geometry": box.__geo_interface__, "properties": {column: name}}
+
+
+def zones(*features):
+    return {"type": "FeatureCollection", "features": list(features)}
