@@ -1,6 +1,7 @@
 """Runs one job: claim it, solve it, report it."""
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -19,7 +20,8 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _BEAT_SECONDS = 0.25
-_PATIENCE_SECONDS = 60
+_RETRY_SECONDS = 1
+_PARTING_SECONDS = 5  # for which a worker that is leaving still tries to save
 
 
 def run_next(
@@ -46,6 +48,7 @@ def run_job(
     began, job_id = time.monotonic(), attempt.job_id
     log.info("Started %s, attempt %d.", job_id, attempt.number)
     with _Heartbeat(store, attempt) as heartbeat:
+        patiently = partial(_patiently, leaving, heartbeat)
 
         def finding(share: float) -> None:
             if heartbeat.told_to_stop or leaving.is_set():
@@ -53,10 +56,12 @@ def run_job(
             heartbeat.note(Progress(fraction=share, phase="travel_times"))
 
         try:
-            instance = _patiently(partial(store.instances.load, attempt.owner, attempt.instance_id))
-            plan, saved = _patiently(partial(store.attempts.plans, attempt))
+            instance = patiently(partial(store.instances.load, attempt.owner, attempt.instance_id))
+            plan, saved = patiently(partial(store.attempts.plans, attempt))
             parameters, loaded = read_parameters(attempt.parameters), time.monotonic() - began
-            _find_road_times(store, attempt, instance, parameters, osrm_url, finding)
+            patiently(
+                partial(_find_road_times, store, attempt, instance, parameters, osrm_url, finding)
+            )
             solution = solve(
                 instance,
                 parameters,
@@ -70,17 +75,18 @@ def run_job(
             )
             if solution.result.stopped_by == "cancelled" and not heartbeat.told_to_stop:
                 so_far = solution.result.model_copy(update={"final": False, "stopped_by": None})
-                store.attempts.save(attempt, Solution(solution.plan, so_far))
-                store.attempts.hand_back(attempt)
-            elif _patiently(partial(store.attempts.save, attempt, solution)):
+                _save_if_possible(store, attempt, Solution(solution.plan, so_far))
+                patiently(partial(store.attempts.hand_back, attempt))
+            elif patiently(partial(store.attempts.save, attempt, solution)):
                 log.info("Finished %s.", job_id)
         except _StoppedError:
-            _patiently(partial(store.attempts.hand_back, attempt))
-        except OperationalError:
-            log.exception("The database is away. The sweeper will requeue %s.", job_id)
+            patiently(partial(store.attempts.hand_back, attempt))
+        except OperationalError as error:
+            log.warning("%s is handed back unsaved: %s", job_id, error.orig)
+            store.attempts.hand_back(attempt)
         except Exception as error:
             log.exception("%s failed.", job_id)
-            _patiently(partial(store.attempts.fail, attempt, _explained(error)))
+            patiently(partial(store.attempts.fail, attempt, _explained(error)))
     log.info("Left %s after %.1f s.", job_id, time.monotonic() - began)
 
 
@@ -140,16 +146,25 @@ def _save_if_possible(store: Store, attempt: Attempt, solution: Solution) -> Non
         log.warning("The plan so far of %s was not saved: %s", attempt.job_id, error.orig)
 
 
-def _patiently(step: Callable[[], T]) -> T:
-    """Outlasts a restart of the database."""
-    deadline = time.monotonic() + _PATIENCE_SECONDS
+def _patiently(leaving: threading.Event, heartbeat: _Heartbeat, step: Callable[[], T]) -> T:
+    """Outlasts a database that is away or full, for as long as the job is wanted of this worker.
+
+    Giving up would only have the next worker search again, and fail to save again.
+    """
+    deadline = math.inf
+    waiting = False
     while True:
         try:
             return step()
-        except OperationalError:
+        except OperationalError as error:
+            if leaving.is_set() or heartbeat.told_to_stop:
+                deadline = min(deadline, time.monotonic() + _PARTING_SECONDS)
             if time.monotonic() > deadline:
                 raise
-            time.sleep(1)
+            if not waiting:
+                log.warning("The database is away or full; waiting for it: %s", error.orig)
+            waiting = True
+            time.sleep(_RETRY_SECONDS)
 
 
 def _explained(error: Exception) -> dict[str, object]:

@@ -125,8 +125,11 @@ class Attempts:
         with self._database.write() as connection:
             self._requeue(connection, attempt.is_current)
 
-    def requeue_stalled(self, seconds: float) -> None:
-        """Takes jobs from workers that have been silent this long."""
+    def requeue_stalled(self, seconds: float, blame: bool = True) -> None:
+        """Takes jobs from workers that have been silent this long.
+
+        Without `blame` the silence was not the job's doing, and does not count against it.
+        """
         silent = jobs.c.heartbeat_at < self._database.now(seconds)
         stalled = and_(jobs.c.status == Status.RUNNING, silent)
         with self._database.read() as connection:
@@ -138,9 +141,12 @@ class Attempts:
             "have run out of memory; see their logs.",
         }
         with self._database.write() as connection:
-            hopeless = and_(stalled, jobs.c.stalls >= MAX_STALLS - 1, ~jobs.c.cancel_requested)
-            self._end(connection, hopeless, Status.FAILED, error)
-            self._requeue(connection, stalled, stalls=jobs.c.stalls + 1)
+            taken = _unlocked(connection, stalled)
+            if blame:
+                _change(connection, taken, stalls=jobs.c.stalls + 1)
+                hopeless = and_(taken, jobs.c.stalls >= MAX_STALLS, ~jobs.c.cancel_requested)
+                self._end(connection, hopeless, Status.FAILED, error)
+            self._requeue(connection, taken)
 
     def unsent(self, resend_after_seconds: float | None) -> list[str]:
         """Queued jobs that the broker was never told of, or was told of this long ago."""
@@ -153,11 +159,12 @@ class Attempts:
 
     def mark_sent(self, job_id: str) -> None:
         with self._database.write() as connection:
-            _change(connection, jobs.c.id == job_id, sent_at=self._database.now())
+            job = _unlocked(connection, jobs.c.id == job_id)
+            _change(connection, job, sent_at=self._database.now())
 
-    def _requeue(self, connection: Connection, which: ColumnElement[bool], **values: Any) -> None:
+    def _requeue(self, connection: Connection, which: ColumnElement[bool]) -> None:
         self._end(connection, and_(which, jobs.c.cancel_requested), Status.CANCELLED)
-        _change(connection, which, status=Status.QUEUED, progress=WAITING, sent_at=None, **values)
+        _change(connection, which, status=Status.QUEUED, progress=WAITING, sent_at=None)
 
     def _end(
         self,
@@ -168,6 +175,12 @@ class Attempts:
     ) -> None:
         now = self._database.now()
         _change(connection, which, status=status, error=error, progress=_ABANDONED, finished_at=now)
+
+
+def _unlocked(connection: Connection, which: ColumnElement[bool]) -> ColumnElement[bool]:
+    """`which`, less the jobs that another transaction holds: its process may be frozen."""
+    query = select(jobs.c.id).where(which).limit(_BATCH).with_for_update(skip_locked=True)
+    return and_(jobs.c.id.in_(connection.scalars(query).all()), which)
 
 
 def _change(connection: Connection, which: ColumnElement[bool], **values: Any) -> bool:

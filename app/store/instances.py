@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from sqlalchemy import Connection, delete, insert, select
+from sqlalchemy import Connection, delete, func, insert, select
 from sqlalchemy.exc import IntegrityError
 
 from app.store.database import Database
@@ -53,7 +53,7 @@ class Instances:
     ) -> Json:
         row = instance_row(owner, name, instance) | key_columns(once)
         try:
-            with self._database.write() as connection:
+            with self._database.write(len(row["data"])) as connection:
                 connection.execute(insert(instances).values(**row, created_at=self._database.now()))
                 return dict(connection.execute(_LISTED.filter_by(id=row["id"])).mappings().one())
         except IntegrityError:
@@ -72,6 +72,16 @@ class Instances:
             raise not_found("instance", instance_id)
         return dict(row)
 
+    def size(self, owner: str, instance_id: str) -> tuple[int, int]:
+        """Its customers, and the bytes that it is stored in."""
+        query = select(instances.c.summary, func.length(instances.c.data))
+        with self._database.read() as connection:
+            row = connection.execute(query.where(owned(instances, owner, instance_id))).first()
+        if row is None:
+            raise not_found("instance", instance_id)
+        summary, stored_bytes = row
+        return summary["customers"], stored_bytes
+
     def load(self, owner: str, instance_id: str) -> Instance:
         with self._database.read() as connection:
             data = read_instance_data(connection, owner, instance_id)
@@ -86,7 +96,7 @@ class Instances:
     def keep_times(self, instance_id: str, key: str, minutes: Floats) -> None:
         row = {"instance_id": instance_id, "key": key, "minutes": dump_times(minutes)}
         # Another job may have kept them meanwhile, or the instance may be gone.
-        with suppress(IntegrityError), self._database.write() as connection:
+        with suppress(IntegrityError), self._database.write(minutes.nbytes) as connection:
             connection.execute(insert(road_times).values(**row))
 
     def page(self, owner: str, limit: int, cursor: str | None) -> tuple[list[Json], str | None]:
@@ -94,8 +104,9 @@ class Instances:
             return page(connection, _LISTED.where(instances.c.owner == owner), limit, cursor)
 
     def delete(self, owner: str, instance_id: str) -> None:
+        _, stored_bytes = self.size(owner, instance_id)
         try:
-            with self._database.write() as connection:
+            with self._database.write(stored_bytes) as connection:
                 done = connection.execute(
                     delete(instances).where(owned(instances, owner, instance_id))
                 )

@@ -88,7 +88,7 @@ class Jobs:
         row |= key_columns(once)
         given = outline_data(plan)
         try:
-            with self._database.write() as connection:
+            with self._database.write(len(stored["data"]) if stored else 0) as connection:
                 now = self._database.now()
                 if stored:
                     connection.execute(insert(instances).values(**stored, created_at=now))
@@ -111,6 +111,12 @@ class Jobs:
         if row is None:
             raise not_found("job", job_id)
         return dict(row)
+
+    def several(self, job_ids: list[str]) -> list[Json]:
+        """Those that still exist, of any owner."""
+        with self._database.read() as connection:
+            found = connection.execute(select(jobs).where(jobs.c.id.in_(job_ids)))
+            return [dict(row) for row in found.mappings()]
 
     def page(
         self,

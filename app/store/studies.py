@@ -51,6 +51,12 @@ class Studies:
         with self._database.read() as connection:
             return _with_rows(connection, _find(connection, owner, study_id))
 
+    def several(self, study_ids: list[str]) -> list[Json]:
+        """Those that still exist, of any owner."""
+        with self._database.read() as connection:
+            found = connection.execute(select(studies).where(studies.c.id.in_(study_ids)))
+            return [_with_rows(connection, dict(study)) for study in found.mappings().all()]
+
     def page(self, owner: str, limit: int, cursor: str | None) -> tuple[list[Json], str | None]:
         with self._database.read() as connection:
             found, cursor = page(connection, select(studies).filter_by(owner=owner), limit, cursor)

@@ -8,6 +8,7 @@ from app.store.database import Database
 from app.store.tables import Moment, Status, instances, jobs, studies, study_jobs
 
 _BATCH = 200
+_BATCH_BYTES = 2**30  # a guess from above; no caller waits for this
 
 
 class Activity(NamedTuple):
@@ -59,5 +60,5 @@ class Upkeep:
             with self._database.read() as connection:
                 ids = list(connection.scalars(select(table.c.id).where(old).limit(_BATCH)))
             if ids:
-                with self._database.write() as connection:
+                with self._database.write(_BATCH_BYTES) as connection:
                     connection.execute(delete(table).where(table.c.id.in_(ids), old))

@@ -128,7 +128,7 @@ def test_retention_deletes_only_what_has_ended_and_what_nothing_needs(make_api, 
     api.store.upkeep.delete_older_than(3600)
     assert len(api.get("/v1/jobs").json()["items"]) == 3
     time.sleep(0.01)
-    api.app.state.parts.sweeper.sweep()
+    api.app.state.parts.sweeper.tidy()
     left = [
         [each["id"] for each in api.get(f"/v1/{name}").json()["items"]]
         for name in ("jobs", "instances", "studies")

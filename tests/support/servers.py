@@ -109,6 +109,10 @@ class Postgres:
         self._process = Process([*serve, "-p", str(self._port)], **options)
         self._wait()
 
+    @property
+    def pid(self):
+        return self._process.popen.pid
+
     def new_database(self):
         import psycopg
 
