@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import orjson
+import shapely
 from shapely.geometry import mapping
 
 from solver.arrays import Json, groups
@@ -108,7 +109,7 @@ def instance_geojson(instance: Instance) -> bytes:
 
 class Download(NamedTuple):
     media_type: str
-    write: Callable[[Instance, Solution], bytes]
+    write: Callable[..., bytes]  # of an Instance, a Solution, and any options as keywords
 
 
 DOWNLOADS = {
@@ -125,9 +126,11 @@ DOWNLOADS = {
 
 def _land(instance: Instance) -> Iterable[Json]:
     if instance.area is not None:
-        yield _feature("area", mapping(instance.area), {"role": "area"})
+        yield _feature("area", mapping(shapely.orient_polygons(instance.area)), {"role": "area"})
     for number, barrier in enumerate(instance.barriers, 1):
-        yield _feature(f"barrier {number}", mapping(barrier), {"role": "barrier"})
+        yield _feature(
+            f"barrier {number}", mapping(shapely.orient_polygons(barrier)), {"role": "barrier"}
+        )
     if units := instance.units:
         for name, shape, own in zip(units.ids, units.shapes, units.properties, strict=True):
             yield _feature(name, mapping(shape), own | {"role": "unit"})
