@@ -8,14 +8,13 @@ from fastapi import FastAPI
 from fastapi.middleware.gzip import GZipMiddleware
 from fastapi_offline import FastAPIOffline
 
-from app.api import health, instances, jobs, metrics, page, plans, results, studies
+from app.api import downloads, health, instances, jobs, metrics, page, plans, results, studies
 from app.api.context import Parts
+from app.api.offloading import stop_helpers
 from app.api.openapi import complete
 from app.api.problems import handle_errors
 from app.api.tracing import RequestIds
 from app.settings import Settings
-from app.store import Store
-from app.sweeper import Sweeper
 from solver import __version__
 
 _DESCRIPTION = """Post customers, poll the job, and download compact, contiguous districts.
@@ -31,6 +30,7 @@ def create_app(settings: Settings) -> FastAPI:
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         with parts.sweeper:
             yield
+        stop_helpers()
         parts.store.database.engine.dispose()
 
     app: FastAPI = FastAPIOffline(
@@ -46,7 +46,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_middleware(GZipMiddleware, minimum_size=10_000, compresslevel=1)
     app.add_middleware(RequestIds)
     handle_errors(app)
-    for module in (instances, jobs, results, studies, plans, health, metrics, page):
+    for module in (instances, jobs, results, downloads, studies, plans, health, metrics, page):
         app.include_router(module.router)
     page.mount_files(app)
     generated = app.openapi
@@ -55,9 +55,8 @@ def create_app(settings: Settings) -> FastAPI:
 
 
 def _parts(settings: Settings) -> Parts:
-    store, broker = Store(settings.database), None
-    if settings.broker_url:
-        from app.broker import Broker  # Celery is slow to import, and often not needed
+    if settings.broker_url is None:
+        return Parts.of(settings, broker=None)
+    from app.broker import Broker  # Celery is slow to import, and often not needed
 
-        broker = Broker(settings.broker_url.get_secret_value())
-    return Parts(settings, store, broker, Sweeper(store, broker, settings))
+    return Parts.of(settings, Broker(settings.broker_url.get_secret_value()))

@@ -3,12 +3,16 @@
 import ipaddress
 import secrets
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Self
 from urllib.parse import urlsplit
 
 from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
+from app.api.schemas import Job
+from app.api.study_tables import Study
+from app.api.waiting import Watcher
 from app.settings import LOCAL_OWNER, Settings
 from app.store import Store
 from app.sweeper import Sweeper
@@ -26,6 +30,28 @@ class Parts:
     store: Store
     broker: "Broker | None"
     sweeper: Sweeper
+    job_watcher: Watcher[Job]
+    study_watcher: Watcher[Study]
+    in_helper: bool = False  # see `offloading`
+
+    @classmethod
+    def of(cls, settings: Settings, broker: "Broker | None") -> Self:
+        store = Store(settings.database)
+        return cls(
+            settings=settings,
+            store=store,
+            broker=broker,
+            sweeper=Sweeper(store, broker, settings),
+            job_watcher=Watcher(
+                "job", store.jobs.several, partial(Job.of, root=settings.root_path)
+            ),
+            study_watcher=Watcher("study", store.studies.several, Study.of),
+        )
+
+    def release_waiting_callers(self) -> None:
+        """Each gets its job or study as it stands."""
+        self.job_watcher.closing = True
+        self.study_watcher.closing = True
 
 
 async def _parts(request: Request) -> Parts:

@@ -12,15 +12,17 @@ log = logging.getLogger(__name__)
 router = APIRouter(tags=["health"])
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 async def check_liveness() -> Health:
     """The process answers."""
     return Health(version=__version__)
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz")
 def check_readiness(service: Service) -> Health:
-    """The database answers and is migrated, and the broker, if there is one, answers."""
+    """The database takes writes and is migrated, and the broker, if there is one, answers."""
     if not service.store.database.is_current():
         raise InputError("unavailable", "The database is not migrated. Run districter migrate.")
     if service.broker:

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query, Request, Response
 from app.api.bodies import read_upload
 from app.api.context import Owner, Parts, Service
 from app.api.idempotency import IdempotencyKey, idempotency
-from app.api.offloading import handled
+from app.api.offloading import built, handled, stored_instance
 from app.api.openapi import GeoJsonResponse, upload_body
 from app.api.schemas import InstanceDocument, InstancePage, PageQuery, StoredInstance, UploadQuery
 from solver import read_instance
@@ -58,10 +58,14 @@ def delete_instance(instance_id: str, owner: Owner, service: Service) -> None:
     response_model=InstanceDocument,
     response_class=GeoJsonResponse,
 )
-def download_features(instance_id: str, owner: Owner, service: Service) -> Response:
+async def download_features(instance_id: str, owner: Owner, service: Service) -> Response:
     """The instance as it was understood, in a form that can be posted again."""
-    data = instance_geojson(service.store.instances.load(owner, instance_id))
+    data = await built(_features, service, owner, instance_id)
     return Response(data, media_type=GeoJsonResponse.media_type)
+
+
+def _features(service: Parts, owner: str, instance_id: str) -> bytes:
+    return instance_geojson(stored_instance(service, owner, instance_id))
 
 
 def _store(

@@ -1,35 +1,24 @@
 """The routes that submit, follow and end jobs."""
 
-import asyncio
 import logging
-import math
-import time
-from collections.abc import AsyncIterator
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request, Response
-from fastapi.responses import StreamingResponse
+from fastapi import APIRouter, Header, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from app.api.bodies import MAX_SMALL_BODY_BYTES, read_body, read_model
 from app.api.context import Owner, Parts, Service
+from app.api.events import LAST_EVENT, EventStream, job_events
 from app.api.idempotency import IdempotencyKey
 from app.api.offloading import handled
 from app.api.openapi import job_body, json_body
 from app.api.schemas import Job, JobChanges, JobPage, JobQuery, WaitQuery
 from app.api.submission import submit
-from app.api.waiting import CANCEL_SECONDS, POLL_SECONDS, until_ended
+from app.api.waiting import CANCEL_SECONDS
 from app.logs import about
-from app.store.rows import StoreError
 
 log = logging.getLogger(__name__)
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
-
-_KEEP_ALIVE_SECONDS = 15
-
-
-class EventStream(StreamingResponse):
-    media_type = "text/event-stream"
 
 
 @router.post("", status_code=202, openapi_extra=job_body())
@@ -48,8 +37,8 @@ async def create_job(
     service.sweeper.wake()
     with about(job_id=job.id):
         log.info("Queued %s.", job.id)
-    response.headers["Location"] = f"{router.prefix}/{job.id}"
-    return await _wait(request, service, owner, job.id, query.wait) if query.wait else job
+    path = response.headers["Location"] = f"{router.prefix}/{job.id}"
+    return await service.job_watcher.until_new_ended(request, job, path, query.wait)
 
 
 @router.get("")
@@ -94,38 +83,30 @@ async def cancel_job(job_id: str, request: Request, owner: Owner, service: Servi
     return await _wait(request, service, owner, job_id, CANCEL_SECONDS)
 
 
-@router.get("/{job_id}/events", response_class=EventStream)
-async def follow_job(job_id: str, owner: Owner, service: Service) -> Response:
+@router.get(
+    "/{job_id}/events",
+    response_class=EventStream,
+    responses={204: {"description": "The caller has had the last event."}},
+)
+async def follow_job(
+    job_id: str,
+    owner: Owner,
+    service: Service,
+    last_event_id: Annotated[str | None, Header(description="EventSource sends this.")] = None,
+) -> Response:
     """Server-sent events. Each holds the job; one is sent when it changes, until it ends."""
     job = await _read(service, owner, job_id)
+    if job.status.ended and last_event_id == LAST_EVENT:
+        return Response(status_code=204)
     headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
-    return EventStream(_events(service, owner, job), headers=headers)
+    return EventStream(job_events(service.job_watcher, job), headers=headers)
 
 
 async def _read(service: Parts, owner: str, job_id: str) -> Job:
-    return Job.of(
-        await run_in_threadpool(service.store.jobs.get, owner, job_id), service.settings.root_path
-    )
+    row = await run_in_threadpool(service.store.jobs.get, owner, job_id)
+    return Job.of(row, service.settings.root_path)
 
 
 async def _wait(request: Request, service: Parts, owner: str, job_id: str, seconds: float) -> Job:
-    return await until_ended(
-        request,
-        lambda: Job.of(service.store.jobs.get(owner, job_id), service.settings.root_path),
-        seconds,
-    )
-
-
-async def _events(service: Parts, owner: str, job: Job) -> AsyncIterator[str]:
-    sent, sent_at = None, -math.inf
-    while True:
-        if job != sent or time.monotonic() > sent_at + _KEEP_ALIVE_SECONDS:
-            yield ": waiting\n\n" if job == sent else f"data: {job.model_dump_json()}\n\n"
-            sent, sent_at = job, time.monotonic()
-        if job.status.ended:
-            return
-        await asyncio.sleep(2 * POLL_SECONDS)
-        try:
-            job = await _read(service, owner, job.id)
-        except StoreError:  # deleted
-            return
+    job = await _read(service, owner, job_id)
+    return await service.job_watcher.until_ended(request, job, seconds)

@@ -35,6 +35,14 @@ class CsvResponse(Response):
     media_type = "text/csv"
 
 
+def file_answer(media_type: str, model: str | None) -> dict[int | str, Json]:
+    """For a route's `responses`. A file with no model is text, or bytes where it is no text."""
+    schema = _ref(model) if model else {"type": "string"}
+    if model is None and not media_type.startswith("text/"):
+        schema["format"] = "binary"
+    return {200: {"content": {media_type: {"schema": schema}}}}
+
+
 def json_body(model: str) -> Json:
     return _body({"application/json": {"schema": _ref(model)}})
 

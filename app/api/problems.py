@@ -11,6 +11,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy import exc
 from starlette.exceptions import HTTPException
 
+from app.api.waiting import StoredButUnreadableError
 from app.store.rows import StoreError
 from solver import Fault, InputError
 from solver.errors import refuse
@@ -53,6 +54,8 @@ class Problem(BaseModel):
     detail: str = Field(description="What to change.")
     errors: list[Fault] = Field(description="Each bad record or parameter, up to 100.")
     columns: list[str] | None = Field(None, description="Of a table whose position must be picked.")
+    job_id: str | None = Field(None, description="Of a job that was stored before a 503.")
+    study_id: str | None = Field(None, description="Of a study that was stored before a 503.")
 
 
 def problem(
@@ -60,7 +63,7 @@ def problem(
     detail: str,
     faults: Iterable[Fault] = (),
     headers: Mapping[str, str] | None = None,
-    columns: list[str] | None = None,
+    **members: Any,
 ) -> Response:
     status = HTTPStatus(_STATUS.get(code, 422))
     body = Problem(
@@ -69,7 +72,7 @@ def problem(
         code=code,
         detail=detail,
         errors=list(faults),
-        columns=columns,
+        **members,
     )
     return Response(
         body.model_dump_json(exclude_none=True), status, headers or _HEADERS.get(code), MEDIA_TYPE
@@ -120,6 +123,11 @@ def handle_errors(app: FastAPI) -> None:
         log.warning("Storage is away or full: %s", error)
         return problem("unavailable", "The service's storage is away or full. Try again later.")
 
-    @app.exception_handler(Exception)
-    def unexpected(_: Request, __: Exception) -> Response:
-        return problem("internal_error", "The service failed. Its log has the cause.")
+    @app.exception_handler(StoredButUnreadableError)
+    def stored_first(_: Request, error: StoredButUnreadableError) -> Response:
+        detail = (
+            f"The {error.kind} {error.row_id} was stored, and then storage went away. Ask for it "
+            "later; do not submit it again."
+        )
+        headers = _HEADERS["unavailable"] | {"Location": error.path}
+        return problem("unavailable", detail, headers=headers, **{f"{error.kind}_id": error.row_id})

@@ -114,12 +114,6 @@ class WaitQuery(BaseModel, extra="forbid"):
     )
 
 
-class OutlineQuery(BaseModel, extra="forbid"):
-    outline: Literal["full", "tight"] = Field(
-        "full", description="full tiles the service area; tight is trimmed to the customers."
-    )
-
-
 class UploadQuery(BaseModel, extra="forbid"):
     name: Name | None = None
     depot: str | None = Field(

@@ -11,12 +11,12 @@ from app.api.bodies import MAX_SMALL_BODY_BYTES, read_body, read_model
 from app.api.context import Owner, Parts, Service
 from app.api.idempotency import IdempotencyKey, idempotency
 from app.api.limits import check_queue
-from app.api.offloading import handled
+from app.api.offloading import handled, stored_instance
 from app.api.openapi import CsvResponse, json_body
 from app.api.schemas import PageQuery, WaitQuery
 from app.api.study_tables import MAX_JOBS, Study, StudyPage, StudyRequest
 from app.api.submission import accepted, starting_plan
-from app.api.waiting import CANCEL_SECONDS, until_ended
+from app.api.waiting import CANCEL_SECONDS
 from solver import InputError, read_parameters
 from solver.errors import refuse_field, shown
 
@@ -36,8 +36,8 @@ async def create_study(
     body = await read_body(request, MAX_SMALL_BODY_BYTES)
     study = await handled(_submit, service, body, owner, idempotency_key)
     service.sweeper.wake()
-    response.headers["Location"] = f"{router.prefix}/{study.id}"
-    return await _wait(request, service, owner, study.id, query.wait) if query.wait else study
+    path = response.headers["Location"] = f"{router.prefix}/{study.id}"
+    return await service.study_watcher.until_new_ended(request, study, path, query.wait)
 
 
 @router.get("")
@@ -83,9 +83,8 @@ def delete_study(study_id: str, owner: Owner, service: Service) -> None:
 async def _wait(
     request: Request, service: Parts, owner: str, study_id: str, seconds: float
 ) -> Study:
-    return await until_ended(
-        request, lambda: Study.of(service.store.studies.get(owner, study_id)), seconds
-    )
+    study = await run_in_threadpool(lambda: Study.of(service.store.studies.get(owner, study_id)))
+    return await service.study_watcher.until_ended(request, study, seconds)
 
 
 def _submit(service: Parts, body: bytes, owner: str, idempotency_key: str | None) -> Study:
@@ -94,7 +93,7 @@ def _submit(service: Parts, body: bytes, owner: str, idempotency_key: str | None
         return Study.of(first)
     asked = read_model(StudyRequest, body)
     check_queue(service, owner, _size(asked))
-    instance = service.store.instances.load(owner, asked.instance_id)
+    instance = stored_instance(service, owner, asked.instance_id)
     start, runs = None, []
     for values in product(*asked.vary.values()):
         varied = dict(zip(asked.vary, values, strict=True))

@@ -7,6 +7,7 @@ from pydantic import ValidationError
 from app.api.context import Parts
 from app.api.idempotency import idempotency
 from app.api.limits import check_queue, within_limits
+from app.api.offloading import stored_instance
 from app.api.problems import refuse_fields
 from app.api.schemas import JobRequest
 from app.store.jobs import Label
@@ -94,7 +95,7 @@ def _read_both(service: Parts, owner: str, request: JobRequest) -> tuple[Instanc
         if request.instance_id is None:
             instance = read_collection(request.instance, service.settings.max_customers)
         else:
-            instance = service.store.instances.load(owner, request.instance_id)
+            instance = stored_instance(service, owner, request.instance_id)
     except InputError as error:
         if refused is None:
             raise

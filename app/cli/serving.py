@@ -11,7 +11,7 @@ from alembic.util import CommandError
 from sqlalchemy.exc import DatabaseError
 
 from app.api.application import create_app
-from app.api.context import is_loopback
+from app.api.context import Parts, is_loopback
 from app.cli.demo import show_demo
 from app.cli.workers import EmbeddedWorkers
 from app.logs import set_up_logging
@@ -21,6 +21,16 @@ from app.store.database import Database
 log = logging.getLogger(__name__)
 
 _GRACE_SECONDS = 3
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, parts: Parts) -> None:
+        super().__init__(config)
+        self._parts = parts
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._parts.release_waiting_callers()
+        await super().shutdown(sockets)
 
 
 def run_server(host: str, port: int, workers: int, demo: bool) -> None:
@@ -46,7 +56,7 @@ def run_server(host: str, port: int, workers: int, demo: bool) -> None:
         log.info("Districter is at %s, and its API reference at %s/docs", address, address)
         if demo:
             threading.Thread(target=show_demo, args=(app.state.parts, address), daemon=True).start()
-        uvicorn.Server(config).run([listener])
+        _Server(config, app.state.parts).run([listener])
 
 
 def migrate_database(settings: Settings) -> None:
