@@ -1,5 +1,7 @@
 """The Celery queue. A message carries a job's id and nothing else."""
 
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
 from celery import Celery
 
 QUEUE = "districter"
@@ -9,7 +11,7 @@ _TIMEOUT_SECONDS = 5
 
 
 def celery_app(url: str) -> Celery:
-    app = Celery("districter", broker=url, set_as_current=False)
+    app = Celery("districter", broker=_verifying(url), set_as_current=False)
     app.conf.update(
         task_default_queue=QUEUE,
         task_ignore_result=True,
@@ -28,6 +30,15 @@ def celery_app(url: str) -> Celery:
         worker_hijack_root_logger=False,
     )
     return app
+
+
+def _verifying(url: str) -> str:
+    """Kombu checks no certificate unless it is told to. The URL's own options come first."""
+    parts = urlsplit(url)
+    if parts.scheme != "rediss":
+        return url
+    options = {"ssl_cert_reqs": "required"} | dict(parse_qsl(parts.query))
+    return parts._replace(query=urlencode(options)).geturl()
 
 
 class Broker:

@@ -142,13 +142,13 @@ class Postgres:
 class Redis:
     """Keeps nothing on disk, so a restart empties it."""
 
-    def __init__(self):
+    def __init__(self, *options):
         if not shutil.which("redis-server"):
             pytest.skip("Redis is not installed: redis-server was not found")
         self._port = free_port()
         self.url = f"redis://127.0.0.1:{self._port}/0"
         command = ["redis-server", "--bind", "127.0.0.1", "--port", str(self._port), "--save", ""]
-        self._process = Process(command, cwd=tempfile.gettempdir())
+        self._process = Process([*command, *options], cwd=tempfile.gettempdir())
         self._process.wait_for(lambda: accepts(self._port))
 
     def stop(self):
