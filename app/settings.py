@@ -1,12 +1,15 @@
 """Everything that an operator can set, as DISTRICTER_* environment variables."""
 
+import base64
 import logging
 import os
+import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
 import platformdirs
-from pydantic import Field, SecretStr, ValidationError, field_validator
+from pydantic import Field, SecretStr, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
@@ -18,6 +21,9 @@ log = logging.getLogger(__name__)
 
 PREFIX = "DISTRICTER_"
 LOCAL_OWNER = "local"
+
+_WEBHOOK_URL = re.compile(r"https?://[\w.:\[\]-]+([/?][!-~]*)?", re.ASCII)
+_WEBHOOK_KEY_BYTES = 24  # the least that Standard Webhooks allows
 
 
 class SetupError(Exception):
@@ -36,6 +42,8 @@ class Settings(BaseSettings):
     root_path: str = Field("", pattern=r"^(/[A-Za-z0-9._~-]+)*$")
     threads: int | None = Field(None, ge=1, le=1024)
     api_keys: SecretStr | None = None
+    webhooks: SecretStr | None = None
+    webhook_secret: SecretStr | None = Field(None, validate_default=True)
     max_upload_mb: float = Field(MAX_FILE_BYTES / 2**20, gt=0)
     max_customers: int = Field(MAX_CUSTOMERS, ge=1)
     max_matrix_customers: int = Field(5000, ge=1)
@@ -65,6 +73,28 @@ class Settings(BaseSettings):
     def _readable_keys(cls, keys: SecretStr | None) -> SecretStr | None:
         _owners(keys)
         return keys
+
+    @field_validator("webhooks")
+    @classmethod
+    def _readable_webhooks(cls, webhooks: SecretStr | None) -> SecretStr | None:
+        _webhook_urls(webhooks)
+        return webhooks
+
+    @field_validator("webhook_secret")
+    @classmethod
+    def _usable_secret(cls, secret: SecretStr | None, info: ValidationInfo) -> SecretStr | None:
+        if secret or info.data.get("webhooks"):
+            _webhook_key(secret)
+        return secret
+
+    @property
+    def webhook_urls(self) -> dict[str, list[str]]:
+        """For each owner that has any."""
+        return _webhook_urls(self.webhooks)
+
+    @property
+    def webhook_key(self) -> bytes:
+        return _webhook_key(self.webhook_secret) if self.webhook_secret else b""
 
     @property
     def database(self) -> URL:
@@ -126,3 +156,27 @@ def _owners(keys: SecretStr | None) -> dict[str, str]:
         if owners.setdefault(secret, owner) != owner:
             raise ValueError("Two owners have the same secret. Give each its own")
     return owners
+
+
+def _webhook_urls(webhooks: SecretStr | None) -> dict[str, list[str]]:
+    urls: dict[str, list[str]] = {}
+    for entry in webhooks.get_secret_value().split(",") if webhooks else ():
+        owner, _, url = (part.strip() for part in entry.partition(":"))
+        if not owner or not _WEBHOOK_URL.fullmatch(url):
+            raise ValueError(
+                "Write them as owner:https://host/path,owner:https://host/path, with no password. "
+                f"Without API keys the owner is {LOCAL_OWNER}"
+            )
+        urls.setdefault(owner, []).append(url)
+    return urls
+
+
+def _webhook_key(secret: SecretStr | None) -> bytes:
+    found = re.fullmatch(r"whsec_([A-Za-z0-9+/]+)=*", secret.get_secret_value() if secret else "")
+    with suppress(ValueError):
+        if found and len(key := base64.b64decode(found[1] + "==")) >= _WEBHOOK_KEY_BYTES:
+            return key
+    raise ValueError(
+        f"Webhooks need whsec_ and then at least {_WEBHOOK_KEY_BYTES} random bytes in base64, "
+        "as from: echo whsec_$(openssl rand -base64 32)"
+    )

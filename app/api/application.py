@@ -15,6 +15,7 @@ from app.api.openapi import complete
 from app.api.problems import handle_errors
 from app.api.tracing import RequestIds
 from app.settings import Settings
+from app.webhooks import Webhooks
 from solver import __version__
 
 _DESCRIPTION = """Post customers, poll the job, and download compact, contiguous districts.
@@ -28,7 +29,7 @@ def create_app(settings: Settings) -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        with parts.sweeper:
+        with parts.sweeper, Webhooks(parts.store, settings):
             yield
         stop_helpers()
         parts.store.database.engine.dispose()

@@ -19,8 +19,9 @@ _RECENT_SECONDS = 3600
 
 
 class _Figures(Collector):
-    def __init__(self, activity: Activity) -> None:
+    def __init__(self, activity: Activity, waiting_notices: int) -> None:
         self._activity = activity
+        self._waiting_notices = waiting_notices
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
         counts, oldest, durations, failures = self._activity
@@ -29,6 +30,9 @@ class _Figures(Collector):
         )
         yield GaugeMetricFamily(
             "districter_oldest_queued_seconds", "The longest wait so far.", oldest
+        )
+        yield GaugeMetricFamily(
+            "districter_waiting_webhooks", "Notices not yet taken.", self._waiting_notices
         )
         ranked = sorted(durations)
         quantiles = {f"{q:g}": ranked[int(q * (len(ranked) - 1))] for q in (0.5, 0.9, 1) if ranked}
@@ -54,5 +58,6 @@ def _gauge(name: str, words: str, label: str, values: Mapping[str, float]) -> Ga
 def get_metrics(_: Owner, service: Service) -> Response:
     """Queue depth, the oldest queued job, durations and failures, over all owners."""
     registry = CollectorRegistry()
-    registry.register(_Figures(service.store.upkeep.activity(_RECENT_SECONDS)))
+    activity = service.store.upkeep.activity(_RECENT_SECONDS)
+    registry.register(_Figures(activity, service.store.notices.count_waiting()))
     return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)

@@ -130,4 +130,4 @@ def handle_errors(app: FastAPI) -> None:
             "later; do not submit it again."
         )
         headers = _HEADERS["unavailable"] | {"Location": error.path}
-        return problem("unavailable", detail, headers=headers, **{f"{error.kind}_id": error.row_id})
+        return problem("unavailable", detail, [], headers, **{f"{error.kind}_id": error.row_id})

@@ -201,6 +201,13 @@ class Job(BaseModel):
         return as_stored(cls, row | {"links": links})
 
 
+class JobEnded(BaseModel):
+    """What a webhook is sent, signed as Standard Webhooks says."""
+
+    type: Literal["job.ended"] = "job.ended"
+    data: Job
+
+
 class JobPage(BaseModel):
     items: list[Job]
     next: str | None = Field(description="The next page's cursor; null on the last.")

@@ -6,6 +6,7 @@ from app.store.attempts import Attempts
 from app.store.database import Database
 from app.store.instances import Instances
 from app.store.jobs import Jobs
+from app.store.notices import Notices
 from app.store.plans import Plans
 from app.store.studies import Studies
 from app.store.upkeep import Upkeep
@@ -16,6 +17,7 @@ class Store:
         self.database = Database(url)
         self.instances = Instances(self.database)
         self.jobs = Jobs(self.database)
+        self.notices = Notices(self.database)
         self.plans = Plans(self.database)
         self.studies = Studies(self.database)
         self.upkeep = Upkeep(self.database)

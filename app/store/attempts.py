@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, and_, delete, func, insert, or_, select, update
 
 from app.store.database import Database
+from app.store.notices import record_ends
 from app.store.tables import Status, given_plans, jobs, results
 from solver import Plan, Progress, Solution
 from solver.arrays import Json
@@ -114,11 +115,13 @@ class Attempts:
             connection.execute(
                 insert(results).values(job_id=attempt.job_id, result=result, plan=plan)
             )
+            if solution.result.final:
+                record_ends(connection, [attempt.job_id], self._database.now())
         return True
 
     def fail(self, attempt: Attempt, error: Json) -> None:
         with self._database.write() as connection:
-            self._end(connection, attempt.is_current, Status.FAILED, error)
+            end_jobs(connection, attempt.is_current, self._database.now(), Status.FAILED, error)
 
     def hand_back(self, attempt: Attempt) -> None:
         """Requeues the job, or ends it if a cancel was asked for."""
@@ -145,7 +148,7 @@ class Attempts:
             if blame:
                 _change(connection, taken, stalls=jobs.c.stalls + 1)
                 hopeless = and_(taken, jobs.c.stalls >= MAX_STALLS, ~jobs.c.cancel_requested)
-                self._end(connection, hopeless, Status.FAILED, error)
+                end_jobs(connection, hopeless, self._database.now(), Status.FAILED, error)
             self._requeue(connection, taken)
 
     def unsent(self, resend_after_seconds: float | None) -> list[str]:
@@ -163,18 +166,24 @@ class Attempts:
             _change(connection, job, sent_at=self._database.now())
 
     def _requeue(self, connection: Connection, which: ColumnElement[bool]) -> None:
-        self._end(connection, and_(which, jobs.c.cancel_requested), Status.CANCELLED)
+        cancelled = and_(which, jobs.c.cancel_requested)
+        end_jobs(connection, cancelled, self._database.now(), Status.CANCELLED)
         _change(connection, which, status=Status.QUEUED, progress=WAITING, sent_at=None)
 
-    def _end(
-        self,
-        connection: Connection,
-        which: ColumnElement[bool],
-        status: Status,
-        error: Json | None = None,
-    ) -> None:
-        now = self._database.now()
-        _change(connection, which, status=status, error=error, progress=_ABANDONED, finished_at=now)
+
+def end_jobs(
+    connection: Connection,
+    which: ColumnElement[bool],
+    now: ColumnElement[datetime] | datetime,
+    status: Status,
+    error: Json | None = None,
+) -> None:
+    """Every end of a job but the saving of its final plan."""
+    locked = select(jobs.c.id).where(which).order_by(jobs.c.serial).with_for_update()
+    if job_ids := connection.scalars(locked).all():
+        values = {"status": status, "error": error, "progress": _ABANDONED, "finished_at": now}
+        _change(connection, jobs.c.id.in_(job_ids), **values)
+        record_ends(connection, job_ids, now)
 
 
 def _unlocked(connection: Connection, which: ColumnElement[bool]) -> ColumnElement[bool]:

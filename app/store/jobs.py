@@ -1,11 +1,12 @@
 """Jobs as their owner sees them. What workers do to them is in `attempts`."""
 
+from datetime import datetime
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, delete, false, func, insert, select, update
 from sqlalchemy.exc import IntegrityError
 
-from app.store.attempts import WAITING
+from app.store.attempts import WAITING, end_jobs
 from app.store.database import Database
 from app.store.idempotency import Idempotency, key_columns, made_before
 from app.store.instances import instance_row
@@ -57,15 +58,12 @@ def insert_job(connection: Connection, row: Json, given_plan: bytes | None) -> N
         connection.execute(insert(given_plans).values(job_id=row["id"], plan=given_plan))
 
 
-def cancel_jobs(connection: Connection, which: ColumnElement[bool], now: object) -> None:
+def cancel_jobs(
+    connection: Connection, which: ColumnElement[bool], now: ColumnElement[datetime] | datetime
+) -> None:
     unfinished = update(jobs).where(which, jobs.c.status.in_([Status.QUEUED, Status.RUNNING]))
     connection.execute(unfinished.values(cancel_requested=True))
-    ended = {
-        "status": Status.CANCELLED,
-        "progress": WAITING | {"phase": "done"},
-        "finished_at": now,
-    }
-    connection.execute(unfinished.filter_by(status=Status.QUEUED).values(**ended))
+    end_jobs(connection, which & (jobs.c.status == Status.QUEUED), now, Status.CANCELLED)
 
 
 class Jobs:
