@@ -13,6 +13,7 @@ from app.api.context import Parts
 from app.api.offloading import stop_helpers
 from app.api.openapi import complete
 from app.api.problems import handle_errors
+from app.api.proxying import RootPath
 from app.api.tracing import RequestIds
 from app.settings import Settings
 from app.webhooks import Webhooks
@@ -45,6 +46,7 @@ def create_app(settings: Settings) -> FastAPI:
     )
     app.state.parts = parts
     app.add_middleware(GZipMiddleware, minimum_size=10_000, compresslevel=1)
+    app.add_middleware(RootPath, root=settings.root_path)
     app.add_middleware(RequestIds)
     handle_errors(app)
     for module in (instances, jobs, results, downloads, studies, plans, health, metrics, page):

@@ -1,9 +1,12 @@
 """What routes depend on: the service's parts, and who is calling."""
 
 import ipaddress
+import re
 import secrets
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from typing import TYPE_CHECKING, Annotated, Self
 from urllib.parse import urlsplit
 
@@ -91,6 +94,7 @@ def _refuse_strangers(request: Request) -> None:
     try:
         local = is_loopback(urlsplit(f"//{host}").hostname)
         local &= origin is None or urlsplit(origin).netloc == host
+        local &= all(map(is_loopback, _proxied_from(request)))
     except ValueError:
         local = False
     if not local:
@@ -99,6 +103,16 @@ def _refuse_strangers(request: Request) -> None:
             "Without API keys the service answers only at localhost, and no other site's pages. "
             "Set DISTRICTER_API_KEYS.",
         )
+
+
+def _proxied_from(request: Request) -> Iterator[str | None]:
+    """The callers, and the names they asked for, that a proxy on this machine has passed on."""
+    lists = map(request.headers.getlist, ("x-forwarded-for", "x-forwarded-host", "x-real-ip"))
+    names = [name.strip() for line in chain(*lists) for name in line.split(",")]
+    for line in request.headers.getlist("forwarded"):
+        names += re.findall(r'(?:for|host)="?([^";,]+)', line, re.IGNORECASE)
+    for name in names:
+        yield name if is_loopback(name) else urlsplit(f"//{name}").hostname
 
 
 Owner = Annotated[str, Depends(_owner)]

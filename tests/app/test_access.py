@@ -34,6 +34,11 @@ def test_each_owner_sees_only_its_own(make_api, database_url):
         ({"Host": "example.test"}, 403),
         ({"Origin": "https://example.test"}, 403),
         ({"Origin": "null"}, 403),
+        ({"X-Forwarded-For": "::1, 127.0.0.1", "X-Forwarded-Host": "localhost:80"}, 200),
+        ({"X-Forwarded-For": "127.0.0.1, 203.0.113.9"}, 403),
+        ({"X-Forwarded-Host": "example.test"}, 403),
+        ({"Forwarded": 'for="[::1]:4711";host=localhost'}, 200),
+        ({"Forwarded": "for=203.0.113.9;proto=https"}, 403),
     ],
 )
 def test_without_keys_only_local_callers_are_answered(make_api, headers, status):
@@ -47,6 +52,9 @@ def test_without_keys_only_local_callers_are_answered(make_api, headers, status)
         ("API_KEYS", "a:hunter2,b:hunter2"),
         ("DATABASE_URL", "mysql://u:hunter2@h/d"),
         ("BROKER_URL", "hunter2"),
+        ("WEBHOOKS", "https://example.test/hunter2"),
+        ("WEBHOOKS", "ann:file:///hunter2"),
+        ("WEBHOOK_SECRET", "whsec_hunter2"),
     ],
 )
 def test_a_bad_setting_is_named_but_not_quoted(monkeypatch, name, value):
