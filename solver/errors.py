@@ -40,20 +40,38 @@ class Notice(BaseModel, frozen=True):
     message: Text
 
 
+class Suggestion(BaseModel, frozen=True):
+    """An option that would probably read a file better."""
+
+    option: str
+    value: Text = Field(description="Several for `columns` are joined with commas.")
+    message: Text
+
+    def as_warning(self) -> Notice:
+        advice = f"{self.message} If so, set the option {self.option} to {self.value}"
+        return Notice(code="suggestion", message=f"{advice}, or accept_suggestions.")
+
+
 class InputError(ValueError):
     """An instance or parameters that cannot be solved as given."""
 
     def __init__(
-        self, code: str, detail: str, faults: Iterable[Fault] = (), columns: Sequence[str] = ()
+        self,
+        code: str,
+        detail: str,
+        faults: Iterable[Fault] = (),
+        columns: Sequence[str] = (),
+        suggestions: Sequence[Suggestion] = (),
     ) -> None:
         super().__init__(detail)
         self.code = code
         self.detail = _encodable(detail)
         self.faults = list(faults)[:MAX_FAULTS]
         self.columns = list(columns)  # of a table in which the caller must pick the position
+        self.suggestions = list(suggestions)
 
     def __reduce__(self) -> tuple[type["InputError"], tuple[object, ...]]:
-        return type(self), (self.code, self.detail, self.faults, self.columns)
+        return type(self), (self.code, self.detail, self.faults, self.columns, self.suggestions)
 
 
 def refuse(code: str, faults: Sequence[Fault]) -> None:

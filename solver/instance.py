@@ -8,8 +8,9 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Floats, Ints, Json
-from solver.errors import Fault, Notice
+from solver.errors import Fault, Notice, Suggestion
 from solver.geography.streets import Streets
+from solver.properties import Properties
 
 # Coordinates that agree to this many decimals (0.1 mm) are the same place.
 SAME_PLACE_DECIMALS = 9
@@ -48,8 +49,27 @@ class UnitPolygons(NamedTuple):
     of_customer: Ints  # (customers,); the customers of one stop are in one unit
 
 
+class _RowsOnDemand:
+    """An attribute that may be given `Properties`, and makes a list of them when it is read."""
+
+    def __get__(self, instance: object, owner: type) -> list[Json]:
+        if instance is None:
+            raise AttributeError  # which tells a dataclass that there is no default
+        held = vars(instance)
+        if isinstance(held["properties"], Properties):
+            held["properties"] = held["properties"].rows()
+        return held["properties"]
+
+    def __set__(self, instance: object, value: list[Json] | Properties) -> None:
+        vars(instance)["properties"] = value
+
+
+class _WithProperties:
+    properties: Any = _RowsOnDemand()
+
+
 @dataclass(frozen=True, eq=False)
-class Instance:
+class Instance(_WithProperties):
     """Checked input, one row for each customer. Make one with `read_instance`.
 
     A *node* is a row of `travel_minutes`: the depots come first, then the customers.
@@ -57,7 +77,7 @@ class Instance:
 
     ids: list[str]
     lonlat: Floats  # (customers, 2)
-    properties: list[Json]  # as the caller gave them
+    properties: list[Json]  # as the caller gave them; `column` is far cheaper
     deliveries: Floats
     pickups: Floats
     service_minutes: Floats  # NaN where the customer states none
@@ -80,6 +100,8 @@ class Instance:
     road_times: dict[str, Floats] = field(default_factory=dict, repr=False)
     other_depots: list[Depot] = field(default_factory=list)
     units: UnitPolygons | None = None
+    suggestions: list[Suggestion] = field(default_factory=list)
+    decimal_mark: str | None = None  # of the numbers that `properties` holds as text
 
     @property
     def depots(self) -> list[Depot]:
@@ -90,13 +112,31 @@ class Instance:
         return Stops.of(self.lonlat)
 
     @property
+    def table(self) -> Properties:
+        """The customers' properties, as columns."""
+        held = vars(self)["properties"]
+        return held if isinstance(held, Properties) else Properties.of_rows(held)
+
+    @property
     def property_names(self) -> list[str]:
         """In the order in which they first appear."""
-        return list({name: None for own in self.properties for name in own})
+        return self.table.names
 
     def column(self, name: str) -> list[Any]:
         """Each customer's value of one property, or None."""
-        return [own.get(name) for own in self.properties]
+        held = vars(self)["properties"]
+        if isinstance(held, Properties):
+            return held.column(name)
+        return [own.get(name) for own in held]
+
+    @property
+    def totals(self) -> dict[str, float]:
+        """Over all days. Service counts only where a customer states it."""
+        return {
+            "deliveries": float(self.deliveries.sum()),
+            "pickups": float(self.pickups.sum()),
+            "service_minutes": float(np.nansum(self.service_minutes)),
+        }
 
     @property
     def day_count(self) -> int:

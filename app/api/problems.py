@@ -14,7 +14,7 @@ from starlette.exceptions import HTTPException
 from app.api.waiting import StoredButUnreadableError
 from app.store.rows import StoreError
 from solver import Fault, InputError
-from solver.errors import refuse
+from solver.errors import Suggestion, refuse
 
 log = logging.getLogger(__name__)
 
@@ -56,6 +56,9 @@ class Problem(BaseModel):
     columns: list[str] | None = Field(None, description="Of a table whose position must be picked.")
     job_id: str | None = Field(None, description="Of a job that was stored before a 503.")
     study_id: str | None = Field(None, description="Of a study that was stored before a 503.")
+    suggestions: list[Suggestion] | None = Field(
+        None, description="Options that may read the file."
+    )
 
 
 def problem(
@@ -93,7 +96,13 @@ def refuse_fields(errors: Sequence[Mapping[str, Any]], skip: int = 0) -> None:
 def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(InputError)
     def bad_input(_: Request, error: InputError) -> Response:
-        return problem(error.code, error.detail, error.faults, columns=error.columns or None)
+        return problem(
+            error.code,
+            error.detail,
+            error.faults,
+            columns=error.columns or None,
+            suggestions=error.suggestions or None,
+        )
 
     @app.exception_handler(StoreError)
     def refused(_: Request, error: StoreError) -> Response:

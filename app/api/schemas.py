@@ -10,6 +10,7 @@ from app.store.leniency import as_stored
 from app.store.tables import Status
 from solver import Fault, Notice, Parameters, Progress
 from solver.arrays import Json
+from solver.errors import Suggestion
 from solver.metrics import Metrics
 from solver.reading.options import DateOrder
 from solver.writing.downloads import DOWNLOADS
@@ -128,12 +129,24 @@ class UploadQuery(BaseModel, extra="forbid"):
     )
     encoding: str | None = Field(None, description="Of text that is not Unicode, such as cp1250.")
     date_order: DateOrder | None = Field(None, description="Settles dates such as 01/02/2026.")
-    sheet: str | None = Field(None, description="Of a workbook in which several have positions.")
+    sheet: str | None = Field(None, description="The sheet or layer, if several have positions.")
+    depot_rows: str | None = Field(
+        None, description="Such as type:warehouse: the rows with that value there are depots."
+    )
+    accept_suggestions: bool = Field(False, description="Applies all that would be suggested.")
 
 
 class StoredDepot(BaseModel):
     id: str | None = Field(description="Null for an instance that version 0.1.0 stored.")
     position: list[float] = Field(description="Longitude, latitude.")
+
+
+class Totals(BaseModel):
+    """Over all days."""
+
+    deliveries: float
+    pickups: float
+    service_minutes: float = Field(description="Only those that customers state.")
 
 
 class StoredInstance(BaseModel):
@@ -147,6 +160,10 @@ class StoredInstance(BaseModel):
     depot: list[float] = Field(description="Longitude, latitude of the first depot.")
     depots: list[StoredDepot]
     units: int = Field(0, description="The polygons whose customers stay together.")
+    totals: Totals | None = Field(
+        None, description="Null for an instance that version 0.1.0 stored."
+    )
+    suggestions: list[Suggestion] = Field([], description="Options that may read the file better.")
     properties: list[str] = Field(description="The names of the customers' properties.")
     columns: dict[str, str] = Field(description="The column that each thing was read from.")
     skipped: list[Fault] = Field(description="Why skip_invalid dropped each record that it did.")

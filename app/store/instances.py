@@ -28,6 +28,8 @@ def instance_row(owner: str, name: str | None, instance: Instance) -> Json:
         "depot": instance.depot,
         "depots": [{"id": depot.id, "position": depot.lonlat} for depot in instance.depots],
         "units": len(instance.units.ids) if instance.units else 0,
+        "totals": instance.totals,
+        "suggestions": [suggestion.model_dump() for suggestion in instance.suggestions],
         "properties": instance.property_names,
         "columns": instance.columns,
         "skipped": [fault.model_dump() for fault in instance.skipped],

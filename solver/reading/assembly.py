@@ -1,119 +1,102 @@
 """Makes an instance of a file's records, with the checks that need all of them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import cast
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
-from solver.arrays import Floats, Ints
+from solver.arrays import Floats, Ints, Json
 from solver.errors import Fault, InputError, Notice, refuse, refuse_field, some
+from solver.geography.projection import median_position
 from solver.geography.streets import MAX_SNAP_KM, Streets, main_part, snap, streets_of_lines
 from solver.instance import Depot, Instance, Stops, UnitPolygons
+from solver.properties import Properties
 from solver.reading import placing
-from solver.reading.depots import distinct_depots, median_depot, replaced_depots
+from solver.reading.coordinates import POLYGONS
+from solver.reading.days import days_of_labels, too_many_days
+from solver.reading.decoding import too_many_records
+from solver.reading.depots import distinct_depots, joined_depots, median_depot, replaced_depots
 from solver.reading.matrices import read_edges, read_matrix, unreachable
 from solver.reading.osm import read_osm
-from solver.reading.records import Roster, Shape
-from solver.reading.units import GivenUnit, own_units, units_around
-from solver.reading.values import day_labels, natural_order
+from solver.reading.roster import Roster
+from solver.reading.shapes import Shape
+from solver.reading.units import own_units, rings_mended, units_around
+from solver.reading.values import natural_order
 
 _ODD_SNAP_KM = 0.15
 _ON_THE_BORDER = 1e-8  # degrees
 
 
-def assemble(roster: Roster, osm: bytes | None, warnings: list[Notice]) -> Instance:
-    """Raises `InputError` for any bad record, unless it is a customer that may be skipped."""
-    return _Assembly(roster, warnings).instance(osm)
+def assemble(roster: Roster, osm: bytes | None = None, units: Iterable[Shape] = ()) -> Instance:
+    """Raises `InputError` for any bad record, unless it is a customer that may be skipped.
+
+    `osm` and `units` come from beside the file. The units are in degrees.
+    """
+    if not roster.ids:
+        refuse("invalid_instance", roster.other_faults)
+        raise InputError("invalid_instance", "There are no customers. Add at least one.")
+    return _Assembly(roster).instance(osm, list(units))
 
 
 class _Assembly:
-    def __init__(self, roster: Roster, warnings: list[Notice]) -> None:
-        self._roster, self._options, self._warnings = roster, roster.options, warnings
-        self._crs = roster.options.crs or roster.crs
+    def __init__(self, roster: Roster) -> None:
+        self._roster = roster
+        self._options = roster.options
+        self._crs, notices = placing.fitting_crs(
+            roster.options.crs or roster.records.crs, roster.xy
+        )
+        self._warnings = roster.records.warnings + roster.warnings + notices
         self._to_degrees = placing.to_degrees(self._crs)
-        if not roster.customers:
-            refuse("invalid_instance", roster.other_faults)
-            raise InputError("invalid_instance", "There are no customers. Add at least one.")
-        given = np.array([record.position for record in roster.customers])
-        self._placed = ~np.isnan(given[:, 0])
-        self._lonlat = np.where(self._placed[:, None], self._to_degrees(given), np.nan)
+        self._placed = ~np.isnan(roster.xy[:, 0])  # the customers whose position is not in doubt
+        self._lonlat = np.where(self._placed[:, None], self._to_degrees(roster.xy), np.nan)
 
-    def instance(self, osm: bytes | None) -> Instance:
+    def instance(self, osm: bytes | None, given_units: list[Shape]) -> Instance:
         roster = self._roster
         self._misplace(placing.off_the_globe(self._lonlat[self._placed], self._crs))
         if self._placed.any():
             self._misplace(placing.strays(self._lonlat[self._placed]))
         shapes = {role: list(map(self._on_globe, own)) for role, own in roster.shapes.items()}
         depots = self._depots()
-        self._check_days()
         self._settle()
-
-        area = (
-            shapely.union_all([shape.geometry for shape in shapes["area"]])
-            if shapes["area"]
-            else None
-        )
-        if area is not None:
-            shapely.prepare(area)
-            outside = ~shapely.dwithin(
-                area, shapely.points(self._lonlat[self._placed]), _ON_THE_BORDER
-            )
-            message = "It is outside the area feature. Widen the area, or move the customer."
-            self._misplace((k, message) for k in np.flatnonzero(outside).tolist())
-            self._settle()
+        area = self._area(shapes["area"])
         streets = self._streets(shapes["street"], osm, depots)
-        names = [depot.id for depot in depots] or ["depot"]
-        depot_count = len(names)
-        names += [record.name for record in roster.customers]
-        matrix = self._matrix(names, depot_count)
-        kept = self._settle()
-
-        records, lonlat = [roster.customers[k] for k in kept], self._lonlat[kept]
-        ids = [record.name for record in records]
-        units, lonlat = self._units(shapes["unit"], ids, kept)
         if not depots:
-            depot, notice = median_depot(lonlat)
+            depot, notice = median_depot(self._lonlat[self._settle()])
             depots.append(depot)
             self._warnings.append(notice)
-        depot_lonlat = np.array([depot.lonlat for depot in depots])
-        if streets is not None:
-            for depot, km in zip(depots, snap(streets, depot_lonlat).km, strict=True):
-                if km > MAX_SNAP_KM:
-                    message = (
-                        f"{placing.depot_name(depot, depots)} is {km:.1f} km from the street "
-                        "network. Move it, or give more streets."
-                    )
-                    refuse_field("invalid_instance", "depot", message)
+        matrix = self._matrix(depots)
+
+        kept, days, day, properties = self._on_their_days(self._settle())
+        ids = [roster.ids[k] for k in kept.tolist()]
+        units, lonlat = self._units(given_units + shapes["unit"], ids, kept)
         self._warnings += placing.oddities(ids, lonlat, depots)
-        deliveries, pickups, service, load = (
-            np.array(roster.quantities).reshape(-1, 4)[kept].T.copy()
-        )
-        deliveries[np.isnan(deliveries) & np.isnan(pickups)] = 1
-        deliveries, pickups = np.nan_to_num(deliveries), np.nan_to_num(pickups)
-        nodes = np.append(np.arange(depot_count), kept + depot_count)
-        if matrix is not None:
-            matrix = matrix if len(nodes) == len(names) else matrix[np.ix_(nodes, nodes)]
-            np.fill_diagonal(matrix, 0)
+        if streets is not None:
+            _check_depots_are_near(streets, depots)
+        nodes = np.append(np.arange(len(depots)), kept + len(depots))
         edges, edge_km = None, None
-        if roster.edges is not None:
-            places = np.vstack([depot_lonlat, lonlat])
-            edges, edge_km = read_edges(roster.edges, names, nodes, places)
-        days, day = self._days(kept)
+        if roster.records.edges is not None:
+            places = np.vstack([[depot.lonlat for depot in depots], lonlat])
+            edges, edge_km = read_edges(
+                roster.records.edges, self._node_names(depots), nodes, places
+            )
+        deliveries, pickups, load = self._demand(kept)
         return Instance(
             ids=ids,
             lonlat=lonlat,
-            properties=[record.properties for record in records],
+            properties=cast(list[Json], properties),  # its rows are built when they are asked for
             deliveries=deliveries,
             pickups=pickups,
-            service_minutes=service,
-            load=np.where(np.isnan(load), pickups - deliveries, load),
+            service_minutes=roster.quantities["service_minutes"][kept],
+            load=load,
             day=day,
             days=days,
             depot=depots[0].lonlat,
             depot_id=depots[0].id,
             depot_properties=depots[0].properties,
             other_depots=depots[1:],
-            travel_minutes=matrix,
+            travel_minutes=None if matrix is None else _among(matrix, nodes),
             edges=edges,
             edge_km=edge_km,
             area=area,
@@ -121,27 +104,25 @@ class _Assembly:
             streets=streets,
             units=units,
             columns=roster.columns,
-            skipped=sorted(roster.customer_faults, key=lambda fault: fault.row or 0),
-            warnings=self._warnings + list(self._notices()),
+            decimal_mark=roster.records.decimal_mark,
+            skipped=_in_order(roster.customer_faults),
+            warnings=self._warnings + list(self._skipping_notices()),
         )
 
     def _misplace(self, faults: Iterable[tuple[int, str]]) -> None:
         """Each is a position among the customers that are still placed, and a message."""
         placed = np.flatnonzero(self._placed)
         for k, message in list(faults):
-            self._roster.customer_faults.append(
-                self._roster.customers[placed[k]].fault("geometry", message)
-            )
+            self._roster.blame(int(placed[k]), "geometry", message)
             self._placed[placed[k]] = False
 
     def _settle(self) -> Ints:
         """Refuses the faults so far, or skips their customers. Returns the others."""
         roster = self._roster
-        bad = {fault.row for fault in roster.customer_faults}
-        self._placed &= np.array([record.row not in bad for record in roster.customers])
+        self._placed &= roster.sound
         skipping = self._options.skip_invalid and self._placed.any()
         faults = roster.other_faults + ([] if skipping else roster.customer_faults)
-        refuse("invalid_instance", sorted(faults, key=lambda fault: fault.row or 0))
+        refuse("invalid_instance", _in_order(faults))
         return np.flatnonzero(self._placed)
 
     def _on_globe(self, shape: Shape) -> Shape:
@@ -155,6 +136,7 @@ class _Assembly:
         records, faults = self._roster.depots, self._roster.other_faults
         lonlat = self._to_degrees(np.array([record.position for record in records]).reshape(-1, 2))
         depots, clashes = distinct_depots(records, lonlat)
+        depots = joined_depots(depots, self._roster.records.depots)
         faults += clashes
         if self._options.depots:
             depots, notices = replaced_depots(depots, self._options.depots)
@@ -164,56 +146,16 @@ class _Assembly:
                 faults.append(records[k].fault("geometry", message))
         return depots
 
-    def _matrix(self, names: list[str], depots: int) -> Floats | None:
-        roster = self._roster
-        if roster.matrix is None:
+    def _area(self, shapes: list[Shape]) -> BaseGeometry | None:
+        if not shapes:
             return None
-        matrix = read_matrix(roster.matrix, names, depots)
-        nodes = np.append(np.arange(depots), self._settle() + depots)
-        for node, message in unreachable(matrix, roster.matrix, names, nodes):
-            if node < depots:
-                fault = Fault(id=names[node], field="travel_minutes", message=message)
-                roster.other_faults.append(fault)
-            else:
-                fault = roster.customers[node - depots].fault("travel_minutes", message)
-                roster.customer_faults.append(fault)
-        return matrix
-
-    def _units(
-        self, shapes: list[Shape], ids: list[str], kept: Ints
-    ) -> tuple[UnitPolygons | None, Floats]:
-        lonlat, polygons = self._lonlat[kept], self._roster.polygons
-        if shapes:
-            given = [
-                GivenUnit(shape.record.name, shape.geometry, shape.record.properties)
-                for shape in shapes
-            ]
-            units, notices = units_around(given, ids, Stops.of(lonlat))
-            self._warnings += notices
-            return units, lonlat
-        if all(k in polygons for k in kept.tolist()):
-            own = shapely.transform([polygons[k] for k in kept.tolist()], self._to_degrees)
-            if found := own_units(ids, own, lonlat):
-                units, lonlat, notices = found
-                self._warnings += notices
-                self._roster.stand_ins.clear()
-                return units, lonlat
-        return None, lonlat
-
-    def _check_days(self) -> None:
-        roster, message = self._roster, "Other customers have a day. Give this one a day too."
-        if any(roster.days):
-            pairs = zip(roster.customers, roster.days, strict=True)
-            roster.customer_faults += [
-                record.fault("day", message) for record, day in pairs if day is None
-            ]
-
-    def _days(self, kept: Ints) -> tuple[list[str], Ints]:
-        given = [self._roster.days[k] or "" for k in kept.tolist()]
-        label = day_labels(set(given) - {""}, self._options.date_order)
-        days = sorted(set(label.values()), key=natural_order)
-        number = {day: k for k, day in enumerate(days)}
-        return days, np.array([number[label[day]] if day else 0 for day in given])
+        area = shapely.union_all(shapely.make_valid([shape.geometry for shape in shapes]))
+        shapely.prepare(area)
+        inside = shapely.dwithin(area, shapely.points(self._lonlat[self._placed]), _ON_THE_BORDER)
+        message = "It is outside the area feature. Widen the area, or move the customer."
+        self._misplace((k, message) for k in np.flatnonzero(~inside).tolist())
+        self._settle()
+        return area
 
     def _streets(
         self, shapes: list[Shape], osm: bytes | None, depots: list[Depot]
@@ -227,7 +169,7 @@ class _Assembly:
             places = np.vstack([lonlat, *(depot.lonlat for depot in depots)])
             streets = read_osm(osm, places, self._options.max_bytes)
         elif shapes:
-            _, lines, speeds, one_way = zip(*shapes, strict=True)
+            _, lines, _, speeds, one_way = zip(*shapes, strict=True)
             streets = streets_of_lines(lines, np.array(speeds), np.array(one_way))
         else:
             return None
@@ -241,7 +183,7 @@ class _Assembly:
             (k, message.format(km[k])) for k in np.flatnonzero(km > MAX_SNAP_KM).tolist()
         )
         if len(odd := names[(km > _ODD_SNAP_KM) & (km <= MAX_SNAP_KM)]):
-            who = some([self._roster.customers[k].name for k in odd])
+            who = some([self._roster.ids[k] for k in odd])
             message = (
                 f"Some customers are over {1000 * _ODD_SNAP_KM:.0f} m from the street where "
                 f"the van stops: {who}"
@@ -257,17 +199,108 @@ class _Assembly:
             self._warnings.append(Notice(code="streets_left_out", message=message))
         return streets
 
-    def _notices(self) -> Iterable[Notice]:
+    def _node_names(self, depots: list[Depot]) -> list[str]:
+        return [depot.id for depot in depots] + self._roster.ids
+
+    def _matrix(self, depots: list[Depot]) -> Floats | None:
+        roster, given = self._roster, self._roster.records.matrix
+        if given is None:
+            return None
+        names = self._node_names(depots)
+        matrix = read_matrix(given, names, len(depots))
+        nodes = np.append(np.arange(len(depots)), self._settle() + len(depots))
+        for node, message in unreachable(matrix, given, names, nodes):
+            if node < len(depots):
+                fault = Fault(id=names[node], field="travel_minutes", message=message)
+                roster.other_faults.append(fault)
+            else:
+                roster.blame(node - len(depots), "travel_minutes", message)
+        np.fill_diagonal(matrix, 0)
+        return matrix
+
+    def _on_their_days(self, kept: Ints) -> tuple[Ints, list[str], Ints, Properties]:
+        """The customers, once for each of their days; the days; each one's day and properties."""
         roster = self._roster
-        if roster.stand_ins:
-            message = (
-                "Records that are no single point stand at a point inside them: "
-                f"{some(roster.stand_ins)}"
+        labels = [label for k in kept.tolist() if (label := roster.days[k])]
+        if not labels:
+            return kept, [], np.zeros(len(kept), np.int64), self._properties(kept)
+        order = self._options.date_order or roster.records.date_order
+        longitude, _ = median_position(self._lonlat[kept])
+        meaning, notices = days_of_labels(dict.fromkeys(labels), order, longitude)
+        own_days = [meaning[label] for label in labels]
+        counts = np.fromiter(map(len, own_days), np.int64)
+        if counts.sum() > self._options.max_customers:
+            raise too_many_records(
+                "customers, counting each of their days", self._options.max_customers
             )
-            yield Notice(code="interior_point", message=message)
-        if skipped := {fault.row: str(fault.id) for fault in roster.customer_faults}:
+        kept = np.repeat(kept, counts)
+        each_day = [day for own in own_days for day in own]
+        days = sorted(dict.fromkeys(each_day), key=natural_order)
+        self._warnings += [*notices, *too_many_days(days, len(kept))]
+        number = {day: k for k, day in enumerate(days)}
+        repeated = np.flatnonzero(np.repeat(counts > 1, counts)).tolist()
+        properties = self._properties(kept).with_values("day", {k: each_day[k] for k in repeated})
+        return kept, days, np.array([number[day] for day in each_day]), properties
+
+    def _properties(self, kept: Ints) -> Properties:
+        properties = self._roster.properties
+        is_all = np.array_equal(kept, np.arange(properties.count))
+        return properties if is_all else properties.take(kept.tolist())
+
+    def _demand(self, kept: Ints) -> tuple[Floats, Floats, Floats]:
+        """Deliveries, pickups and load. A customer that states neither count has one delivery."""
+        deliveries, pickups, load = (
+            self._roster.quantities[name][kept] for name in ("deliveries", "pickups", "load")
+        )
+        deliveries[np.isnan(deliveries) & np.isnan(pickups)] = 1
+        deliveries, pickups = np.nan_to_num(deliveries), np.nan_to_num(pickups)
+        return deliveries, pickups, np.where(np.isnan(load), pickups - deliveries, load)
+
+    def _units(
+        self, shapes: list[Shape], ids: list[str], kept: Ints
+    ) -> tuple[UnitPolygons | None, Floats]:
+        """And the customers' positions, which follow their polygons if those are mended."""
+        roster, lonlat = self._roster, self._lonlat[kept]
+        shaped = [k for k in kept.tolist() if k in roster.shaped] if roster.shaped else []
+        polygons = [roster.shaped[k] for k in shaped if roster.shaped[k].geom_type in POLYGONS]
+        if not shapes and len(polygons) == len(kept):
+            found = own_units(ids, shapely.transform(polygons, self._to_degrees), lonlat)
+            if found:
+                self._warnings += [*rings_mended(roster.mended), *found.notices]
+                return found.units, found.lonlat
+        if shaped:
+            message = "Records that are no single point stand at a point inside them: "
+            names = [roster.ids[k] for k in shaped]
+            self._warnings.append(Notice(code="interior_point", message=message + some(names)))
+        if not shapes:
+            return None, lonlat
+        units, notices = units_around(shapes, ids, Stops.of(lonlat))
+        self._warnings += notices
+        return units, lonlat
+
+    def _skipping_notices(self) -> Iterator[Notice]:
+        if skipped := {fault.row: str(fault.id) for fault in self._roster.customer_faults}:
             message = (
                 "Bad records were skipped, and the instance's `skipped` says why: "
                 f"{some(list(skipped.values()))}"
             )
             yield Notice(code="records_skipped", message=message)
+
+
+def _check_depots_are_near(streets: Streets, depots: list[Depot]) -> None:
+    distances = snap(streets, np.array([depot.lonlat for depot in depots])).km
+    for depot, km in zip(depots, distances, strict=True):
+        if km > MAX_SNAP_KM:
+            message = (
+                f"{placing.depot_name(depot, depots)} is {km:.1f} km from the street network. "
+                "Move it, or give more streets."
+            )
+            refuse_field("invalid_instance", "depot", message)
+
+
+def _among(matrix: Floats, nodes: Ints) -> Floats:
+    return matrix if np.array_equal(nodes, np.arange(len(matrix))) else matrix[np.ix_(nodes, nodes)]
+
+
+def _in_order(faults: list[Fault]) -> list[Fault]:
+    return sorted(faults, key=lambda fault: fault.row or 0)

@@ -6,6 +6,7 @@ import io
 import json
 import re
 import zlib
+from contextlib import suppress
 from typing import Any
 
 import orjson
@@ -21,6 +22,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e]*")
+_LONG_DIGITS = 19
+# Every digit becomes 0, and all that can come before a number a space.
+_DIGITS_ALIKE = bytes.maketrans(b"123456789:,[-\t\r\n", b"000000000       ")
 _SAMPLE_BYTES = 200_000
 
 
@@ -32,10 +36,12 @@ def too_large(limit: int) -> InputError:
     )
 
 
-def too_many_parts(kind: str) -> InputError:
-    message = (
-        f"The file spans over {MAX_PARTS:,} {kind}. Delete stray rows, and what you do not need."
-    )
+def too_many_records(kind: str, limit: int) -> InputError:
+    return InputError("too_large", f"There are over {limit:,} {kind}. Plan one depot at a time.")
+
+
+def too_many_parts(kind: str, limit: int = MAX_PARTS) -> InputError:
+    message = f"The file spans over {limit:,} {kind}. Delete stray rows, and what you do not need."
     return InputError("file_too_large", message)
 
 
@@ -80,11 +86,11 @@ def parse_json(text: str) -> Any:
     """Several documents in a row, such as one feature a line, are returned as a list."""
     if len(text) > MAX_PARTS and text.count("{") + text.count("[") > MAX_PARTS:
         raise too_many_parts("lists and objects")
-    try:
-        return orjson.loads(text)
-    except orjson.JSONDecodeError:
-        pass  # the slower parser takes NaN, so that its record can be named
-    documents, decoder, end = [], json.JSONDecoder(), 0
+    # The slower parser takes NaN, so that its record can be named, and keeps long numbers whole.
+    if not _has_long_integer(text):
+        with suppress(orjson.JSONDecodeError):
+            return orjson.loads(text)
+    documents, decoder, end = [], json.JSONDecoder(parse_int=_integer), 0
     try:
         while (start := _BETWEEN_DOCUMENTS.match(text, end).end()) < len(text):  # type: ignore[union-attr]
             document, end = decoder.raw_decode(text, start)
@@ -93,13 +99,21 @@ def parse_json(text: str) -> Any:
         problem = f"{error.msg} at line {error.lineno}, column {error.colno}"
     except RecursionError:
         problem = "it is nested too deeply"
-    except ValueError:
-        problem = "it holds a number with too many digits"
     else:
         if documents:
             return documents if len(documents) > 1 else documents[0]
         problem = "it is empty"
     raise InputError("invalid_file", f"The file is not valid JSON: {problem}. Mend it there.")
+
+
+def _has_long_integer(text: str) -> bool:
+    """The quick parser rounds one that needs over 64 bits, such as a parcel's tracking number."""
+    digits = text.encode(errors="replace").translate(_DIGITS_ALIKE)
+    return b" " + b"0" * _LONG_DIGITS in digits
+
+
+def _integer(digits: str) -> int | str:
+    return int(digits) if len(digits) < 21 and -(2**63) <= int(digits) < 2**64 else digits
 
 
 def _guessed(data: bytes) -> tuple[str, list[Notice]]:

@@ -8,9 +8,10 @@ from solver.arrays import Floats
 from solver.errors import Fault, Notice, refuse_field, shown
 from solver.geography.projection import median_position
 from solver.instance import SAME_PLACE_DECIMALS, Depot
+from solver.reading.coordinates import as_position
 from solver.reading.options import Position
 from solver.reading.placing import off_the_globe
-from solver.reading.records import Record, as_position
+from solver.reading.records import Record
 from solver.reading.values import BadValueError
 
 DepotOption = str | Position | Sequence[Position]
@@ -65,6 +66,18 @@ def distinct_depots(records: list[Record], lonlat: Floats) -> tuple[list[Depot],
             message = "A depot at another place has this id too. Give each depot its own."
             faults.append(record.fault("id", message))
     return list(depots.values()), faults
+
+
+def joined_depots(depots: list[Depot], more: list[Depot]) -> list[Depot]:
+    """Those from another part of the file are added, unless they are at a depot's place."""
+    joined, places = list(depots), {depot.lonlat for depot in depots}
+    ids = {depot.id for depot in depots}
+    for depot in more:
+        if depot.lonlat not in places:
+            name = _free_id(len(joined), ids) if depot.id in ids else depot.id
+            joined.append(depot._replace(id=name))
+            ids.add(name)
+    return joined
 
 
 def replaced_depots(

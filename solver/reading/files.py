@@ -1,25 +1,32 @@
-"""`read_instance`: tells a file's format from its bytes, and reads it."""
+"""`read_instance`, and `read_records` for those who need a file's records and no instance."""
 
-import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from solver.errors import InputError
+from solver.errors import InputError, Notice
 from solver.instance import Instance
+from solver.reading.advice.review import accepting, review
 from solver.reading.assembly import assemble
-from solver.reading.decoding import decoded, parse_json, unpacked
 from solver.reading.depots import DepotOption, read_depot_option
-from solver.reading.geojson import read_features
+from solver.reading.formats.detection import read_layers
+from solver.reading.formats.geojson import read_features
+from solver.reading.formats.json_documents import read_json
+from solver.reading.layers import chosen_records
 from solver.reading.options import MAX_CUSTOMERS, MAX_FILE_BYTES, DateOrder, Options, read_columns
-from solver.reading.tables import read_delimited, read_workbook
+from solver.reading.records import Records
+from solver.reading.roster import Roster
+from solver.reading.unit_files import read_unit_file
 
-_JSON = re.compile(r"[\s\x1e]*(\{|\[\s*[\[{\]])")
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+File = bytes | str | Path
+
+# One suggestion can bring the next to light: the sheet, then its position, then its depot.
+_ROUNDS_OF_ADVICE = 4
 
 
 def read_instance(
-    source: Mapping[str, Any] | bytes | str | Path,
+    source: Mapping[str, Any] | File,
     *,
     depot: DepotOption | None = None,
     crs: str | None = None,
@@ -28,39 +35,89 @@ def read_instance(
     encoding: str | None = None,
     date_order: DateOrder | None = None,
     sheet: str | None = None,
-    streets: bytes | str | Path | None = None,
+    depot_rows: str | None = None,
+    accept_suggestions: bool = False,
+    streets: File | None = None,
+    units: File | None = None,
     max_bytes: int = MAX_FILE_BYTES,
     max_customers: int = MAX_CUSTOMERS,
 ) -> Instance:
-    """Reads GeoJSON, CSV, TSV or XLSX: a file's path, its bytes, or a parsed FeatureCollection.
+    """Reads a table or a map of customers: a file's path, its bytes, or parsed JSON.
 
-    The options are those of docs/instances.md. `streets` is an OSM extract. Raises `InputError`,
-    naming each bad record.
+    The formats and options are those of docs/instances.md. `streets` is an OSM extract, and `units`
+    a file of polygons. Raises `InputError`, naming each bad record.
     """
-    columns = read_columns(columns) if isinstance(columns, str) else columns or {}
-    depots = read_depot_option(depot)
     options = Options(
-        depots, crs, columns, skip_invalid, encoding, date_order, sheet, max_bytes, max_customers
+        depots=read_depot_option(depot),
+        crs=crs,
+        columns=read_columns(columns) if isinstance(columns, str) else columns or {},
+        skip_invalid=skip_invalid,
+        encoding=encoding,
+        date_order=date_order,
+        sheet=sheet,
+        depot_rows=depot_rows,
+        max_bytes=max_bytes,
+        max_customers=max_customers,
     )
+    if isinstance(source, File):
+        layers = read_layers(_bytes(source), options)
+    else:
+        layers = read_json(source, options)
+    accepted: list[Notice] = []
+    if accept_suggestions:
+        options, accepted = _with_suggestions(layers, options)
+    records = chosen_records(layers, options)
+    del layers  # the other sheets, and the position's cells
+    records = replace(records, warnings=accepted + records.warnings)
     osm = Path(streets).read_bytes() if isinstance(streets, str | Path) else streets
-    if not isinstance(source, bytes | str | Path):
-        return assemble(read_features(source, options), osm, [])
-    data = unpacked(source if isinstance(source, bytes) else Path(source).read_bytes(), max_bytes)
-    if data.startswith(b"PK\x03\x04"):
-        return assemble(read_workbook(data, options), osm, [])
-    if data.startswith(_OLD_EXCEL):
-        raise InputError(
-            "invalid_file", "This is an old or a locked Excel file. Save it as plain XLSX."
-        )
-    text, warnings = decoded(data, encoding)
-    roster = (
-        read_features(parse_json(text), options)
-        if _JSON.match(text)
-        else read_delimited(text, options)
-    )
-    return assemble(roster, osm, warnings)
+    return _instance(records, options, osm, None if units is None else _bytes(units))
+
+
+def read_records(data: bytes, options: Options) -> Records:
+    """The records of a file of any format that is read, with their `places`, and with no roles.
+
+    Their coordinates are in `options.crs or records.crs`; see `placing.to_degrees`.
+    """
+    return chosen_records(read_layers(data, options), options)
 
 
 def read_collection(document: Any, max_customers: int) -> Instance:
     """For a value from a request, which must never be taken for a path."""
-    return assemble(read_features(document, Options(max_customers=max_customers)), None, [])
+    options = Options(max_customers=max_customers)
+    return _instance(read_features(document, options), options, None, None)
+
+
+def _instance(
+    records: Records, options: Options, osm: bytes | None, units: bytes | None
+) -> Instance:
+    suggestions, warnings = review(records, options)
+    shapes = [] if units is None else read_unit_file(units, options)
+    try:
+        instance = assemble(Roster(records, options), osm, shapes)
+    except InputError as error:
+        error.suggestions = suggestions
+        raise
+    instance.suggestions.extend(suggestions)
+    instance.warnings.extend([*warnings, *(each.as_warning() for each in suggestions)])
+    return instance
+
+
+def _with_suggestions(layers: list[Records], options: Options) -> tuple[Options, list[Notice]]:
+    accepted = []
+    for _ in range(_ROUNDS_OF_ADVICE):
+        try:
+            suggestions, _warnings = review(chosen_records(layers, options), options)
+        except InputError as error:
+            suggestions = error.suggestions
+        if not suggestions:
+            break
+        options = accepting(suggestions, options)
+        accepted += [f"{each.option}={each.value}" for each in suggestions]
+    if not accepted:
+        return options, []
+    message = f"The file was read with these suggestions: {'; '.join(accepted)}."
+    return options, [Notice(code="suggestions_accepted", message=message)]
+
+
+def _bytes(file: File) -> bytes:
+    return file if isinstance(file, bytes) else Path(file).read_bytes()

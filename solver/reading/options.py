@@ -1,6 +1,7 @@
 """What a caller can say about a file, where the file itself does not."""
 
 import codecs
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
@@ -17,18 +18,24 @@ KNOWN = (
     "deliveries",
     "pickups",
     "service_minutes",
+    "service_seconds",
     "load",
     "day",
     "speed_kmh",
     "oneway",
 )
-POSITIONS = ("longitude", "latitude", "wkt")
+POSITIONS = ("longitude", "latitude", "wkt", "lat_lon", "lon_lat")
+# Those that are read only where the option columns names them.
+ON_REQUEST = ("service_seconds",)
+UNIT_ID = "unit_id"  # in a file of units
 
 # Also the limit after gzip. 125,000 customers take 16 MB, and a 5,000-node matrix 150 MB.
 MAX_FILE_BYTES = 256 * 2**20
 MAX_CUSTOMERS = 500_000
-# Cells of a table, or lists and objects of JSON. Each takes far more memory than its bytes.
+# Cells of a workbook, or lists and objects of JSON. Each takes far more memory than its bytes.
 MAX_PARTS = 10_000_000
+# Text tables are read row by row, and their repeated values are held once.
+MAX_TEXT_CELLS = 40_000_000
 
 
 @dataclass(frozen=True)
@@ -40,15 +47,21 @@ class Options:
     encoding: str | None = None
     date_order: DateOrder | None = None
     sheet: str | None = None
+    depot_rows: str | None = None
     max_bytes: int = MAX_FILE_BYTES
     max_customers: int = MAX_CUSTOMERS
 
     def __post_init__(self) -> None:
-        for name in self.columns.keys() - {*KNOWN, *POSITIONS}:
+        for name in self.columns.keys() - {*KNOWN, *POSITIONS, UNIT_ID}:
             message = f"{shown(name)} is nothing that is read. Use {', '.join(POSITIONS + KNOWN)}."
             refuse_field("invalid_parameters", "columns", message)
         if ("longitude" in self.columns) != ("latitude" in self.columns):
             refuse_field("invalid_parameters", "columns", "Name both longitude and latitude.")
+        if len(self.columns.keys() & (set(POSITIONS) - {"latitude"})) > 1:
+            refuse_field("invalid_parameters", "columns", "Name one position, not several.")
+        if self.columns.keys() >= {"service_minutes", "service_seconds"}:
+            message = "Name service_minutes or service_seconds, not both."
+            refuse_field("invalid_parameters", "columns", message)
         try:
             " ".encode(codecs.lookup(self.encoding or "utf-8").name)
         except (LookupError, ValueError):
@@ -57,8 +70,8 @@ class Options:
 
 
 def read_columns(text: str) -> dict[str, str]:
-    """From `longitude:X,latitude:Y`."""
-    pairs = [part.partition(":") for part in text.split(",")]
+    """From `longitude:X,latitude:Y`. A column's name may have a comma in it."""
+    pairs = [part.partition(":") for part in re.split(r",(?=\s*\w+\s*:)", text)]
     if not all(column.strip() for *_, column in pairs):
         refuse_field("invalid_parameters", "columns", "Write it as longitude:X,latitude:Y.")
     return {name.strip().lower(): column.strip() for name, _, column in pairs}

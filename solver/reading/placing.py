@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,9 @@ MAX_RADIUS_KM = 2500
 
 _WGS84 = re.compile(r"(CRS:?84|\b4326|\b4979)$", re.IGNORECASE)
 _CRS_NAME = re.compile(r"[\w:./ ()-]{1,200}")
+_WKT = re.compile(r"\s*(PROJCS|GEOGCS|COMPD_CS|PROJCRS|GEOGCRS)\[")
+_PROJ_EXTENSION = re.compile(r',\s*EXTENSION\["PROJ4","[^"]*"\]')
+_NAMES_A_FILE = re.compile(r"EXTENSION|FILE|REMARK|PROJ[ 4-]|proj=|init=|grids", re.IGNORECASE)
 _BULK = 0.9  # of the customers
 # A customer is odd, or a stray, when it is this far out, and this many times as far as the bulk.
 _ODD_KM, _ODD_RADII = 50, 5
@@ -30,8 +34,7 @@ def to_degrees(crs: str | None) -> Callable[[Floats], Floats]:
     import pyproj
 
     try:
-        # Only names: a PROJ string can make the library open files.
-        source = pyproj.CRS(crs) if _CRS_NAME.fullmatch(crs) else None
+        source = _system(crs)
         if source is not None and (source.is_projected or source.is_geographic):
             transformer = pyproj.Transformer.from_crs(source, 4326, always_xy=True)
             return lambda xy: np.column_stack(transformer.transform(*xy.T.tolist()))
@@ -42,6 +45,25 @@ def to_degrees(crs: str | None) -> Callable[[Floats], Floats]:
     )
 
 
+def fitting_crs(crs: str | None, xy: Floats) -> tuple[str | None, list[Notice]]:
+    """None in place of a projected system, if the numbers are plainly degrees.
+
+    As metres they would all lie within 200 m of the system's origin, where nobody lives.
+    """
+    placed = xy[~np.isnan(xy[:, 0])]
+    if crs is None or _WGS84.search(crs) or not len(placed):
+        return crs, []
+    to_degrees(crs)  # refuses a system that is not known
+    system = _system(crs)
+    if not system.is_projected or np.mean((np.abs(placed) <= 180).all(axis=1)) <= 0.5:
+        return crs, []
+    message = (
+        f"The coordinates, such as {placed[0, 0]:.10g}, {placed[0, 1]:.10g}, are degrees, so the "
+        f"crs {system.name} was not applied. If other columns are in it, name them in columns."
+    )
+    return None, [Notice(code="crs_ignored", message=message)]
+
+
 def off_the_globe(lonlat: Floats, crs: str | None) -> Iterator[tuple[int, str]]:
     """The positions that are no longitude and latitude, each with its cure."""
     for k in np.flatnonzero((np.abs(lonlat) > (180, 90)).any(axis=1)).tolist():
@@ -50,7 +72,7 @@ def off_the_globe(lonlat: Floats, crs: str | None) -> Iterator[tuple[int, str]]:
         if abs(lon) <= 90 and abs(lat) <= 180:
             cure = "Put longitude first."
         elif crs:
-            cure = f"Check that it is in {crs}."
+            cure = f"Check that it is in {crs:.60}."
         yield k, f"{lon:.10g}, {lat:.10g} is not a longitude and a latitude. {cure}"
 
 
@@ -120,6 +142,18 @@ def flat_map_stretch(radius_km: float) -> float:
 def depot_name(depot: Depot, depots: list[Depot]) -> str:
     """To begin a sentence."""
     return "The depot" if len(depots) == 1 else f"The depot {shown(depot.id)}"
+
+
+def _system(crs: str) -> Any:
+    """From a name or plain WKT. A PROJ string, or WKT that holds one, can open files."""
+    import pyproj
+
+    if _CRS_NAME.fullmatch(crs):
+        return pyproj.CRS(crs)
+    crs = _PROJ_EXTENSION.sub("", crs)
+    if _WKT.match(crs) and not _NAMES_A_FILE.search(crs):
+        return pyproj.CRS.from_wkt(crs)
+    return None
 
 
 def _bulk_radius(km: Floats) -> float:

@@ -1,7 +1,7 @@
 """Makes an instance's units: of the polygons marked so, or of customers that are all polygons."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -11,22 +11,33 @@ from solver.arrays import Bools, Floats, Json, groups
 from solver.errors import Notice, refuse_field, some
 from solver.geography.coverage import Coverage, Polygons, are_tiles, mend_coverage, nearest_polygon
 from solver.instance import Stops, UnitPolygons
+from solver.reading.shapes import Shape
 
 # Units this far from every customer belong to another file, or are in another system.
 _UNRELATED_KM = 50
 
 
-class GivenUnit(NamedTuple):
+class OwnUnits(NamedTuple):
+    units: UnitPolygons
+    lonlat: Floats  # (customers, 2), each inside its unit
+    notices: list[Notice]
+
+
+class _Unit(NamedTuple):
     id: str
     shape: BaseGeometry  # valid, in degrees
     properties: Json
 
 
 def units_around(
-    given: Sequence[GivenUnit], ids: list[str], stops: Stops
+    polygons: Sequence[Shape], ids: list[str], stops: Stops
 ) -> tuple[UnitPolygons, list[Notice]]:
     """Mends the units, and finds each customer's. Records with one id are parts of one unit."""
+    given = [
+        _Unit(own.record.name, _valid(own.geometry), own.record.properties) for own in polygons
+    ]
     units, notices = _joined_by_id(given)
+    notices += rings_mended([own.record.name for own in polygons if own.mended])
     coverage = mend_coverage(np.array([unit.shape for unit in units]))
     notices += _mending_notices([unit.id for unit in units], coverage)
     left = ~shapely.is_empty(coverage.shapes)
@@ -59,13 +70,12 @@ def units_around(
     return found, notices
 
 
-def own_units(
-    ids: list[str], polygons: Polygons, lonlat: Floats
-) -> tuple[UnitPolygons, Floats, list[Notice]] | None:
+def own_units(ids: list[str], polygons: Polygons, lonlat: Floats) -> OwnUnits | None:
     """Each customer's polygon as a unit, and a position inside it; None if they do not tile.
 
     Customers with the same polygon, such as one town on several days, share a unit.
     """
+    polygons = _valid(polygons)
     first_with: dict[bytes, int] = {}
     outlines = shapely.to_wkb(shapely.normalize(polygons))
     same_as = [first_with.setdefault(outline, k) for k, outline in enumerate(outlines)]
@@ -88,10 +98,22 @@ def own_units(
         properties=[{} for _ in range(left.sum())],
         of_customer=unit[of_customer],
     )
-    return units, inside[of_customer], notices
+    return OwnUnits(units, inside[of_customer], notices)
 
 
-def _joined_by_id(given: Sequence[GivenUnit]) -> tuple[list[GivenUnit], list[Notice]]:
+def rings_mended(names: list[str]) -> Iterator[Notice]:
+    if names:
+        message = "Some polygons cross themselves, and the land that they enclose was kept: "
+        yield Notice(code="units_mended", message=message + some(names))
+
+
+def _valid(geometry: Any) -> Any:
+    """Rounding in a change of coordinates can make a polygon invalid again."""
+    mended = shapely.make_valid(geometry, method="structure", keep_collapsed=False)
+    return np.where(shapely.is_valid(geometry), geometry, mended)[()]
+
+
+def _joined_by_id(given: Sequence[_Unit]) -> tuple[list[_Unit], list[Notice]]:
     number: dict[str, int] = {}
     labels = np.array([number.setdefault(unit.id, len(number)) for unit in given])
     units, differing = [], []

@@ -14,9 +14,10 @@ import orjson
 import shapely
 
 from solver.arrays import Floats, Json
-from solver.errors import Fault, Notice
+from solver.errors import Fault, Notice, Suggestion
 from solver.geography.streets import Streets
 from solver.instance import Depot, Instance, UnitPolygons
+from solver.properties import Properties
 from solver.result import Plan, Route
 
 FORMAT_VERSION = 2
@@ -32,7 +33,7 @@ _INSTANCE_ARRAYS = (
     "edges",
     "edge_km",
 )
-_INSTANCE_FACTS = ("ids", "properties", "days", "depot_id", "depot_properties", "columns")
+_INSTANCE_FACTS = ("ids", "days", "depot_id", "depot_properties", "columns")
 
 
 def dump_instance(instance: Instance) -> bytes:
@@ -44,6 +45,12 @@ def dump_instance(instance: Instance) -> bytes:
     facts["area"] = None if instance.area is None else instance.area.wkb_hex
     facts["barriers"] = [barrier.wkb_hex for barrier in instance.barriers]
     arrays = {name: getattr(instance, name) for name in _INSTANCE_ARRAYS}
+    facts["suggestions"] = [suggestion.model_dump() for suggestion in instance.suggestions]
+    facts["decimal_mark"] = instance.decimal_mark
+    table = instance.table
+    columns = [table.as_json(name) for name in table.names]
+    facts["property_bytes"] = dict(zip(table.names, map(len, columns), strict=True))
+    arrays["property_json"] = np.frombuffer(b"".join(columns), np.uint8)
     if units := instance.units:
         shapes = [shape.wkb_hex for shape in units.shapes]
         facts["units"] = {"ids": units.ids, "shapes": shapes, "properties": units.properties}
@@ -65,9 +72,15 @@ def load_instance(data: bytes) -> Instance:
         units = UnitPolygons(
             given["ids"], shapes, given["properties"], arrays.pop("units.of_customer")
         )
+    properties: Any = (
+        facts["properties"] if "properties" in facts else _take_properties(facts, arrays)
+    )
     return Instance(
         **arrays,
         **{name: facts[name] for name in _INSTANCE_FACTS},
+        properties=properties,
+        decimal_mark=facts.get("decimal_mark"),
+        suggestions=[Suggestion(**own) for own in facts.get("suggestions", [])],
         depot=(lon, lat),
         other_depots=[
             Depot(own["id"], tuple(own["lonlat"]), own["properties"])
@@ -80,6 +93,13 @@ def load_instance(data: bytes) -> Instance:
         skipped=[Fault(**fault) for fault in facts["skipped"]],
         warnings=[Notice(**warning) for warning in facts["warnings"]],
     )
+
+
+def _take_properties(facts: Json, arrays: dict[str, Any]) -> Properties:
+    """Version 1 holds them as rows. Since then each column is JSON, one after the other."""
+    text = io.BytesIO(arrays.pop("property_json"))
+    columns = {name: text.read(size) for name, size in facts["property_bytes"].items()}
+    return Properties(len(facts["ids"]), columns)
 
 
 def dump_plan(plan: Plan) -> bytes:

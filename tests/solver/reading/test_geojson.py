@@ -73,7 +73,7 @@ def test_every_bad_record_is_named():
             point(0, 0, "hub", role="depot"),
             point(10, 120, "swapped"),
             point(1, 1, "fine"),
-            point(1, 1, "two faults", deliveries=-1, pickups=0.5),
+            point(1, 1, "two faults", deliveries=-1, pickups="some"),
             {"type": "Feature", "id": "nowhere", "geometry": None},
             point(0, 1, "hub", role="depot"),
             7,
@@ -176,8 +176,8 @@ def test_an_instance_survives_storage_and_download():
         scattered(9, 0, matrix=True, edges=[["c1", "c2", 1.5], ["depot", "c3"]])
     )
     for copy in (load_instance(dump_instance(instance)), read_instance(instance_geojson(instance))):
-        for name, value in vars(copy).items():
-            np.testing.assert_equal(value, getattr(instance, name))
+        for name in vars(copy):
+            np.testing.assert_equal(getattr(copy, name), getattr(instance, name))
 
 
 def test_geojson_as_gis_tools_write_it():

@@ -1,0 +1,158 @@
+"""All the advice on a file's records, and what accepting it does to the options."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from solver.errors import Notice, Suggestion, shown
+from solver.reading import words
+from solver.reading.advice.meanings import Sampled, likely_columns
+from solver.reading.advice.samples import column_names, distinct, sample_of, share, spread
+from solver.reading.advice.special_rows import depot_rows, totals_rows
+from solver.reading.columns import listed, position_candidates, property_columns
+from solver.reading.coordinates import as_position
+from solver.reading.depots import read_depot_option
+from solver.reading.options import Options, read_columns
+from solver.reading.records import Records
+from solver.reading.roles import CUSTOMER, DEPOT, roles_of
+from solver.reading.values import BadValueError
+
+_CLOCK_RANGE = re.compile(
+    r"\d\d?[:h.]\d\d\s*(?:[ap]m\s*)?(?:[-\u2013~]|to|bis)\s*\d\d?[:h.]\d\d", re.I
+)
+_CLOCK = re.compile(r"(?:0?[5-9]|1\d|2[0-3]):[0-5]\d(?::00)?(?:\s?[ap]m)?", re.I)
+_MOST_DEPOTS = 20
+
+
+def review(records: Records, options: Options) -> tuple[list[Suggestion], list[Notice]]:
+    """The suggestions, and warnings of columns that nothing can read."""
+    assert records.places is not None
+    read = property_columns(records, options.columns)
+    roles = roles_of(records, read, options)
+    customers = [
+        k for k, role in enumerate(roles) if role == CUSTOMER and k not in records.places.faults
+    ]
+    unread = _unread_columns(
+        records, customers, {*read.values(), *records.position_columns.values()}
+    )
+    has_depot = DEPOT in roles or bool(records.depots)
+    wants_depot = not has_depot and not options.depots
+    known = set(read)
+    if records.own_ids and any(name is not None for name in records.own_ids):
+        known.add("id")
+    first_column = next(iter(column_names(records)), None)
+    suggestions = [each for each in records.suggestions if each.option != "depot" or wants_depot]
+    suggestions += list(likely_columns(unread, known, first_column))
+    for suggestion in suggestions:
+        if suggestion.option == "columns":
+            read = read | read_columns(suggestion.value)
+
+    if not has_depot:
+        rows = list(depot_rows(records, read.get("deliveries") or read.get("service_minutes")))
+        suggestions += rows
+        if not rows and wants_depot:
+            suggestions += _depot_columns(records)
+    if not options.skip_invalid:
+        suggestions += totals_rows(records)
+    unread = [column for column in unread if column.values and column.name not in read.values()]
+    warnings = list(_unused_rules(unread))
+    if not read.keys() & {"deliveries", "pickups", "load"}:
+        warnings += _unused_loads(unread)
+    if len(records.places.shapes) == records.count and "district" in records.properties:
+        warnings += _districts_as_customers(records)
+    return suggestions, warnings
+
+
+def accepting(suggestions: list[Suggestion], options: Options) -> Options:
+    for each in suggestions:
+        if each.option == "columns":
+            options = replace(options, columns={**options.columns, **read_columns(each.value)})
+        elif each.option == "depot":
+            options = replace(options, depots=read_depot_option(each.value))
+        elif each.option == "depot_rows":
+            options = replace(options, depot_rows=each.value)
+        elif each.option == "sheet":
+            options = replace(options, sheet=each.value)
+        else:
+            options = replace(options, skip_invalid=True)
+    return options
+
+
+def _unread_columns(records: Records, customers: list[int], read: set[str]) -> list[Sampled]:
+    sample, unread = spread(customers), []
+    for name in column_names(records):
+        if name not in read:
+            column = records.properties.column(name)
+            values = [column[k] for k in sample if column[k] is not None and column[k] != ""]
+            filled = None not in column or all(column[k] is not None for k in customers)
+            unread.append(Sampled.of(name, values, filled, records.decimal_mark))
+    return unread
+
+
+def _depot_columns(records: Records) -> Iterator[Suggestion]:
+    """Columns such as depot_lat and depot_lon, which repeat a few places on every row."""
+    names = [name for name in column_names(records) if words.DEPOT.occur_in(name)]
+    for choice in position_candidates(names, {})[:1]:
+        columns = list(choice.values())
+        if len(columns) < 2 or distinct(sample_of(records, columns[0])) > _MOST_DEPOTS:
+            return
+        xs, ys = (map(str, records.properties.column(name)) for name in columns)
+        try:
+            pairs = dict.fromkeys(zip(xs, ys, strict=True))
+            places = [as_position(pair) for pair in pairs if pair != ("None", "None")]
+        except BadValueError:
+            return
+        if 0 < len(places) <= _MOST_DEPOTS and all(
+            abs(x) <= 180 and abs(y) <= 90 for x, y in places
+        ):
+            value = ";".join(f"{lon},{lat}" for lon, lat in places)
+            message = f"The columns {listed(columns)} are not read, but seem to place the depots."
+            yield Suggestion(option="depot", value=value, message=message)
+
+
+def _unused_rules(unread: list[Sampled]) -> Iterator[Notice]:
+    clocks = [each.name for each in unread if share(_matcher(_CLOCK), each.values) > 0.8]
+    windows = [
+        column.name
+        for column in unread
+        if words.TIME_WINDOW.occur_in(column.name)
+        or share(_matcher(_CLOCK_RANGE), column.values) > 0.5
+        or (column.name in clocks and len(clocks) > 1)
+    ]
+    if windows:
+        message = (
+            f"Time windows are not kept, so a route may arrive outside those in {listed(windows)}."
+        )
+        yield Notice(code="unused_rule", message=message)
+    if rules := [column.name for column in unread if words.OTHER_RULE.occur_in(column.name)]:
+        message = f"Skills, priorities and frequencies are not kept, such as {listed(rules)}."
+        yield Notice(code="unused_rule", message=message)
+
+
+def _matcher(pattern: re.Pattern[str]) -> Callable[[object], object]:
+    return lambda value: isinstance(value, str) and pattern.match(value)
+
+
+def _unused_loads(unread: list[Sampled]) -> Iterator[Notice]:
+    loads = [
+        column.name
+        for column in unread
+        if column.numbers
+        and (words.LOAD.occur_in(column.name) or words.DELIVERIES.has(column.name))
+    ]
+    if loads:
+        message = (
+            f"Each customer counts as one delivery. What is in {listed(loads)} looks like a weight "
+            "or a volume, and counts only where a job's limits or balance name it."
+        )
+        yield Notice(code="unused_measure", message=message)
+
+
+def _districts_as_customers(records: Records) -> Iterator[Notice]:
+    names = records.properties.column("district")
+    if distinct(names) == len(names):
+        message = (
+            f"Each polygon is a district, such as {shown(names[0])}, but was read as a customer. "
+            "To use them as a plan, post the file to /v1/plans, or give it as --plan."
+        )
+        yield Notice(code="looks_like_a_plan", message=message)

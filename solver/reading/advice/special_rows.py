@@ -1,0 +1,130 @@
+"""Suggests the rows that are probably depots or totals, and no customers."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from solver.errors import Suggestion, shown, some
+from solver.properties import Properties
+from solver.reading import words
+from solver.reading.advice.samples import SAMPLE_SIZE, column_names, distinct, spread
+from solver.reading.records import Records
+from solver.reading.values import as_number
+
+_MOST_DEPOTS = 50
+# In a column of names, only this many rows at each end are searched for a depot's.
+_END_ROWS = 2000
+
+
+def depot_rows(records: Records, demand: str | None) -> Iterator[Suggestion]:
+    """`demand` is the column that says, or seems to say, what each record is to get."""
+    properties = records.properties
+    idle = _idle_rows(properties.column(demand)) if demand else None
+    names = [name for name in column_names(records) if name != demand]
+    for find in (_flagged, _called_depot, _idle):
+        found = [(name, values) for name in names if (values := find(name, properties, idle))]
+        if found:
+            name, values = found[0]
+            message = (
+                f"Records whose {shown(name)} is {' or '.join(map(shown, values[:5]))} look like "
+                "depots, but are read as customers."
+            )
+            yield Suggestion(
+                option="depot_rows", value=f"{name}:{'|'.join(values)}", message=message
+            )
+            return
+
+
+def totals_rows(records: Records) -> Iterator[Suggestion]:
+    """Rows with no position that say `total` in some language, or that end the table."""
+    assert records.places is not None
+    nowhere = sorted(records.places.faults)
+    if not nowhere or len(nowhere) > min(records.count / 2, SAMPLE_SIZE):
+        return
+    if records.header is None:
+        return
+    totals = []
+    rows = records.properties.take(nowhere).rows()
+    for k, row in zip(nowhere, rows, strict=True):
+        texts = [value for value in row.values() if isinstance(value, str)]
+        texts.append(str(records.places.faults[k]))  # which quotes the cells of the position
+        if any(words.TOTAL.occur_in(text[-100:]) for text in texts) or _is_sum(records, k, row):
+            totals.append(str(records.rows[k]))
+    if totals:
+        message = f"Rows with no position look like totals, and can be skipped: {some(totals)}"
+        yield Suggestion(option="skip_invalid", value="true", message=message)
+
+
+def _is_sum(records: Records, k: int, row: dict[str, Any]) -> bool:
+    if k not in (0, records.count - 1):
+        return False
+    for name, value in row.items():
+        if total := as_number(value, records.decimal_mark):
+            numbers = (
+                as_number(each, records.decimal_mark) for each in records.properties.column(name)
+            )
+            if abs(sum(number or 0 for number in numbers) - 2 * total) <= 1e-3 * abs(total):
+                return True
+    return False
+
+
+def _idle_rows(demand: list[Any]) -> dict[int, bool]:
+    """The rows that get nothing, and whether each says so with a 0."""
+    nothing = {text for text in set(map(str, demand)) if text == "None" or as_number(text) == 0}
+    return {k: value is not None for k, value in enumerate(demand) if str(value) in nothing}
+
+
+def _few(rows: int, properties: Properties) -> bool:
+    return 0 < rows <= min(_MOST_DEPOTS, properties.count / 2)
+
+
+def _flagged(name: str, properties: Properties, _: dict[int, bool] | None) -> list[str]:
+    """A column such as is_depot."""
+    if not words.DEPOT.occur_in(name) or words.ID.occur_in(name):
+        return []
+    counts = Counter(str(value) for value in properties.held(name).values if value is not None)
+    marks = [value for value in counts if words.YES.has(value)] if len(counts) <= 2 else []
+    if len(counts) == 2 and counts.keys() & {"2", "2.0"}:  # the number of each customer's depot
+        return []
+    return marks if _few(sum(counts[mark] for mark in marks), properties) else []
+
+
+def _called_depot(name: str, properties: Properties, idle: dict[int, bool] | None) -> list[str]:
+    """A value that is a word for a depot. One that only has it, as a shop's may, gets nothing."""
+    if words.DEPOT.occur_in(name):  # it says which depot serves a customer
+        return []
+    values = properties.column(name)
+    searched = values
+    if distinct(spread(values)) > _MOST_DEPOTS:
+        searched = values[:_END_ROWS] + values[-_END_ROWS:]
+    texts = dict.fromkeys(value for value in searched if isinstance(value, str))
+    mentions = {text for text in texts if len(text) <= 60 and words.DEPOT.occur_in(text)}
+    if not mentions:
+        return []
+    rows = {
+        k: value for k, value in enumerate(values) if isinstance(value, str) and value in mentions
+    }
+    found = {}
+    for k, text in rows.items():
+        exact = words.DEPOT.has(text.rstrip("0123456789"))
+        # Two letters, such as DC, may as well be a state.
+        if (exact and len(text) > 2) or (
+            k in idle if idle else idle is None and k in (0, len(values) - 1) and len(rows) <= 2
+        ):
+            found[k] = text
+    if not _few(len(found), properties):
+        return []
+    return list(dict.fromkeys(found.values()))
+
+
+def _idle(name: str, properties: Properties, idle: dict[int, bool] | None) -> list[str]:
+    """In any language: the only rows that get nothing are of a kind of their own, or come first."""
+    if not idle or not _few(2 * len(idle), properties):
+        return []
+    values = [str(value) for value in properties.column(name)]
+    own = {values[k] for k in idle}
+    if len(own) > 1 or own == {"None"} or values.count(min(own)) != len(idle):
+        return []
+    first_with_zero = idle.get(0, False) and idle.keys() <= {0, len(values) - 1}
+    is_kind = len(set(values)) == 2 and not words.NO_COUNT.occur_in(name.replace("type", ""))
+    return list(own) if first_with_zero or is_kind else []

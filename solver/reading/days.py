@@ -1,0 +1,147 @@
+"""Works out which of a file's day labels mean the same day, and which mean several."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator
+
+from solver.errors import Notice, refuse_field, shown
+from solver.reading.calendars import weekday_name, weekdays_of
+from solver.reading.dates import epoch_seconds, read_date, without_time
+from solver.reading.options import DateOrder
+
+_LIST = re.compile(r"\s*(?:[,;/|+&、]|\s(?:and|und|et|en|y|e)\s)\s*")
+_RANGE = re.compile(r"\s*(?:[-\u2013]|\s(?:to|bis|a|au|t/m)\s)\s*")
+_LONGEST_LIST = 200
+# More labels than this are no lists of days, and no weekdays.
+_MOST_NAMES = 1000
+# Days that have under two customers each are suspect once there are this many.
+_MANY_DAYS = 15
+
+
+def days_of_labels(
+    labels: Collection[str], order: DateOrder | None, longitude: float
+) -> tuple[dict[str, list[str]], list[Notice]]:
+    """Each label's days. A date becomes YYYY-MM-DD; any other day keeps its first spelling."""
+    offset = round(longitude / 15)
+    dates = _dates(labels, order, offset)
+    others = [label for label in labels if label not in dates]
+    lists = _lists(others) if len(others) <= _MOST_NAMES else {}
+    parts = [label for label in others if label not in lists]
+    parts += [part for own in lists.values() for part in own]
+    day = _names(parts) | _dates(parts, order, offset) | dates
+    if all(len(label) == 8 and label.isdigit() for label in labels):
+        day = {label: label for label in labels}  # 20260313 sorts well, and may be no date
+    found = {
+        label: list(dict.fromkeys(day[part] for part in lists.get(label, [label])))
+        for label in labels
+    }
+    return found, list(_notices(found, offset))
+
+
+def too_many_days(days: list[str], customers: int) -> Iterator[Notice]:
+    if len(days) >= _MANY_DAYS and 2 * len(days) > customers:
+        message = (
+            f"There are {len(days):,} days, such as {shown(days[0])}, for {customers:,} customers. "
+            "If these are times or order numbers, write the day as YYYY-MM-DD."
+        )
+        yield Notice(code="many_days", message=message)
+
+
+def order_needed(labels: Iterable[str], days: Collection[str]) -> DateOrder | None:
+    """The option that reads these labels as these days, if any label can be read in two ways."""
+    known = set(days)
+    doubtful = [both for both in map(read_date, labels) if both.day_first != both.month_first]
+    if not doubtful:
+        return None
+    return "day_first" if all(both.day_first in known for both in doubtful) else "month_first"
+
+
+def _dates(labels: Iterable[str], order: DateOrder | None, offset: int) -> dict[str, str]:
+    dates = {label: both for label in labels if any(both := read_date(label, offset))}
+    distinct = set(dates.values())
+    possible = [k for k in range(2) if all(both[k] for both in distinct)]
+    if order:
+        possible = [k for k in possible if k == (order == "month_first")]
+    doubtful = [label for label, both in dates.items() if both[0] != both[1]]
+    if not possible:
+        message = (
+            f"The dates, such as {', '.join(map(shown, sorted(doubtful)[:4]))}, do not all fit "
+            f"{order or 'one order of day and month'}. Write them as YYYY-MM-DD."
+        )
+        refuse_field("invalid_instance", "day", message)
+    # Dates with dots put the day first wherever they are written.
+    if len(possible) > 1 and not all(re.match(r"\D*\d\d?\.", label) for label in doubtful):
+        message = (
+            f"{shown(min(doubtful))} may have the day or the month first. Set the option "
+            "date_order to day_first or month_first, or write dates as YYYY-MM-DD."
+        )
+        refuse_field("ambiguous_file", "day", message)
+    return {label: both[possible[0]] or label for label, both in dates.items()}
+
+
+def _lists(labels: list[str]) -> dict[str, list[str]]:
+    """The labels that list weekdays, dates, small numbers or other labels, with their parts."""
+    alone = {label.casefold() for label in labels}
+    lists = {}
+    for label in labels:
+        if len(label) > _LONGEST_LIST:
+            continue
+        if weekdays := _listed_weekdays(without_time(label)):
+            lists[label] = weekdays
+            continue
+        parts = re.split(r"\s*[,;|+&]\s*", label)
+        if len(parts) > 1 and all(
+            part.casefold() in alone or re.fullmatch("[0-7]", part) or any(read_date(part))
+            for part in parts
+        ):
+            lists[label] = parts
+    return lists
+
+
+def _listed_weekdays(label: str) -> list[str] | None:
+    """From `Mon,Thu`, `Mon Thu` or `Mon-Wed`."""
+    items = [_RANGE.split(item) for item in _LIST.split(label.replace("-feira", "")) if item]
+    if len(items) == 1 and len(items[0]) == 1:
+        items = [[word] for word in items[0][0].split()]
+    words = [word for item in items for word in item]
+    if len(words) < 2:
+        return None
+    number = weekdays_of(words)
+    if number.keys() != set(words):
+        return None
+    found = []
+    for item in items:
+        found.append(item[0])
+        if len(item) == 2:
+            first, last = number[item[0]], number[item[1]]
+            between = range(first + 1, first + (last - first) % 7)
+            found += [weekday_name(day % 7, like=words) for day in between]
+        found += item[1:]
+    return found
+
+
+def _names(labels: list[str]) -> dict[str, str]:
+    """Letter case, spacing, a time of day and the spelling of a weekday make no other day."""
+    bare = {label: without_time(label) for label in labels}
+    distinct = set(bare.values())
+    weekday = weekdays_of(distinct) if 1 < len(distinct) <= _MOST_NAMES else {}
+    first_spelling: dict[int | str, str] = {}
+    return {
+        label: first_spelling.setdefault(weekday.get(name, " ".join(name.casefold().split())), name)
+        for label, name in bare.items()
+    }
+
+
+def _notices(days: dict[str, list[str]], offset: int) -> Iterator[Notice]:
+    if several := [label for label, own in days.items() if len(own) > 1]:
+        message = (
+            f"A customer with several days, such as {shown(several[0])}, was repeated on each of "
+            "them, with all its deliveries."
+        )
+        yield Notice(code="several_days", message=message)
+    first = next(iter(days), "")
+    if epoch_seconds(first) is not None:
+        message = (
+            f"Days such as {shown(first)} were read as times since 1970, with midnight at "
+            f"UTC{offset:+d}, from the customers' longitude. If it is not, write dates."
+        )
+        yield Notice(code="time_zone_guessed", message=message)

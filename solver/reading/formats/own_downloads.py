@@ -1,0 +1,71 @@
+"""Undoes what Districter's own downloads do to an instance, so that they read back as it.
+
+A download has one row for each customer. The depots travel beside them in a note: a member of the
+GeoJSON, or one cell in the last column of a table.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import orjson
+from pydantic import BaseModel, Field, ValidationError
+
+from solver.errors import Notice
+from solver.instance import Depot
+from solver.properties import Column, Properties
+from solver.reading.options import DateOrder
+from solver.reading.records import Records
+
+NOTE = "districter"
+# A spreadsheet would take a text that begins so for a formula, unless an apostrophe comes first.
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+class NotedDepot(BaseModel):
+    id: str = Field(min_length=1)
+    longitude: float = Field(ge=-180, le=180)
+    latitude: float = Field(ge=-90, le=90)
+
+
+class Note(BaseModel):
+    depots: list[NotedDepot] = []
+    date_order: DateOrder | None = None
+    decimal_mark: str | None = Field(None, pattern="^[.,]$")
+
+
+def with_note(records: Records, given: Any) -> Records:
+    try:
+        note = Note.model_validate(orjson.loads(given) if isinstance(given, str) else given)
+    except (ValidationError, orjson.JSONDecodeError):
+        message = (
+            f"The note {NOTE}, in which a download keeps its depots, is damaged and was ignored."
+        )
+        return replace(records, warnings=[Notice(code="note_ignored", message=message)])
+    depots = {own.id: Depot(own.id, (own.longitude, own.latitude), {}) for own in note.depots}
+    return replace(
+        records,
+        depots=list(depots.values()),
+        date_order=note.date_order,
+        decimal_mark=note.decimal_mark,
+    )
+
+
+def restored_table(records: Records) -> Records:
+    """Any other table comes back as it is."""
+    names = records.names
+    if NOTE not in names and not (names[:2] == ["id", "district"] and "longitude" in names[2:5]):
+        return records
+    columns = {
+        _unguarded(name): Column([_unguarded(value) for value in values], rows)
+        for name, (values, rows) in records.properties.columns().items()
+    }
+    notes = [value for value in columns.pop(NOTE, Column([])).values if value is not None]
+    header = [_unguarded(name) for name in names if name != NOTE]
+    records = replace(records, properties=Properties(records.count, columns), header=header)
+    return with_note(records, notes[0]) if notes else records
+
+
+def _unguarded(value: Any) -> Any:
+    if type(value) is str and value[0] == "'" and value.lstrip("'").startswith(FORMULA_STARTS):
+        return value[1:]
+    return value

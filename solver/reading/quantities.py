@@ -1,0 +1,68 @@
+"""A customer's numbers: deliveries, pickups, service and load."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.errors import Notice, shown
+from solver.reading.durations import as_minutes, may_be_minutes_and_seconds
+from solver.reading.values import BadValueError, as_number, check_saved
+
+QUANTITIES = ("deliveries", "pickups", "service_minutes", "load")
+
+_LARGEST = 1e9
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+# A spreadsheet holds a time as a part of a day. This is 72 minutes so, and 3 seconds otherwise.
+_PART_OF_A_DAY = 0.05
+
+
+def as_quantity(value: Any, name: str, mark: str | None) -> float:
+    """NaN for a blank. `service_seconds` comes back in minutes."""
+    if value is None or (isinstance(value, str) and not value.strip()):
+        return math.nan
+    check_saved(value, name)
+    number = as_number(value, mark)
+    if number is not None and name == "service_seconds":
+        number /= 60
+    if number is None and name.startswith("service") and isinstance(value, str):
+        number = as_minutes(value)
+    lowest = -_LARGEST if name == "load" else 0
+    if number is not None and lowest <= number <= _LARGEST:
+        return number
+    message = f"Give a number from {lowest:,.0f} to {_LARGEST:,.0f}, not {shown(value)}."
+    if number is None and as_number(value, ".") is not None:
+        message = (
+            f"The comma in {shown(value)} may mark thousands or decimals. Leave it out, or use a "
+            "point."
+        )
+    raise BadValueError(name, message)
+
+
+def doubts(name: str, values: list[Any], numbers: Floats) -> Iterator[Notice]:
+    """Warns of values that were read in one way, and could be meant in another."""
+    if name in ("deliveries", "pickups"):
+        broken = [values[k] for k in np.flatnonzero(numbers % 1 > 0)]
+        if broken and all(_THOUSANDS.fullmatch(str(value)) for value in broken):
+            message = (
+                f"In {name}, {shown(broken[0])} was read as an average with three decimals. If it "
+                "means thousands, write it with no mark."
+            )
+            yield Notice(code="number_guessed", message=message)
+    if name.startswith("service"):
+        texts = (value for value in values if isinstance(value, str) and ":" in value)
+        if clock := next(filter(may_be_minutes_and_seconds, texts), None):
+            message = (
+                f"In {name}, {shown(clock)} was read as hours and minutes. If it is minutes and "
+                f"seconds, write 0:{clock.zfill(5)}."
+            )
+            yield Notice(code="number_guessed", message=message)
+        if 0 < np.nan_to_num(numbers).max(initial=0) < _PART_OF_A_DAY:
+            message = (
+                f"Nothing in {name} is above three seconds. If these are a spreadsheet's times, "
+                "which are parts of a day, format them as h:mm:ss."
+            )
+            yield Notice(code="number_guessed", message=message)
