@@ -10,7 +10,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 run: .venv/has-service
 	$(BIN)/districter serve --demo --port $(PORT)
 
-test: .venv/has-test
+test: .venv/has-test .venv/generator/ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -27,6 +27,11 @@ $(BIN)/pip:
 .venv/has-service: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing Districter into .venv; this takes about a minute."
 	$(INSTALL) .
+	@touch $@
+
+.venv/generator/ready: tests/client/requirements.txt | $(BIN)/pip
+	$(BIN)/python -m venv .venv/generator
+	.venv/generator/bin/pip install --quiet --disable-pip-version-check -r $<
 	@touch $@
 
 .venv/has-%: pyproject.toml constraints.txt | $(BIN)/pip

@@ -7,12 +7,12 @@ passed to its writer as keywords, so an option of all files is a field of `Downl
 from collections.abc import Awaitable, Callable
 from typing import Annotated, Literal, NamedTuple
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, Field
 
 from app.api.context import Owner, Parts, Service
 from app.api.offloading import built, stored_instance
-from app.api.openapi import file_answer
+from app.api.openapi import BYTES, file_answer
 from solver.arrays import Json
 from solver.writing.downloads import DOWNLOADS
 
@@ -48,16 +48,18 @@ _FILES = {
     "districts.geojson": _File(
         "download_districts",
         "A Polygon for each district, with its figures.",
-        "FeatureCollection",
+        "DistrictCollection",
         OutlineQuery,
     ),
     "customers.geojson": _File(
-        "download_customers", "Every customer in input order, with `district`.", "FeatureCollection"
+        "download_customers",
+        "Every customer in input order, with `district`.",
+        "CustomerCollection",
     ),
     "routes.geojson": _File(
         "download_routes",
         "A LineString for each district and day, with its customers and their arrival times.",
-        "FeatureCollection",
+        "RouteCollection",
     ),
     "assignments.csv": _File(
         "download_assignments",
@@ -83,10 +85,11 @@ def _route(name: str, query_type: type[DownloadQuery]) -> Callable[..., Awaitabl
         headers["Content-Disposition"] = f'attachment; filename="{name}"'
 
     async def download(
-        job_id: str, owner: Owner, service: Service, query: DownloadQuery
+        job_id: str, request: Request, owner: Owner, service: Service, query: DownloadQuery
     ) -> Response:
         data = await built(_write, service, owner, job_id, name, query.options())
-        return Response(data, headers=headers, media_type=DOWNLOADS[name].media_type)
+        media_type = BYTES if request.headers.get("accept") == BYTES else DOWNLOADS[name].media_type
+        return Response(data, headers=headers, media_type=media_type)
 
     download.__annotations__["query"] = Annotated[query_type, Query()]
     return download

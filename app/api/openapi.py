@@ -1,17 +1,39 @@
 """The parts of the OpenAPI document that FastAPI cannot work out from the routes."""
 
+from collections.abc import Iterator
+from typing import Any
+
 from fastapi.responses import JSONResponse, Response
 from pydantic.json_schema import models_json_schema
 
-from app.api.problems import MEDIA_TYPE, Problem
-from app.api.schemas import JobChanges, JobRequest, PlanRequest
+from app.api import geojson_schemas
+from app.api.problems import MEDIA_TYPE, STATUS_OF_CODE, Problem
+from app.api.schemas import JobChanges, JobEnded, JobRequest, PlanRequest
 from app.api.study_tables import StudyRequest
 from solver.arrays import Json
 from solver.generate.city import demo_city
 from solver.writing.downloads import GEOJSON, XLSX
 
+BYTES = "application/octet-stream"
+
+_FILE = {"type": "string", "format": "binary"}
 _REF = "#/components/schemas/{model}"
-_READ_BY_ROUTES = (JobRequest, JobChanges, PlanRequest, StudyRequest, Problem)
+_UNSEEN_BY_FASTAPI = (
+    JobRequest,
+    JobChanges,
+    PlanRequest,
+    StudyRequest,
+    Problem,
+    JobEnded,
+    geojson_schemas.DistrictCollection,
+    geojson_schemas.CustomerCollection,
+    geojson_schemas.RouteCollection,
+)
+_WEBHOOK = {
+    "summary": "A job has ended",
+    "description": "Signed as Standard Webhooks says. The operator sets the URL.",
+    "responses": {"2XX": {"description": "Taken. After any other answer it is sent again."}},
+}
 _TOWN = demo_city(customers=12)
 _EXAMPLES = {
     "balanced": ("Three balanced districts", {"districts": 3, "max_imbalance": 0.25}),
@@ -37,10 +59,13 @@ class CsvResponse(Response):
 
 def file_answer(media_type: str, model: str | None) -> dict[int | str, Json]:
     """For a route's `responses`. A file with no model is text, or bytes where it is no text."""
-    schema = _ref(model) if model else {"type": "string"}
-    if model is None and not media_type.startswith("text/"):
-        schema["format"] = "binary"
-    return {200: {"content": {media_type: {"schema": schema}}}}
+    if model:
+        content = {media_type: {"schema": _ref(model)}}
+    elif media_type.startswith("text/"):
+        content = {media_type: {"schema": {"type": "string"}}}
+    else:  # Client generators drop a media type that they do not know.
+        content = {media_type: {"schema": _FILE}, BYTES: {"schema": _FILE}}
+    return {200: {"content": content}}
 
 
 def json_body(model: str) -> Json:
@@ -48,7 +73,6 @@ def json_body(model: str) -> Json:
 
 
 def upload_body() -> Json:
-    file = {"type": "string", "format": "binary"}
     return _body(
         {
             GEOJSON: {
@@ -56,11 +80,12 @@ def upload_body() -> Json:
                 "examples": {"town": {"summary": "Twelve customers", "value": _TOWN}},
             },
             "text/csv": {"schema": {"type": "string"}},
-            XLSX: {"schema": file},
+            XLSX: {"schema": _FILE},
+            BYTES: {"schema": _FILE},
             "multipart/form-data": {
                 "schema": {
                     "type": "object",
-                    "properties": {"file": file, "streets": file},
+                    "properties": {"file": _FILE, "streets": _FILE},
                     "required": ["file"],
                 }
             },
@@ -73,7 +98,7 @@ def plan_body() -> Json:
         {
             "application/json": {"schema": _ref("PlanRequest")},
             GEOJSON: {"schema": _ref("FeatureCollection")},
-            "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
+            BYTES: {"schema": _FILE},
         }
     )
 
@@ -90,7 +115,7 @@ def complete(document: Json) -> Json:
     """Adds the request's schemas, and problem+json in place of FastAPI's own errors."""
     schemas = document["components"]["schemas"]
     _, extra = models_json_schema(
-        [(model, "validation") for model in _READ_BY_ROUTES],
+        [(model, "validation") for model in _UNSEEN_BY_FASTAPI],
         ref_template=_REF,
     )
     for name, schema in extra["$defs"].items():
@@ -106,7 +131,56 @@ def complete(document: Json) -> Json:
             responses["5XX"] = {"description": "Try again later.", "content": content}
     # FastAPI drops the nulls in examples, and null has a meaning in these.
     document["paths"]["/v1/jobs"]["post"] |= job_body()
+    document["webhooks"] = {"job.ended": {"post": _WEBHOOK | json_body("JobEnded")}}
+    _list_error_codes(schemas)
+    for name, schema in schemas.items():
+        for union in _unions(schema):
+            _plain_constants(union)
+            _discriminate(union, schemas, is_sent=name.endswith("Request"))
     return document
+
+
+def _list_error_codes(schemas: Json) -> None:
+    """The list is open, so that a client made today can read a later version's errors."""
+    statuses = ", ".join(f"{code} ({status})" for code, status in STATUS_OF_CODE.items())
+    schemas["ErrorCode"] = {
+        "title": "ErrorCode",
+        "type": "string",
+        "enum": list(STATUS_OF_CODE),
+        "description": f"With their statuses: {statuses}.",
+    }
+    for name in ("Problem", "JobError"):
+        code = schemas[name]["properties"]["code"]
+        code["anyOf"] = [_ref("ErrorCode"), {"type": code.pop("type")}]
+
+
+def _unions(schema: Any) -> Iterator[Json]:
+    if isinstance(schema, dict) and "anyOf" in schema:
+        yield schema
+    if isinstance(schema, dict | list):
+        for part in list(schema.values() if isinstance(schema, dict) else schema):
+            yield from _unions(part)
+
+
+def _plain_constants(union: Json) -> None:
+    """Beside a `const`, openapi-python-client refuses every other member of the union."""
+    for member in union["anyOf"]:
+        if "const" in member:
+            member["enum"] = [member.pop("const")]
+
+
+def _discriminate(union: Json, schemas: Json, is_sent: bool) -> None:
+    """Names `model` as what tells a union's members apart, if it does."""
+    mapping = {}
+    for member in union["anyOf"]:
+        target = schemas.get(member.get("$ref", "").rpartition("/")[2], {})
+        model = target.get("properties", {}).get("model", {}).get("const")
+        if model is None:
+            return
+        mapping[model] = member["$ref"]
+    union["discriminator"] = {"propertyName": "model", "mapping": mapping}
+    if not is_sent:  # a request may leave `model` out, and then fits several
+        union["oneOf"] = union.pop("anyOf")
 
 
 def _ref(model: str) -> Json:

@@ -10,10 +10,11 @@ from pydantic import BaseModel, Field
 
 from app.api.bodies import read_model, read_upload
 from app.api.context import Owner, Parts, Service
+from app.api.geojson_schemas import PlanCollection
 from app.api.idempotency import IdempotencyKey, idempotency
 from app.api.offloading import handled
 from app.api.openapi import GeoJsonResponse, plan_body
-from app.api.schemas import FeatureCollection, PageQuery, PlanRequest
+from app.api.schemas import PageQuery, PlanRequest
 from app.api.submission import ended_jobs_plan
 from app.store.leniency import as_stored
 from app.store.plans import NAME
@@ -108,7 +109,7 @@ def list_plan_versions(
 
 
 @router.get(
-    "/{name}/districts.geojson", response_model=FeatureCollection, response_class=GeoJsonResponse
+    "/{name}/districts.geojson", response_model=PlanCollection, response_class=GeoJsonResponse
 )
 def download_plan(name: PlanName, owner: Owner, service: Service) -> Response:
     """A polygon for each district, in a form that can be posted again."""

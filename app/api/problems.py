@@ -20,8 +20,8 @@ log = logging.getLogger(__name__)
 
 MEDIA_TYPE = "application/problem+json"
 
-# Any other code is a 422.
-_STATUS = {
+# Every code of an error. The OpenAPI document and docs/api.md list them.
+STATUS_OF_CODE = {
     "unauthorized": 401,
     "forbidden": 403,
     "not_found": 404,
@@ -33,8 +33,21 @@ _STATUS = {
     "instance_in_use": 409,
     "no_plan": 409,
     "file_too_large": 413,
+    "invalid_request": 422,
+    "invalid_file": 422,
+    "ambiguous_file": 422,
+    "invalid_instance": 422,
+    "invalid_parameters": 422,
+    "impossible_limits": 422,
+    "too_large": 422,
+    "idempotency_key_reused": 422,
+    "not_available": 422,
+    "unreachable": 422,
+    "osrm_failed": 422,
     "queue_full": 429,
     "internal_error": 500,
+    "out_of_memory": 500,
+    "worker_lost": 500,
     "unavailable": 503,
 }
 _HEADERS = {
@@ -68,7 +81,7 @@ def problem(
     headers: Mapping[str, str] | None = None,
     **members: Any,
 ) -> Response:
-    status = HTTPStatus(_STATUS.get(code, 422))
+    status = HTTPStatus(STATUS_OF_CODE.get(code, 422))
     body = Problem(
         title=status.phrase,
         status=status,

@@ -1,0 +1,125 @@
+"""What the GeoJSON downloads hold. These only describe them; the solver writes the files."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, Field
+
+from app.api.schemas import Feature
+from solver.metrics import DistrictRow
+
+Position = Annotated[list[float], Field(description="Longitude, latitude.")]
+
+
+class Point(BaseModel):
+    type: Literal["Point"]
+    coordinates: Position
+
+
+class LineString(BaseModel):
+    type: Literal["LineString"]
+    coordinates: list[Position]
+
+
+class MultiLineString(BaseModel):
+    type: Literal["MultiLineString"]
+    coordinates: list[list[Position]]
+
+
+class Polygon(BaseModel):
+    type: Literal["Polygon"]
+    coordinates: list[list[Position]]
+
+
+class MultiPolygon(BaseModel):
+    type: Literal["MultiPolygon"]
+    coordinates: list[list[list[Position]]]
+
+
+Outline = Annotated[Polygon | MultiPolygon, Field(discriminator="type")]
+Line = Annotated[LineString | MultiLineString, Field(discriminator="type")]
+
+
+class _Feature(BaseModel):
+    type: Literal["Feature"]
+    id: str
+
+
+class _Collection(BaseModel):
+    type: Literal["FeatureCollection"]
+
+
+class DistrictFeature(_Feature):
+    geometry: Outline
+    properties: DistrictRow
+
+
+class DistrictCollection(_Collection):
+    features: list[DistrictFeature]
+
+
+class DistrictName(BaseModel):
+    district: str
+
+
+class PlanFeature(_Feature):
+    geometry: Outline
+    properties: DistrictName
+
+
+class PlanCollection(_Collection):
+    features: list[PlanFeature]
+
+
+class CustomerProperties(BaseModel, extra="allow"):
+    """Beside the customer's own."""
+
+    district: str
+    previous_district: str | None = Field(None, description="Where the job started from a plan.")
+    moved: bool | None = None
+
+
+class CustomerFeature(_Feature):
+    geometry: Point
+    properties: CustomerProperties
+
+
+class CustomerCollection(_Collection):
+    features: list[CustomerFeature]
+
+
+class RouteProperties(BaseModel, extra="allow"):
+    district: str
+    day: str | None
+    depot: str | None = None
+    customers: list[str] = Field(description="Ids, in visiting order.")
+    arrival_minutes: list[float]
+    travel_minutes: float
+    service_minutes: float
+    on_time_orders: float | None = None
+    initial_load: float | None = None
+    loads: list[float] | None = Field(None, description="After each customer.")
+
+
+class RouteFeature(_Feature):
+    geometry: Line
+    properties: RouteProperties
+
+
+class RouteCollection(_Collection):
+    features: list[RouteFeature]
+
+
+class LocatedProperties(BaseModel, extra="allow"):
+    """Beside the customer's own. They are null for a record that `skip_invalid` passed over."""
+
+    district: str | None
+    inside: bool | None = Field(description="false: the district is only the nearest.")
+    distance_km: float | None = Field(description="To the district's border; 0 inside it.")
+
+
+class LocatedFeature(Feature):
+    properties: LocatedProperties  # type: ignore[assignment]
+
+
+class LocatedCollection(_Collection):
+    features: list[LocatedFeature]
