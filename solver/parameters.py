@@ -18,39 +18,40 @@ def _no_boolean(value: object) -> object:
     return value
 
 
-Count = Annotated[int, BeforeValidator(_no_boolean)]
-Number = Annotated[float, BeforeValidator(_no_boolean)]
+# It follows a type's bounds. Before them, the OpenAPI document would lose its standard keywords.
+NoBoolean = BeforeValidator(_no_boolean)
+Share = Annotated[float, Field(ge=0, le=1), NoBoolean]
+Amount = Annotated[float, Field(ge=0), NoBoolean]
+ServiceMinutes = Annotated[float, Field(ge=0, le=1440), NoBoolean]
 Text = Annotated[str, Field(min_length=1, max_length=1000)]
 
 
 class CommonParameters(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
-    time_limit_seconds: Number | None = Field(
+    time_limit_seconds: Annotated[float, Field(gt=0, le=3600), NoBoolean] | None = Field(
         None,
-        gt=0,
-        le=3600,
         description="From the job's start to its end. By default 10 (on_time: 60), and more in "
         "proportion above 5,000 stops. A search that has converged stops sooner.",
     )
-    max_iterations: Count | None = Field(
+    max_iterations: Annotated[int, Field(ge=1, le=10**9), NoBoolean] | None = Field(
         None,
-        ge=1,
-        le=10**9,
         description="A search that this ends gives, for one seed, the same plan at any "
         "thread count.",
     )
-    seed: Count = Field(0, ge=0, lt=2**63, description="Fixes the search's random choices.")
+    seed: Annotated[int, Field(ge=0, lt=2**63), NoBoolean] = Field(
+        0, description="Fixes the search's random choices."
+    )
     travel: Literal["auto", "straight", "osrm"] = Field(
         "auto",
         description="auto takes the instance's matrix, else its streets or edge lengths, else "
         "straight lines. osrm asks the operator's OSRM server.",
     )
-    speed_kmh: Number = Field(
-        30, ge=0.1, le=1000, description="Turns distances into times, where no street has its own."
+    speed_kmh: Annotated[float, Field(ge=0.1, le=1000), NoBoolean] = Field(
+        30, description="Turns distances into times, where no street has its own."
     )
-    delivery_minutes: Number = Field(5, ge=0, le=1440, description="Service for one delivery.")
-    pickup_minutes: Number = Field(10, ge=0, le=1440, description="Service for one pickup.")
+    delivery_minutes: ServiceMinutes = Field(5, description="Service for one delivery.")
+    pickup_minutes: ServiceMinutes = Field(10, description="Service for one pickup.")
     current_plan: Text | None = Field(
         None, description="The customer property that holds today's district."
     )
@@ -64,13 +65,13 @@ class CommonParameters(BaseModel):
 
 class DistrictParameters(CommonParameters):
     method: str
-    districts: Annotated[Count, Field(ge=1, le=10**6)] | Literal["auto"] | None = Field(
+    districts: Annotated[int, Field(ge=1, le=10**6), NoBoolean] | Literal["auto"] | None = Field(
         None,
         description="Exactly this many, or auto: the fewest that meet max_workload_minutes or "
         "target_on_time. A given plan's own number by default.",
     )
-    max_moved_share: Number | None = Field(
-        None, ge=0, le=1, description="The share of customers that may leave today's district."
+    max_moved_share: Share | None = Field(
+        None, description="The share of customers that may leave today's district."
     )
     locked_by: Text | None = Field(
         None, description="The customer property that pins a customer to today's district."
@@ -94,22 +95,18 @@ class BalancedParameters(DistrictParameters):
         description="auto is the best search, grasp_tabu the published one, exact proves the "
         "optimum of a small instance, and evaluate scores a given plan.",
     )
-    balance_weight: Number = Field(
+    balance_weight: Share = Field(
         0.5,
-        ge=0,
-        le=1,
         description="The weight of the largest workload, against the largest diameter.",
     )
-    max_imbalance: Number | None = Field(
+    max_imbalance: Share | None = Field(
         0.1,
-        ge=0,
-        le=1,
         description="Every workload stays within this share of the mean. null drops the rule.",
     )
-    max_pickups: Number | None = Field(None, ge=0, description="The limit for one district.")
-    max_deliveries: Number | None = Field(None, ge=0, description="The limit for one district.")
-    max_workload_minutes: Number | None = Field(
-        None, gt=0, description="The limit for one district."
+    max_pickups: Amount | None = Field(None, description="The limit for one district.")
+    max_deliveries: Amount | None = Field(None, description="The limit for one district.")
+    max_workload_minutes: Annotated[float, Field(gt=0), NoBoolean] | None = Field(
+        None, description="The limit for one district."
     )
     workload: Literal["farthest", "closest", "centroid", "route"] = Field(
         "farthest",
@@ -129,11 +126,11 @@ class BalancedParameters(DistrictParameters):
         max_length=100,
         description="grasp_tabu's ways to place the first stops, used in turn.",
     )
-    rcl_size: Count = Field(
-        3, ge=1, le=1000, description="grasp_tabu draws each seed from this many candidates."
+    rcl_size: Annotated[int, Field(ge=1, le=1000), NoBoolean] = Field(
+        3, description="grasp_tabu draws each seed from this many candidates."
     )
-    tabu_tenure: Count = Field(
-        4, ge=0, le=1000, description="For this many grasp_tabu steps a stop may not go back."
+    tabu_tenure: Annotated[int, Field(ge=0, le=1000), NoBoolean] = Field(
+        4, description="For this many grasp_tabu steps a stop may not go back."
     )
 
 
@@ -146,24 +143,24 @@ class OnTimeParameters(DistrictParameters):
         description="auto is the best search, otlmdp the published one, and evaluate scores a "
         "given plan.",
     )
-    deadline_minutes: Number = Field(
-        gt=0, le=10**6, description="An order is on time when the van arrives by this minute."
+    deadline_minutes: Annotated[float, Field(gt=0, le=10**6), NoBoolean] = Field(
+        description="An order is on time when the van arrives by this minute."
     )
     clock_starts: Literal["depot", "first_stop"] = Field(
         "depot",
         description="With first_stop, minute 0 is at the day's customer closest to the depot.",
     )
-    min_compactness: Number = Field(
-        0.1, ge=0, le=1, description="Area / area of the circle with the same perimeter."
+    min_compactness: Share = Field(
+        0.1, description="Area / area of the circle with the same perimeter."
     )
-    hexagon_km: Number | None = Field(
-        None, gt=0, le=100, description="The side of a hexagon. By default it follows the data."
+    hexagon_km: Annotated[float, Field(gt=0, le=100), NoBoolean] | None = Field(
+        None, description="The side of a hexagon. By default it follows the data."
     )
-    target_on_time: Number = Field(
-        0.95, ge=0, le=1, description="A plan below this gets a warning. otlmdp stops at it."
+    target_on_time: Share = Field(
+        0.95, description="A plan below this gets a warning. otlmdp stops at it."
     )
-    daily_orders: Count | None = Field(
-        None, ge=1, description="With evaluate: scores ten days resampled to this many orders."
+    daily_orders: Annotated[int, Field(ge=1), NoBoolean] | None = Field(
+        None, description="With evaluate: scores ten days resampled to this many orders."
     )
 
 
@@ -174,8 +171,8 @@ class TourParameters(CommonParameters):
     method: Literal["auto", "grasp_vnd"] = Field(
         "auto", description="auto is the best search, and grasp_vnd the published one."
     )
-    vehicle_capacity: Number | None = Field(
-        None, ge=0, le=1e12, description="In the unit of `load`. Without it, loads are no limit."
+    vehicle_capacity: Annotated[float, Field(ge=0, le=1e12), NoBoolean] | None = Field(
+        None, description="In the unit of `load`. Without it, loads are no limit."
     )
 
 
