@@ -118,6 +118,11 @@ class Instance(_WithProperties):
         return held if isinstance(held, Properties) else Properties.of_rows(held)
 
     @property
+    def places(self) -> Floats:
+        """The positions of the depots, and then of the stops."""
+        return np.vstack([[depot.lonlat for depot in self.depots], self.stops.lonlat])
+
+    @property
     def property_names(self) -> list[str]:
         """In the order in which they first appear."""
         return self.table.names

@@ -1,15 +1,16 @@
-"""What a caller may ask of a search. The descriptions here are the API reference."""
+"""The parameters that models share. The descriptions here are the API reference."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
-from pydantic_core import ErrorDetails
-
-from solver.errors import Fault, InputError, refuse, shown
-
-LocalSearch = Literal["one_step", "two_steps", "k_steps_pair", "hyperheuristic", "two_iterations"]
-SeedMethod = Literal["p_dispersion", "neighborhood", "angle", "workload", "semi_random"]
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    field_validator,
+    model_validator,
+)
 
 
 def _no_boolean(value: object) -> object:
@@ -23,6 +24,9 @@ NoBoolean = BeforeValidator(_no_boolean)
 Share = Annotated[float, Field(ge=0, le=1), NoBoolean]
 Amount = Annotated[float, Field(ge=0), NoBoolean]
 ServiceMinutes = Annotated[float, Field(ge=0, le=1440), NoBoolean]
+Shift = Annotated[float, Field(gt=0), NoBoolean]
+Price = Annotated[float, Field(ge=0, le=1e9), NoBoolean]
+Districts = Annotated[int, Field(ge=1, le=10**6), NoBoolean]
 Text = Annotated[str, Field(min_length=1, max_length=1000)]
 
 
@@ -52,6 +56,9 @@ class CommonParameters(BaseModel):
     )
     delivery_minutes: ServiceMinutes = Field(5, description="Service for one delivery.")
     pickup_minutes: ServiceMinutes = Field(10, description="Service for one pickup.")
+    stop_minutes: ServiceMinutes = Field(
+        0, description="Service once for each stop and day: parking, and the walk to the door."
+    )
     current_plan: Text | None = Field(
         None, description="The customer property that holds today's district."
     )
@@ -62,14 +69,27 @@ class CommonParameters(BaseModel):
         None, description="A named plan, such as north or north@3, in place of plan_job_id."
     )
 
+    # What `City` asks of every model's parameters.
+    visits_everyone: ClassVar[bool] = True  # also the customers that have nothing to be done
+
+    @property
+    def planned_day(self) -> str:
+        return "every"
+
+    @property
+    def from_anywhere(self) -> bool:
+        return False
+
 
 class DistrictParameters(CommonParameters):
     method: str
-    districts: Annotated[int, Field(ge=1, le=10**6), NoBoolean] | Literal["auto"] | None = Field(
+    districts: Districts | Literal["auto"] | None = Field(
         None,
-        description="Exactly this many, or auto: the fewest that meet max_workload_minutes or "
-        "target_on_time. A given plan's own number by default.",
+        description="Exactly this many, or auto: the fewest that keep the limits or meet "
+        "target_on_time, and in the cost model the cheapest. By default a given plan's own "
+        "number, or else that of the vans.",
     )
+    max_districts: Districts | None = Field(None, description="The most that auto may choose.")
     max_moved_share: Share | None = Field(
         None, description="The share of customers that may leave today's district."
     )
@@ -79,6 +99,7 @@ class DistrictParameters(CommonParameters):
     group_by: Text | None = Field(
         None, description="The customer property whose equal values stay in one district."
     )
+    cross_barriers: bool = Field(True, description="false never joins land across a barrier.")
 
     @property
     def district_count(self) -> int:
@@ -86,126 +107,86 @@ class DistrictParameters(CommonParameters):
         return self.districts if isinstance(self.districts, int) else 1
 
 
-class BalancedParameters(DistrictParameters):
-    """Compact, contiguous districts with even workloads."""
+class Bounds(BaseModel):
+    """On one measure of a district."""
 
-    model: Literal["balanced"] = "balanced"
-    method: Literal["auto", "grasp_tabu", "exact", "evaluate"] = Field(
-        "auto",
-        description="auto is the best search, grasp_tabu the published one, exact proves the "
-        "optimum of a small instance, and evaluate scores a given plan.",
+    model_config = CommonParameters.model_config
+
+    min: Amount | None = None
+    max: Amount | None = None
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError("min is above max")
+        return self
+
+
+def _no_least_diameter(limits: dict[str, Bounds]) -> dict[str, Bounds]:
+    if "diameter_minutes" in limits and limits["diameter_minutes"].min:
+        raise ValueError("diameter_minutes takes only a max")
+    return limits
+
+
+Limits = Annotated[dict[Text, Bounds], Field(max_length=20), AfterValidator(_no_least_diameter)]
+
+
+class Van(BaseModel):
+    """One van, or several that are alike."""
+
+    model_config = CommonParameters.model_config | ConfigDict(coerce_numbers_to_str=True)
+
+    name: Text
+    count: Districts = 1
+    depot: Text | None = Field(None, description="A depot's id. By default it gets the best one.")
+    shift_minutes: Shift | None = Field(
+        None, description="Replaces the job's shift_minutes or max_workload_minutes."
     )
-    balance_weight: Share = Field(
-        0.5,
-        description="The weight of the largest workload, against the largest diameter.",
+    limits: Limits | None = Field(None, description="Replace the job's, measure by measure.")
+    cost_per_day: Price | None = Field(None, description="Replaces van_cost_per_day.")
+
+
+class FleetParameters(DistrictParameters):
+    """Of the models that take unlike vans, and limits on any measure."""
+
+    vans: Annotated[list[Van], Field(min_length=1, max_length=1000)] | None = Field(
+        None, description="By default all vans are alike. The search gives each district one."
     )
-    max_imbalance: Share | None = Field(
-        0.1,
-        description="Every workload stays within this share of the mean. null drops the rule.",
+    limits: Limits | None = Field(
+        None,
+        description="For every district, by measure: a numeric property of the customers or the "
+        "units, or customers, stops, deliveries, pickups or diameter_minutes.",
     )
-    max_pickups: Amount | None = Field(None, description="The limit for one district.")
-    max_deliveries: Amount | None = Field(None, description="The limit for one district.")
-    max_workload_minutes: Annotated[float, Field(gt=0), NoBoolean] | None = Field(
-        None, description="The limit for one district."
+    balance: Annotated[dict[Text, Share], Field(max_length=20)] | None = Field(
+        None, description="By measure: each district's total is within this share of the mean."
     )
-    workload: Literal["farthest", "closest", "centroid", "route"] = Field(
-        "farthest",
-        description="The driving that counts beside service: from the depot to the district's "
-        "farthest, closest or most central stop, or a whole closed route.",
-    )
+    max_pickups: Amount | None = Field(None, description="A short form of limits.")
+    max_deliveries: Amount | None = Field(None, description="A short form of limits.")
+    max_imbalance: Share | None = None
     contiguous: bool = Field(True, description="false lets a district lie in several pieces.")
-    day: str = Field(
-        "average",
-        coerce_numbers_to_str=True,
-        description="The demand to plan for: average, busiest, or a day's label.",
-    )
-    local_search: LocalSearch = Field("two_iterations", description="grasp_tabu's neighbourhood.")
-    seed_methods: tuple[SeedMethod, ...] = Field(
-        get_args(SeedMethod),
-        min_length=1,
-        max_length=100,
-        description="grasp_tabu's ways to place the first stops, used in turn.",
-    )
-    rcl_size: Annotated[int, Field(ge=1, le=1000), NoBoolean] = Field(
-        3, description="grasp_tabu draws each seed from this many candidates."
-    )
-    tabu_tenure: Annotated[int, Field(ge=0, le=1000), NoBoolean] = Field(
-        4, description="For this many grasp_tabu steps a stop may not go back."
+    start: Literal["depot", "anywhere"] = Field(
+        "depot", description="With anywhere, a route runs from its first stop to its last."
     )
 
+    @property
+    def from_anywhere(self) -> bool:
+        return self.start == "anywhere"
 
-class OnTimeParameters(DistrictParameters):
-    """Districts that get the most orders there by a deadline, over all the days."""
+    @property
+    def usual_shift(self) -> tuple[str, float | None]:
+        """The parameter that holds for a van with no shift of its own, and its minutes."""
+        raise NotImplementedError
 
-    model: Literal["on_time"] = "on_time"
-    method: Literal["auto", "otlmdp", "evaluate"] = Field(
-        "auto",
-        description="auto is the best search, otlmdp the published one, and evaluate scores a "
-        "given plan.",
-    )
-    deadline_minutes: Annotated[float, Field(gt=0, le=10**6), NoBoolean] = Field(
-        description="An order is on time when the van arrives by this minute."
-    )
-    clock_starts: Literal["depot", "first_stop"] = Field(
-        "depot",
-        description="With first_stop, minute 0 is at the day's customer closest to the depot.",
-    )
-    min_compactness: Share = Field(
-        0.1, description="Area / area of the circle with the same perimeter."
-    )
-    hexagon_km: Annotated[float, Field(gt=0, le=100), NoBoolean] | None = Field(
-        None, description="The side of a hexagon. By default it follows the data."
-    )
-    target_on_time: Share = Field(
-        0.95, description="A plan below this gets a warning. otlmdp stops at it."
-    )
-    daily_orders: Annotated[int, Field(ge=1), NoBoolean] | None = Field(
-        None, description="With evaluate: scores ten days resampled to this many orders."
-    )
+    @field_validator("vans")
+    @classmethod
+    def _named_apart(cls, vans: list[Van] | None) -> list[Van] | None:
+        if vans and len({van.name for van in vans}) < len(vans):
+            raise ValueError("Give each its own name, and use count for vans that are alike")
+        return vans
 
-
-class TourParameters(CommonParameters):
-    """The shortest closed tour on which a van can carry its pickups and deliveries."""
-
-    model: Literal["tour"] = "tour"
-    method: Literal["auto", "grasp_vnd"] = Field(
-        "auto", description="auto is the best search, and grasp_vnd the published one."
-    )
-    vehicle_capacity: Annotated[float, Field(ge=0, le=1e12), NoBoolean] | None = Field(
-        None, description="In the unit of `load`. Without it, loads are no limit."
-    )
-
-
-Parameters = BalancedParameters | OnTimeParameters | TourParameters
-MODELS: dict[str, type[Parameters]] = {
-    "balanced": BalancedParameters,
-    "on_time": OnTimeParameters,
-    "tour": TourParameters,
-}
-
-
-def read_parameters(values: Mapping[str, Any]) -> Parameters:
-    """Checks parameters as the API takes them. Raises `InputError`, naming each bad one."""
-    model = values.get("model", "balanced")
-    if not isinstance(model, str) or model not in MODELS:
-        message = f"Use {' or '.join(MODELS)}, not {shown(model)}."
-        raise InputError("invalid_parameters", message, [Fault(field="model", message=message)])
-    try:
-        return MODELS[model].model_validate(dict(values))
-    except ValidationError as error:
-        # A union reports once for each of its members; the first says enough.
-        faults = {each["loc"][:1]: _fault(model, each) for each in reversed(error.errors())}
-        refuse("invalid_parameters", list(reversed(faults.values())))
-        raise
-
-
-def _fault(model: str, error: ErrorDetails) -> Fault:
-    name = str(error["loc"][0]) if error["loc"] else "parameters"
-    if error["type"] == "extra_forbidden":
-        known = ", ".join(sorted(MODELS[model].model_fields))
-        message = f"The {model} model has no such parameter. Remove it, or use one of: {known}."
-    elif error["type"] == "missing":
-        message = f"The {model} model needs this parameter. Add it."
-    else:
-        message = f"{error['msg'].removeprefix('Value error, ')} (got {shown(error['input'])})."
-    return Fault(field=name, message=message)
+    @field_validator("balance")
+    @classmethod
+    def _adding_up(cls, balance: dict[str, float] | None) -> dict[str, float] | None:
+        if balance and "diameter_minutes" in balance:
+            raise ValueError("diameter_minutes cannot be balanced. Give it a max in limits")
+        return balance

@@ -1,40 +1,16 @@
 """What a search returns: the plan, and the figures that describe it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Literal, Self
+from dataclasses import dataclass
 
 from pydantic import BaseModel, Field
-from shapely.geometry.base import BaseGeometry
 
-from solver.arrays import Floats, Ints, Json
+from solver.city.road_times import Source
 from solver.errors import Notice
-from solver.metrics import DistrictRow, Metrics, OnTimeDay
-
-StoppedBy = Literal["time_limit", "max_iterations", "converged", "cancelled"]
-
-
-class Violation(BaseModel):
-    """A limit that the plan breaks."""
-
-    limit: str = Field(description="The parameter that sets the limit.")
-    district: str
-    value: float
-    allowed: float
-    excess: float
-    message: str
-
-    @classmethod
-    def of(cls, limit: str, district: str, value: float, allowed: float, message: str) -> Self:
-        excess = abs(value - allowed)
-        return cls(
-            limit=limit,
-            district=district,
-            value=value,
-            allowed=allowed,
-            excess=excess,
-            message=message,
-        )
+from solver.models.catalogue import DistrictRow, Metrics
+from solver.models.on_time.metrics import OnTimeDay
+from solver.models.tour.metrics import RouteRow
+from solver.plan import Plan, Violation
+from solver.run import StoppedBy
 
 
 class Timings(BaseModel):
@@ -48,25 +24,6 @@ class TracePoint(BaseModel):
     seconds: float
     objective: float
     feasible: bool
-
-
-class Progress(BaseModel):
-    fraction: float = Field(ge=0, le=1)
-    phase: str = Field(description="queued, preparing, travel_times, searching, reporting or done.")
-    best_objective: float | None = None
-
-
-class RouteRow(BaseModel):
-    """A tour, as routes.geojson gives it too."""
-
-    district: str
-    day: str | None
-    customers: list[str] = Field(description="Ids, in visiting order.")
-    arrival_minutes: list[float]
-    travel_minutes: float
-    service_minutes: float
-    initial_load: float
-    loads: list[float] = Field(description="After each customer.")
 
 
 class Move(BaseModel):
@@ -90,6 +47,7 @@ class Trial(BaseModel):
     districts: int
     meets: bool
     metrics: Metrics
+    fails: list[str] = Field([], description="The limits that its plan broke.")
 
 
 class Result(BaseModel):
@@ -112,63 +70,7 @@ class Result(BaseModel):
     timings: Timings
     trace: list[TracePoint] = Field(description="The best plan's objective over time.")
     version: str
-
-
-@dataclass(frozen=True, eq=False)
-class Route:
-    """One van's closed tour from the depot on one day."""
-
-    district: str
-    day: str | None
-    customers: Ints  # positions in the instance, in visiting order
-    arrival_minutes: Floats
-    travel_minutes: float
-    service_minutes: float
-    on_time_orders: float | None = None
-    initial_load: float | None = None
-    loads: Floats | None = None  # after each customer
-
-    @property
-    def minutes(self) -> float:
-        return self.travel_minutes + self.service_minutes
-
-    def described(self, ids: list[str]) -> Json:
-        """With the customers' ids, and without the figures of other models."""
-        facts = {
-            name: value for name, value in vars(self).items() if value is not None or name == "day"
-        }
-        facts |= {name: value.tolist() for name, value in facts.items() if hasattr(value, "tolist")}
-        return facts | {"customers": [ids[k] for k in facts["customers"]]}
-
-
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """Who is served by which van."""
-
-    names: list[str]  # of the districts
-    labels: Ints  # (customers,), positions in `names`
-    shapes: list[BaseGeometry]  # for each district, in longitude and latitude
-    routes: list[Route]
-    # Set where the routes follow the instance's streets: the speed on those with none of their own.
-    street_speed_kmh: float | None = None
-    previous: list[str | None] | None = None  # each customer's district in the plan started from
-
-    @property
-    def assignments(self) -> list[str]:
-        """Each customer's district, in input order."""
-        return [self.names[label] for label in self.labels.tolist()]
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """A plan as a model scores it, before the search's own facts are added."""
-
-    plan: Plan
-    metrics: Metrics
-    districts: Sequence[DistrictRow]
-    violations: list[Violation]
-    warnings: list[Notice] = field(default_factory=list)
-    days: list[OnTimeDay] | None = None
+    travel: Source | None = Field(None, description="Where the travel times came from.")
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,13 +7,15 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import islice
-from typing import Any, NamedTuple, Protocol, Self, TypeVar
+from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
+from pydantic import BaseModel, Field
 
-from solver.result import Outcome, Plan, Progress, StoppedBy
+from solver.plan import Plan
 
 T = TypeVar("T")
+StoppedBy = Literal["time_limit", "max_iterations", "converged", "cancelled"]
 
 _TICK_SECONDS = 0.01
 _PROGRESS_SECONDS = 0.2
@@ -27,23 +29,12 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-class Found(NamedTuple):
-    """A plan in a model's own terms."""
-
-    objective: float
-    feasible: bool
-    plan: Any
-    bound: float = 0  # proved by the search; infinite if no plan is inside the limits
-
-
-class Model(Protocol):
-    """An instance and parameters, prepared for one of the models."""
-
-    def search(self) -> Iterator[Found]:
-        """Yields the best plan so far after each iteration, and at least once."""
-
-    def outcome(self, found: Found, final: bool) -> Outcome:
-        """Scores a plan with the model's plain evaluator. A plan so far may get quicker routes."""
+class Progress(BaseModel):
+    fraction: float = Field(ge=0, le=1)
+    phase: str = Field(
+        description="queued, compiling, preparing, travel_times, searching, reporting or done."
+    )
+    best_objective: float | None = None
 
 
 class Run:

@@ -1,0 +1,141 @@
+"""A plan, and the form in which every model scores one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+from pydantic import BaseModel, Field
+from shapely.geometry.base import BaseGeometry
+
+from solver.arrays import Floats, Ints, Json
+from solver.errors import Notice
+from solver.instance import Instance
+
+
+class PlanMetrics(BaseModel):
+    objective: float
+
+    def summary(self) -> str:
+        """A sentence or two for people."""
+        raise NotImplementedError
+
+
+class DistrictFigures(BaseModel):
+    district: str
+
+    def flat(self) -> Json:
+        """For a table, in which each measure is a column."""
+        figures = self.model_dump()
+        measures = figures.pop("measures", {})
+        return figures | {f"measures.{name}": value for name, value in measures.items()}
+
+
+class VanFigures(BaseModel):
+    """Of a district's van and its routed days. Results of release 0.1 have none."""
+
+    van: str | None = Field(None, description="Its name, where the job has vans.")
+    depot: str | None = Field(None, description="Its id; null where routes start anywhere.")
+    measures: dict[str, float] = Field(
+        {},
+        description="Each that has a limit or a balance; on the fullest day, where limits hold on "
+        "every day.",
+    )
+    longest_day_minutes: float | None = Field(None, description="Of its routes.")
+    stem_minutes: float | None = Field(
+        None, description="A mean day's drive to the first stop, and back from the last."
+    )
+    stops_per_hour: float | None = Field(None, description="Of driving and service together.")
+
+
+class Violation(BaseModel):
+    """A limit that the plan breaks."""
+
+    limit: str = Field(description="The parameter that sets the limit.")
+    district: str
+    value: float
+    allowed: float
+    excess: float
+    message: str
+
+    @classmethod
+    def of(cls, limit: str, district: str, value: float, allowed: float, message: str) -> Self:
+        excess = abs(value - allowed)
+        return cls(
+            limit=limit,
+            district=district,
+            value=value,
+            allowed=allowed,
+            excess=excess,
+            message=message,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """One van's tour on one day."""
+
+    district: str
+    day: str | None
+    customers: Ints  # positions in the instance, in visiting order
+    arrival_minutes: Floats
+    travel_minutes: float
+    service_minutes: float
+    on_time_orders: float | None = None
+    initial_load: float | None = None
+    loads: Floats | None = None  # after each customer
+    depot: str | None = None
+
+    @property
+    def minutes(self) -> float:
+        return self.travel_minutes + self.service_minutes
+
+    def described(self, ids: list[str]) -> Json:
+        """With the customers' ids, and without the figures of other models."""
+        facts = {
+            name: value for name, value in vars(self).items() if value is not None or name == "day"
+        }
+        facts |= {name: value.tolist() for name, value in facts.items() if hasattr(value, "tolist")}
+        return facts | {"customers": [ids[k] for k in facts["customers"]]}
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Who is served by which van."""
+
+    names: list[str]  # of the districts
+    labels: Ints  # (customers,), positions in `names`
+    shapes: list[BaseGeometry]  # for each district, in longitude and latitude
+    routes: list[Route]
+    # Set where the routes follow the instance's streets: the speed on those with none of their own.
+    street_speed_kmh: float | None = None
+    previous: list[str | None] | None = None  # each customer's district in the plan started from
+    vans: list[str | None] | None = None  # each district's, where the job had `vans`
+    # Each district's; None for one that starts anywhere. Without the list, all have the first.
+    depots: list[str | None] | None = None
+    unit_labels: Ints | None = None  # for each of the instance's unit polygons
+
+    @property
+    def assignments(self) -> list[str]:
+        """Each customer's district, in input order."""
+        return [self.names[label] for label in self.labels.tolist()]
+
+    def places(self, route: Route, instance: Instance) -> Ints:
+        """Where a route goes, in turn, among the instance's depots and then its stops."""
+        depots = [depot.id for depot in instance.depots]
+        stops = instance.stops.of_customer[route.customers] + len(depots)
+        if self.depots is not None and route.depot is None:
+            return stops
+        return np.pad(stops, 1, constant_values=depots.index(route.depot or depots[0]))
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A plan as a model scores it, before the search's own facts are added."""
+
+    plan: Plan
+    metrics: PlanMetrics
+    districts: Sequence[DistrictFigures]
+    violations: list[Violation]
+    warnings: list[Notice] = field(default_factory=list)
+    details: Json = field(default_factory=dict)  # the fields of a `Result` that are the model's own
