@@ -49,14 +49,15 @@ def road_times(
     osrm_url: str | None = None,
     report: Callable[[float], None] = lambda _: None,
 ) -> Floats | None:
-    """Minutes between the depot and the stops. `report` is told the share that is done."""
+    """Minutes between the depots and the stops. `report` is told the share that is done."""
     key, source = times_key(instance, parameters), source_of(instance, parameters)
     if key is None or key in instance.road_times:
         return instance.road_times.get(key or "")
-    lonlat = np.vstack([instance.depot, instance.stops.lonlat])
+    lonlat = instance.places
     if source == "osrm":
         check_osrm(parameters, osrm_url)
-        names = [instance.depot_id, *(instance.ids[k] for k in instance.stops.first_customer)]
+        names = [depot.id for depot in instance.depots]
+        names += [instance.ids[k] for k in instance.stops.first_customer]
         matrix = osrm_minutes(osrm_url or "", lonlat, names, report)
     elif source == "streets" and instance.streets:
         matrix = Roads(instance.streets, lonlat, parameters.speed_kmh).minutes(report)
@@ -89,26 +90,30 @@ def check_roads(instance: Instance, parameters: CommonParameters) -> None:
         message = (
             "No path of edges leads here from the depot. Add an edge, or set travel to straight."
         )
-        cut_off = np.sort(stops.first_customer[part[1:] != part[0]])
+        depots = instance.depots
+        cut_off = [depot.id for depot, own in zip(depots, part, strict=False) if own != part[0]]
+        customers = np.sort(stops.first_customer[part[len(depots) :] != part[0]])
+        cut_off += [instance.ids[k] for k in customers]
         refuse(
-            "invalid_instance",
-            [Fault(id=instance.ids[k], field="edges", message=message) for k in cut_off],
+            "invalid_instance", [Fault(id=name, field="edges", message=message) for name in cut_off]
         )
 
 
 def places_of_nodes(instance: Instance) -> Ints:
-    """For the depot and each customer, its row in the times between stops."""
-    return np.concatenate([[0], instance.stops.of_customer + 1])
+    """For each depot and each customer, its row in the times between stops."""
+    depots = len(instance.depots)
+    return np.concatenate([np.arange(depots), instance.stops.of_customer + depots])
 
 
 def _edge_network(instance: Instance) -> csr_array:
     """Kilometres between places. A depot on no edge is joined to its nearest stop."""
     assert instance.edges is not None and instance.edge_km is not None
-    lonlat = np.vstack([instance.depot, instance.stops.lonlat])
+    lonlat = instance.places
     pairs, km = places_of_nodes(instance)[instance.edges], instance.edge_km
-    if pairs.min() > 0:
-        nearest = 1 + great_circle_km(lonlat[0], lonlat[1:]).argmin()
-        pairs, km = np.vstack([pairs, [0, nearest]]), np.append(km, np.nan)
+    depots = len(instance.depots)
+    for depot in np.setdiff1d(np.arange(depots), pairs):
+        nearest = depots + great_circle_km(lonlat[depot], lonlat[depots:]).argmin()
+        pairs, km = np.vstack([pairs, [depot, nearest]]), np.append(km, np.nan)
     km = np.where(np.isnan(km), great_circle_km(lonlat[pairs[:, 0]], lonlat[pairs[:, 1]]), km)
     # A sparse matrix would add parallel edges together; the shortest must stand alone.
     order = np.argsort(km)

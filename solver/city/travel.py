@@ -1,7 +1,8 @@
-"""Travel times between the depot (place 0) and other places."""
+"""Travel times between places: the depots first, then the stops."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -14,6 +15,17 @@ from solver.instance import Instance
 from solver.parameters import CommonParameters
 
 _DIRECT_DIAMETER = 64
+_BLOCK = 512  # rows of a matrix that are made at once
+# A tour's drive to a stop, over the mean of the drives to its two nearest neighbours.
+_TOUR_FACTOR = 1.1
+
+
+class Times(NamedTuple):
+    """The travel times as kernels read them."""
+
+    xy: Floats  # (places, 2), in minutes
+    matrix: Floats  # float32; empty for straight travel
+    row: Ints  # (places,), in `matrix`
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,22 +35,27 @@ class Travel:
     lonlat: Floats  # (places, 2)
     speed_kmh: float
     matrix: Floats | None = None  # (places, places)
+    depots: int = 1
+    from_anywhere: bool = False  # a drive from or to a depot takes no time
 
     def minutes(self, start: Ints | int, end: Ints | int) -> Floats:
         """Between broadcastable arrays of places."""
         if self.matrix is not None:
-            return np.asarray(self.matrix[start, end], float)
-        return great_circle_km(self.lonlat[start], self.lonlat[end]) * 60 / self.speed_kmh
+            minutes = np.asarray(self.matrix[start, end], float)
+        else:
+            minutes = great_circle_km(self.lonlat[start], self.lonlat[end]) * 60 / self.speed_kmh
+        if self.from_anywhere:
+            return np.where(np.minimum(start, end) < self.depots, 0.0, minutes)
+        return minutes
+
+    def among(self, places: Ints) -> Floats:
+        """The exact matrix of one route's places."""
+        return np.ascontiguousarray(self.minutes(places[:, None], places))
 
     def apart(self, first: Ints | int, second: Ints | int) -> Floats:
         """The longer of the two directions."""
         there = self.minutes(first, second)
         return there if self.matrix is None else np.maximum(there, self.minutes(second, first))
-
-    @cached_property
-    def xy(self) -> Floats:
-        """Positions on a plane whose unit is a minute of straight travel."""
-        return Frame.around(self.lonlat[1:]).ground(self.lonlat) * 60 / self.speed_kmh
 
     def diameter(self, places: Ints) -> float:
         """The longest time between two of `places`, in either direction."""
@@ -46,35 +63,77 @@ class Travel:
             tagged = shapely.linestrings(np.column_stack([self.xy[places], places]))
             hull = shapely.get_coordinates(tagged.convex_hull, include_z=True)
             places = hull[:, 2].astype(int)
-        blocks = np.array_split(places, 1 + len(places) // 512)
+        blocks = np.array_split(places, 1 + len(places) // _BLOCK)
         return max(float(self.minutes(block[:, None], places).max()) for block in blocks)
+
+    def usual_diameter(self, districts: int) -> float:
+        """If the districts shared a disc that reaches from the depots to the farthest stop."""
+        radius = self.hauls.min(axis=1).max()
+        if self.from_anywhere:
+            xy = self.xy[self.stops]
+            middle = np.linalg.norm(xy - np.median(xy, axis=0), axis=1).argmin()
+            radius = self.minutes(self.stops[middle], self.stops).max()
+        return float(2 * radius / np.sqrt(districts))
+
+    @cached_property
+    def stops(self) -> Ints:
+        """The place of each stop."""
+        return np.arange(self.depots, len(self.lonlat))
+
+    @cached_property
+    def hauls(self) -> Floats:
+        """(stops, depots): from each depot."""
+        return self.minutes(np.arange(self.depots), self.stops[:, None])
+
+    @cached_property
+    def returns(self) -> Floats:
+        """(stops, depots): back to each depot."""
+        return self.minutes(self.stops[:, None], np.arange(self.depots))
+
+    @cached_property
+    def xy(self) -> Floats:
+        """Positions on a plane whose unit is a minute of straight travel."""
+        return Frame.around(self.lonlat[self.stops]).ground(self.lonlat) * 60 / self.speed_kmh
+
+    @cached_property
+    def times(self) -> Times:
+        matrix = np.zeros((0, 0)) if self.matrix is None else self.matrix
+        return Times(self.xy, np.array(matrix, np.float32, order="C"), np.arange(len(self.xy)))
 
 
 def travel_between_stops(instance: Instance, parameters: CommonParameters) -> Travel:
-    """Place k + 1 is stop k. Where a stop's customers differ in a matrix, the longest counts."""
-    lonlat = np.vstack([instance.depot, instance.stops.lonlat])
+    """Where a stop's customers differ in a matrix, the longest time counts."""
     matrix = road_times(instance, parameters)
     if parameters.travel == "auto" and instance.travel_minutes is not None:
         place = places_of_nodes(instance)
         order = np.argsort(place, kind="stable")
-        starts = np.searchsorted(place[order], np.arange(len(lonlat)))
+        starts = np.searchsorted(place[order], np.arange(place.max() + 1))
         matrix = instance.travel_minutes[np.ix_(order, order)]
         if len(starts) < len(order):
             matrix = np.maximum.reduceat(np.maximum.reduceat(matrix, starts, 0), starts, 1)
-    return Travel(lonlat, parameters.speed_kmh, matrix)
+    return _travel(instance, parameters, instance.stops.lonlat, matrix)
 
 
-def travel_for_routes(instance: Instance, parameters: CommonParameters) -> tuple[Travel, Ints]:
-    """And each customer's place. On a route, an instance's own matrix holds for each customer."""
-    if parameters.travel == "auto" and instance.travel_minutes is not None:
-        lonlat = np.vstack([instance.depot, instance.lonlat])
-        travel = Travel(lonlat, parameters.speed_kmh, instance.travel_minutes)
-        return travel, np.arange(1, len(lonlat))
-    return travel_between_stops(instance, parameters), instance.stops.of_customer + 1
+def travel_between_customers(instance: Instance, parameters: CommonParameters) -> Travel:
+    """By the instance's own matrix, in which each customer is a place."""
+    return _travel(instance, parameters, instance.lonlat, instance.travel_minutes)
+
+
+def _travel(
+    instance: Instance, parameters: CommonParameters, lonlat: Floats, matrix: Floats | None
+) -> Travel:
+    depots = [depot.lonlat for depot in instance.depots]
+    return Travel(
+        lonlat=np.vstack([depots, lonlat]),
+        speed_kmh=parameters.speed_kmh,
+        matrix=matrix,
+        depots=len(depots),
+        from_anywhere=parameters.from_anywhere,
+    )
 
 
 def local_drives(travel: Travel, places: Ints, days: float) -> Floats:
     """An estimate of the drive to each of `places` on a tour that visits one in `days` of them."""
     ranks = np.minimum(np.round(days * np.array([1, 2])), len(places) - 1).astype(int)
     near = KDTree(travel.xy[places]).query(travel.xy[places], ranks + 1)[1]
-    return 1.1 * travel.minutes(places[:, None], places[near]).mean(axis=1)
+    return _TOUR_FACTOR * travel.minutes(places[:, None], places[near]).mean(axis=1)

@@ -1,0 +1,146 @@
+"""The kinds of van that a job may use, each with its depot, shift and limits."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from solver.arrays import Floats, Ints
+from solver.errors import refuse_field, shown, some
+from solver.instance import Instance
+from solver.parameters import Bounds, CommonParameters, FleetParameters, Van
+
+ANY_DEPOT = -1
+DIAMETER = "diameter_minutes"
+_PLENTY = 10**6
+
+
+class Limit(NamedTuple):
+    low: float = 0
+    high: float = math.inf
+    parameter: str = ""  # the one that sets it
+
+
+class Kind(NamedTuple):
+    """Vans that are alike."""
+
+    name: str | None = None
+    number: int = _PLENTY
+    depot: int = ANY_DEPOT
+    shift: Limit = Limit()
+    limits: Mapping[str, Limit] = {}
+    cost_per_day: float | None = None
+
+    def limit(self, measure: str) -> Limit:
+        return self.limits.get(measure, Limit())
+
+
+class Postings(NamedTuple):
+    """For each district."""
+
+    vans: Ints  # positions in `Fleet.kinds`
+    depots: Ints
+
+    @classmethod
+    def alike(cls, count: int) -> "Postings":
+        """All of the first kind, at the first depot."""
+        return cls(np.zeros(count, np.int64), np.zeros(count, np.int64))
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    kinds: list[Kind]
+    balance: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def size(self) -> int:
+        return sum(kind.number for kind in self.kinds)
+
+    @cached_property
+    def measures(self) -> list[str]:
+        """Those that add up over a district, and have a limit or a balance."""
+        limited = [name for kind in self.kinds for name in kind.limits]
+        return [name for name in dict.fromkeys([*limited, *self.balance]) if name != DIAMETER]
+
+    @cached_property
+    def shares(self) -> Floats:
+        """Each kind's fair part of the work, in proportion to its shift: 1 for the mean van."""
+        shifts = np.array([kind.shift.high for kind in self.kinds])
+        stated = shifts[np.isfinite(shifts)]
+        if len(np.unique(stated)) < 2:
+            return np.ones(len(shifts))
+        shifts = np.minimum(shifts, stated.max())
+        return shifts / np.average(shifts, weights=[kind.number for kind in self.kinds])
+
+    def largest(self, values: list[float], count: int) -> Floats:
+        """Given a value for each kind: those of the `count` vans that have the largest."""
+        numbers = [min(kind.number, count) for kind in self.kinds]
+        return np.sort(np.repeat(values, numbers))[::-1][:count]
+
+
+def assign(costs: Floats, numbers: Ints) -> Ints:
+    """The kind of van for each district that is cheapest in all. `costs` is (districts, kinds)."""
+    if len(numbers) == 1:
+        return np.zeros(len(costs), np.int64)
+    vans = np.repeat(np.arange(len(numbers)), np.minimum(numbers, len(costs)))
+    return vans[linear_sum_assignment(costs[:, vans])[1]]
+
+
+def fleet_of(instance: Instance, parameters: CommonParameters) -> Fleet:
+    if not isinstance(parameters, FleetParameters):
+        return Fleet([Kind()])
+    usual = Kind(shift=_usual_shift(parameters), limits=_usual_limits(parameters))
+    if parameters.vans is None:
+        return Fleet([usual], parameters.balance or {})
+    kinds = [_kind(van, usual, instance, parameters) for van in parameters.vans]
+    return Fleet(kinds, parameters.balance or {})
+
+
+def _usual_shift(parameters: FleetParameters) -> Limit:
+    name, minutes = parameters.usual_shift
+    return Limit(0, math.inf if minutes is None else minutes, name)
+
+
+def _usual_limits(parameters: FleetParameters) -> dict[str, Limit]:
+    short_forms = {"pickups": parameters.max_pickups, "deliveries": parameters.max_deliveries}
+    limits = _limits(parameters.limits)
+    for measure, most in short_forms.items():
+        if most is None:
+            continue
+        if measure in limits:
+            message = f"limits has {measure} too. Give one of them."
+            refuse_field("invalid_parameters", f"max_{measure}", message)
+        limits[measure] = Limit(0, most, f"max_{measure}")
+    return limits
+
+
+def _limits(given: Mapping[str, Bounds] | None) -> dict[str, Limit]:
+    return {
+        name: Limit(own.min or 0, math.inf if own.max is None else own.max, f"limits.{name}")
+        for name, own in (given or {}).items()
+    }
+
+
+def _kind(van: Van, usual: Kind, instance: Instance, parameters: FleetParameters) -> Kind:
+    depots = [depot.id for depot in instance.depots]
+    if van.depot is not None and parameters.from_anywhere:
+        message = f'{shown(van.name)} has a depot, but start is "anywhere". Leave one out.'
+        refuse_field("invalid_parameters", "vans", message)
+    if van.depot is not None and van.depot not in depots:
+        message = f"{shown(van.name)} has the depot {shown(van.depot)}. Use one of: {some(depots)}"
+        refuse_field("invalid_parameters", "vans", message)
+    shift = usual.shift
+    if van.shift_minutes is not None:
+        shift = Limit(0, van.shift_minutes, "shift_minutes")
+    return Kind(
+        name=van.name,
+        number=van.count,
+        depot=ANY_DEPOT if van.depot is None else depots.index(van.depot),
+        shift=shift,
+        limits={**usual.limits, **_limits(van.limits)},
+        cost_per_day=van.cost_per_day,
+    )

@@ -1,0 +1,71 @@
+"""The caller's own properties, read as labels, numbers or flags."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from solver.arrays import Bools, Floats
+from solver.errors import Fault, refuse, refuse_field, shown
+from solver.instance import Instance
+from solver.reading.values import BadValueError, as_label, as_number
+
+_UNSET = ("", "false", "f", "no", "n", "none", "null", "nan", "n/a", "na", "-")
+_LARGEST = 1e15
+
+
+def labels_of(instance: Instance, name: str, parameter: str) -> list[str | None]:
+    """Each customer's value of the property that `parameter` names; None where it is blank."""
+    labels, faults = [], []
+    for customer, value in zip(instance.ids, _values(instance, name), strict=True):
+        try:
+            labels.append(as_label(value, name))
+        except BadValueError as error:
+            faults.append(Fault(id=customer, field=name, message=str(error)))
+    refuse("invalid_instance", faults)
+    if not any(labels):
+        message = f"No customer has a value for {shown(name)}. {_known(instance)}"
+        refuse_field("invalid_parameters", parameter, message)
+    return labels
+
+
+def flags_of(instance: Instance, name: str, parameter: str) -> Bools:
+    """Anything but a blank, 0 or a word for no is true."""
+    values = _values(instance, name)
+    if name not in instance.property_names and all(value is None for value in values):
+        refuse_field("invalid_parameters", parameter, f"No customer has it. {_known(instance)}")
+    return np.array(
+        [str(value).strip().lower() not in _UNSET and as_number(value) != 0 for value in values]
+    )
+
+
+def numbers_of(ids: Sequence[str], values: Sequence[Any], name: str) -> Floats | None:
+    """NaN where a value is blank; None if all are."""
+    numbers, faults = np.full(len(values), np.nan), []
+    for k, value in enumerate(values):
+        if value is None or value != value or (isinstance(value, str) and not value.strip()):
+            continue
+        number = as_number(value)
+        if number is None or not 0 <= number <= _LARGEST:
+            message = f"A measure takes plain numbers from 0 to 1e15, not {shown(value)}."
+            faults.append(Fault(id=ids[k], field=name, message=message))
+        else:
+            numbers[k] = number
+    refuse("invalid_instance", faults)
+    return None if np.isnan(numbers).all() else numbers
+
+
+def _values(instance: Instance, name: str) -> list[Any]:
+    """A customer with no value of its own has that of its unit."""
+    values, units = instance.column(name), instance.units
+    if units is None:
+        return values
+    of_unit = [own.get(name) for own in units.properties]
+    return [
+        of_unit[unit] if value is None else value
+        for value, unit in zip(values, units.of_customer.tolist(), strict=True)
+    ]
+
+
+def _known(instance: Instance) -> str:
+    return f"Their properties are: {', '.join(instance.property_names[:30]) or 'none'}."
