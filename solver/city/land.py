@@ -7,44 +7,45 @@ import numpy as np
 from solver.arrays import Floats, Ints
 from solver.geography.graphs import pieces
 
+JOIN_ALL = -1.0  # a tolerance that no piece of land meets
+
 
 class Land(NamedTuple):
-    of_stop: Ints  # the piece that each stop is on
+    of_tile: Ints  # the piece that each tile is on
     districts: Ints  # for each piece
-    crossings: Ints  # (any, 2): the pairs of stops that were made neighbours
+    crossings: Ints  # (any, 2): the pairs of tiles that were made neighbours
 
 
 def share_land(
-    neighbours: Ints,
-    candidates: Ints,
-    km: Floats,
-    work: Floats,
-    block: Ints,
-    count: int,
-    tolerance: float,
+    neighbours: Ints, crossings: Ints, work: Floats, unit: Ints, count: int, tolerance: float
 ) -> Land:
-    """Joins pieces by their nearest `candidates` until each holds a whole number of workloads."""
+    """Joins pieces, by the first of `crossings` that serves, until each holds a whole number of
+    workloads to within `tolerance`, or cannot be joined to any other."""
     piece = pieces(neighbours, len(work))
-    crossings: list[Ints] = []
-    first = np.unique(block, return_index=True)[1]  # a block of stops is never split
-    candidates = candidates[np.argsort(km, kind="stable")]
+    first_tiles = np.unique(unit, return_index=True)[1]
+    joined: list[Ints] = []
     while True:
-        candidates = candidates[piece[candidates[:, 0]] != piece[candidates[:, 1]]]
+        crossings = crossings[piece[crossings[:, 0]] != piece[crossings[:, 1]]]
         ideal = np.bincount(piece, work) * count / work.sum()
-        worst = int(ideal.argmin())
-        if len(ideal) <= count:
-            districts = _apportion(ideal, np.bincount(piece[first]), count)
-            misfit = np.abs(ideal / districts - 1)
-            if len(ideal) == 1 or misfit.max() <= tolerance:
-                return Land(piece, districts, np.array(crossings, np.int64).reshape(-1, 2))
-            worst = int(misfit.argmax())
-        crossings.append(candidates[(piece[candidates] == worst).any(axis=1).argmax()])
-        kept, gone = sorted(piece[crossings[-1]])
+        districts = _apportion(ideal, np.bincount(piece[first_tiles]), count)
+        joinable = np.unique(piece[crossings])
+        misfit = np.abs(ideal / districts - 1)[joinable]
+        if len(ideal) > count and len(joinable):
+            worst = joinable[ideal[joinable].argmin()]
+        elif len(joinable) and misfit.max() > tolerance:
+            worst = joinable[misfit.argmax()]
+        else:
+            return Land(piece, districts, np.array(joined, np.int64).reshape(-1, 2))
+        joined.append(crossings[(piece[crossings] == worst).any(axis=1).argmax()])
+        kept, gone = sorted(piece[joined[-1]])
         piece = np.where(piece == gone, kept, piece - (piece > gone))
 
 
-def _apportion(ideal: Floats, stops: Ints, count: int) -> Ints:
+def _apportion(ideal: Floats, units: Ints, count: int) -> Ints:
+    """At least one district for each piece, and no more than it has units."""
+    if len(ideal) == 1:
+        return np.array([count])
     districts = np.ones(len(ideal), np.int64)
-    for _ in range(count - len(ideal) if len(ideal) > 1 else 0):
-        districts[np.where(districts < stops, ideal / (districts + 0.5), -1).argmax()] += 1
-    return districts if len(ideal) > 1 else np.array([count])
+    for _ in range(count - len(ideal)):
+        districts[np.where(districts < units, ideal / (districts + 0.5), -1).argmax()] += 1
+    return districts

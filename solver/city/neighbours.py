@@ -5,9 +5,11 @@ import shapely
 
 from solver.arrays import Bools, Floats, Ints
 from solver.city.road_times import places_of_nodes
+from solver.city.travel import Travel
 from solver.errors import Notice
 from solver.geography.cells import Cells, inner_edges, triangulate
 from solver.geography.graphs import bridges
+from solver.geography.projection import Frame
 from solver.instance import Instance
 
 # A passage between two cells must be this many rounding steps wide to survive rounding.
@@ -17,18 +19,10 @@ _MIN_PASSAGE = 8
 _DETOUR, _DETOUR_MINUTES, _DIRECT_SHARE = 4, 1.5, 0.25
 
 
-def find_neighbours(
-    instance: Instance, cells: Cells, drives: Floats | None
-) -> tuple[Ints, list[Notice]]:
-    """Pairs of stops, lower first. They are one piece, unless barriers or the area cut them.
-
-    `drives` are the minutes between the stops along streets, if that is how the vans travel.
-    """
-    if instance.edges is None:
-        pairs = _cell_neighbours(instance, cells)
-        return pairs if drives is None else _without_detours(pairs, cells.km(pairs), drives), []
-    places = np.sort(places_of_nodes(instance)[instance.edges], axis=1)
-    given = np.unique(places[(places[:, 0] > 0) & (places[:, 0] < places[:, 1])] - 1, axis=0)
+def edge_neighbours(instance: Instance, cells: Cells) -> tuple[Ints, list[Notice]]:
+    """The pairs of stops that the instance's edges join, made into one piece."""
+    stops = np.sort(places_of_nodes(instance)[instance.edges], axis=1) - len(instance.depots)
+    given = np.unique(stops[(stops[:, 0] >= 0) & (stops[:, 0] < stops[:, 1])], axis=0)
     added = bridges(given, cells.pairs, cells.km(cells.pairs), len(cells.sites))
     if not len(added):
         return given, []
@@ -40,7 +34,7 @@ def find_neighbours(
     return np.vstack([given, added]), [Notice(code="pieces_joined", message=message)]
 
 
-def _cell_neighbours(instance: Instance, cells: Cells) -> Ints:
+def cell_neighbours(instance: Instance, cells: Cells) -> Ints:
     """Stops whose cells share a border on the ground, and also as drawn.
 
     Cells are drawn on the chart, which is slightly stretched, so the two differ where four
@@ -60,25 +54,33 @@ def _cell_neighbours(instance: Instance, cells: Cells) -> Ints:
 def _on_the_same_land(instance: Instance, cells: Cells) -> Bools:
     """For each of `cells.pairs`: no barrier is between them, and they are on one part of the
     area."""
-    same = np.ones(len(cells.pairs), bool)
-    if instance.barriers:
-        barriers = shapely.transform(instance.barriers, cells.frame.chart)
-        between = shapely.STRtree(shapely.linestrings(cells.sites[cells.pairs]))
-        same[between.query(barriers, "intersects")[1]] = False
+    same = ~across_barriers(instance, cells.frame, cells.sites, cells.pairs)
     if len(parts := shapely.get_parts(cells.area)) > 1:
         part = shapely.STRtree(parts).nearest(shapely.points(cells.sites))[cells.pairs]
         same &= part[:, 0] == part[:, 1]
     return same
 
 
-def _without_detours(pairs: Ints, km: Floats, drives: Floats) -> Ints:
+def across_barriers(instance: Instance, frame: Frame, sites: Floats, pairs: Ints) -> Bools:
+    """Whether a barrier lies on the straight line between each pair of `sites`."""
+    across = np.zeros(len(pairs), bool)
+    if instance.barriers and len(pairs):
+        between = shapely.STRtree(shapely.linestrings(sites[pairs]))
+        barriers = shapely.transform(instance.barriers, frame.chart)
+        across[between.query(barriers, "intersects")[1]] = True
+    return across
+
+
+def without_detours(pairs: Ints, sites: Floats, travel: Travel) -> Ints:
     """Drops the pairs whose drive, the shorter way, is far longer than their straight line."""
     if not len(pairs):
         return pairs
-    minutes = np.minimum(drives[pairs[:, 0], pairs[:, 1]], drives[pairs[:, 1], pairs[:, 0]])
+    km = np.linalg.norm(sites[pairs[:, 0]] - sites[pairs[:, 1]], axis=1)
+    here, there = travel.stops[pairs.T]
+    minutes = np.minimum(travel.minutes(here, there), travel.minutes(there, here))
     pace = np.quantile(minutes / km, _DIRECT_SHARE)
     kept = pairs[minutes <= _DETOUR * pace * km + _DETOUR_MINUTES]
-    return np.vstack([kept, bridges(kept, pairs, minutes, len(drives))])
+    return np.vstack([kept, bridges(kept, pairs, minutes, len(sites))])
 
 
 def _passage_km(cells: Cells) -> Floats:

@@ -1,0 +1,66 @@
+"""Units: whatever moves as one. A unit is a tile, or the tiles that a group ties together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import Ints
+from solver.city.properties import labels_of
+from solver.city.tiles import tile_count, tile_of_stops
+from solver.geography.graphs import pieces
+from solver.instance import Instance
+from solver.parameters import CommonParameters, DistrictParameters
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    count: int
+    of_tile: Ints  # with no ties, each tile keeps its number
+    of_stop: Ints
+    of_customer: Ints
+    ties: Ints  # (any, 2): pairs of tiles that stay together, and so count as neighbours
+    noun: str  # for messages
+
+
+def units_of(instance: Instance, parameters: CommonParameters) -> Units:
+    tile = tile_of_stops(instance)
+    ties: Ints = np.zeros((0, 2), np.int64)
+    if isinstance(parameters, DistrictParameters) and parameters.group_by is not None:
+        group = labels_of(instance, parameters.group_by, "group_by")
+        ties = _chained(group, tile[instance.stops.of_customer])
+    of_tile = pieces(ties, tile_count(instance)).astype(np.int64)
+    return Units(
+        count=int(of_tile.max()) + 1,
+        of_tile=of_tile,
+        of_stop=of_tile[tile],
+        of_customer=of_tile[tile][instance.stops.of_customer],
+        ties=ties,
+        noun="a stop or a group" if instance.units is None else "a unit or a group",
+    )
+
+
+def hexagon_units(instance: Instance, hexagon: Ints, side: float) -> Units:
+    """From the number of each customer's hexagon, among those that are occupied."""
+    count = int(hexagon.max()) + 1
+    return Units(
+        count=count,
+        of_tile=np.arange(count),
+        of_stop=hexagon[instance.stops.first_customer],
+        of_customer=hexagon,
+        ties=np.zeros((0, 2), np.int64),
+        noun=f"a hexagon of {side:g} km",
+    )
+
+
+def _chained(group: list[str | None], tile: Ints) -> Ints:
+    """Pairs of tiles that chain together the customers of each group."""
+    last: dict[str, int] = {}
+    pairs = set()
+    for name, here in zip(group, tile.tolist(), strict=True):
+        if name is None:
+            continue
+        before = last.get(name, here)
+        if before != here:
+            pairs.add((min(before, here), max(before, here)))
+        last[name] = here
+    return np.array(sorted(pairs), np.int64).reshape(-1, 2)
