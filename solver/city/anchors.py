@@ -1,4 +1,4 @@
-"""What holds a new plan to today's: pins, groups, and a budget of moves."""
+"""What holds a new plan to today's: pins, and a budget of moves."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,16 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Bools, Ints
-from solver.city.today import Given, property_labels
-from solver.errors import Fault, refuse, refuse_field
-from solver.geography.graphs import pieces
+from solver.city.properties import flags_of
+from solver.city.today import Today
+from solver.city.units import Units
+from solver.errors import MAX_FAULTS, Fault, refuse, refuse_field
 from solver.instance import Instance
 from solver.parameters import DistrictParameters
-from solver.reading.values import as_number
-from solver.result import Violation
+from solver.plan import Violation
 
 NO_HOME = -1
-_UNPINNED = ("", "false", "f", "no", "n", "none", "null", "nan", "n/a", "na", "-")
 
 
 class Ties(NamedTuple):
@@ -37,39 +36,28 @@ class Anchors:
     locked: Bools
     max_moved: int
 
-    def ties(self, instance: Instance, unit: Ints, kind: str) -> Ties:
-        """For the `unit` of each customer. Raises `InputError` if the rules cannot all hold."""
-        size, districts = int(unit.max()) + 1, len(self.names)
-        at_home = np.flatnonzero(self.home != NO_HOME)
-        pairs, pair = np.unique(unit[at_home] * districts + self.home[at_home], return_inverse=True)
-        votes = np.bincount(pair, 1 + len(unit) * self.locked[at_home], len(pairs))
-        pairs = pairs[np.argsort(votes, kind="stable")]
-        home = np.full(size, NO_HOME)
-        home[pairs // districts] = pairs % districts  # the last, with the most votes, stands
+    def ties(self, instance: Instance, units: Units) -> Ties:
+        """Raises `InputError` if the rules cannot all hold."""
+        unit = units.of_customer
+        home = self._homes(units)
         stays = (self.home == home[unit]) & (self.home != NO_HOME)
-        refuse("impossible_limits", list(self._torn(instance, unit, stays, kind)))
-        locked = np.bincount(unit, self.locked, size) > 0
-        empty = districts - len(np.unique(home[home != NO_HOME]))
-        if (forced := int(self.known.sum() - stays.sum())) > self.max_moved:
+        refuse("impossible_limits", list(self._torn(instance, unit, stays, units.noun)))
+        forced = int(self.known.sum() - stays.sum())
+        if forced > self.max_moved:
             message = (
-                f"{forced:,} customers must move, because their district closes or "
-                f"they share {kind} "
-                "with another district's. Raise it to "
+                f"{forced:,} customers must move, because their district closes or they share "
+                f"{units.noun} with another district's. Raise it to "
                 f"{np.ceil(1000 * forced / self.known.sum()) / 1000:g}."
             )
             refuse_field("impossible_limits", "max_moved_share", message)
-        settled = np.bincount(unit[stays], minlength=size)
-        # Each district keeps its pinned or its largest unit. The cheapest others start new ones.
-        order = np.lexsort((settled, locked))
-        keeper = np.full(districts + 1, -1)
-        keeper[home[order]] = order
-        spare = ~locked & ((keeper[home] != np.arange(size)) | (home == NO_HOME))
-        if spare.sum() < empty or np.sort(settled[spare])[:empty].sum() > self.max_moved - forced:
-            message = (
-                "The pins or max_moved_share leave no customers for a new district. Loosen them."
-            )
-            refuse_field("impossible_limits", "districts", message)
-        return Ties(home, settled, locked, self.max_moved - forced)
+        ties = Ties(
+            home=home,
+            settled=np.bincount(unit[stays], minlength=units.count),
+            locked=np.bincount(unit, self.locked, units.count) > 0,
+            budget=self.max_moved - forced,
+        )
+        _check_new_districts(ties, len(self.names))
+        return ties
 
     def violations(self, labels: Ints) -> Iterator[Violation]:
         moved = self.known & (labels != self.home)
@@ -82,8 +70,20 @@ class Anchors:
             message = f"{number} pinned customers left district {self.names[district]}."
             yield Violation.of("locked_by", self.names[district], number, 0, message)
 
+    def _homes(self, units: Units) -> Ints:
+        """A unit is at home with its pinned customers, or else with most of them."""
+        districts, at_home = len(self.names), np.flatnonzero(self.home != NO_HOME)
+        pairs, pair = np.unique(
+            units.of_customer[at_home] * districts + self.home[at_home], return_inverse=True
+        )
+        votes = np.bincount(pair, 1 + len(self.home) * self.locked[at_home], len(pairs))
+        pairs = pairs[np.argsort(votes, kind="stable")]
+        home = np.full(units.count, NO_HOME)
+        home[pairs // districts] = pairs % districts  # the last, with the most votes, stands
+        return home
+
     def _torn(self, instance: Instance, unit: Ints, stays: Bools, kind: str) -> Iterator[Fault]:
-        for k in np.flatnonzero(self.locked & ~stays)[:200]:
+        for k in np.flatnonzero(self.locked & ~stays)[: 2 * MAX_FAULTS]:
             other = np.flatnonzero((unit == unit[k]) & self.locked & stays)[0]
             message = (
                 f"It is pinned to {self.names[self.home[k]]}, but shares {kind} with "
@@ -93,10 +93,28 @@ class Anchors:
             yield Fault(id=instance.ids[k], field="locked_by", message=message)
 
 
-def anchors_of(instance: Instance, parameters: DistrictParameters, given: Given) -> Anchors:
+def _check_new_districts(ties: Ties, districts: int) -> None:
+    """Each district keeps its pinned or its largest unit. The cheapest others start new ones."""
+    home = ties.home
+    new = districts - len(np.unique(home[home != NO_HOME]))
+    order = np.lexsort((ties.settled, ties.locked))
+    keeper = np.full(districts + 1, -1)
+    keeper[home[order]] = order
+    spare = ~ties.locked & ((keeper[home] != np.arange(len(home))) | (home == NO_HOME))
+    if spare.sum() < new or np.sort(ties.settled[spare])[:new].sum() > ties.budget:
+        message = "The pins or max_moved_share leave no customers for a new district. Loosen them."
+        refuse_field("impossible_limits", "districts", message)
+
+
+def anchors_of(
+    instance: Instance, parameters: DistrictParameters, given: Today, wanted: int
+) -> Anchors:
+    """For a new plan of `wanted` districts."""
     known = np.ones(len(given.labels), bool)
     known[given.new] = False
-    locked = _pinned(instance, parameters.locked_by)
+    locked = np.zeros_like(known)
+    if parameters.locked_by is not None:
+        locked = flags_of(instance, parameters.locked_by, "locked_by")
     if locked.all():
         message = (
             "Every customer is pinned, so none can move. Leave the property blank, 0 or "
@@ -111,7 +129,7 @@ def anchors_of(instance: Instance, parameters: DistrictParameters, given: Given)
     )
 
     # Where there are to be fewer districts, the smallest without pins close.
-    today, wanted = len(given.names), parameters.district_count
+    today = len(given.names)
     sizes = np.bincount(given.labels[known], minlength=today)
     pinned = np.bincount(given.labels[locked], minlength=today) > 0
     if pinned.sum() > wanted:
@@ -127,34 +145,3 @@ def anchors_of(instance: Instance, parameters: DistrictParameters, given: Given)
     share = 1 if parameters.max_moved_share is None else parameters.max_moved_share
     home = np.where(known, number[given.labels], NO_HOME)
     return Anchors(names, home, known, locked, int(share * known.sum() + 1e-9))
-
-
-def group_links(instance: Instance, group_by: str | None) -> Ints:
-    """Pairs of stops that chain together the customers with each value of the property."""
-    if group_by is None:
-        return np.zeros((0, 2), np.int64)
-    last: dict[str, int] = {}
-    links = set()
-    values = property_labels(instance, group_by, "group_by")
-    for value, stop in zip(values, instance.stops.of_customer.tolist(), strict=True):
-        if value and (before := last.get(value, stop)) != stop:
-            links.add((min(before, stop), max(before, stop)))
-        last[value or ""] = stop
-    return np.array(sorted(links), np.int64).reshape(-1, 2)
-
-
-def blocks(instance: Instance, links: Ints) -> Ints:
-    """Numbers the sets of stops that stay together. With no links, each stop keeps its number."""
-    return pieces(links, len(instance.stops.lonlat)).astype(np.int64)
-
-
-def _pinned(instance: Instance, name: str | None) -> Bools:
-    if name is not None and name not in instance.property_names:
-        known = ", ".join(instance.property_names[:30]) or "none"
-        refuse_field(
-            "invalid_parameters", "locked_by", f"No customer has it. Their properties are: {known}."
-        )
-    values = (own.get(name) if name else None for own in instance.properties)
-    return np.array(
-        [str(value).strip().lower() not in _UNPINNED and as_number(value) != 0 for value in values]
-    )

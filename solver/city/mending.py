@@ -12,12 +12,14 @@ from solver.geography.graphs import pieces
 def first_labels(
     ties: Ties, pairs: Ints, xy: Floats, work: Floats, count: int, contiguous: bool = True
 ) -> Ints:
-    """A district for each unit; `pairs` are the units that are neighbours.
+    """A district for each unit; `pairs` are the units that are neighbours, with any repeats.
 
     Units with no home, and stray pieces that the budget can pay for, join the nearest district.
     Each new district starts as one unit at the edge of a heavy one.
     """
     size = len(xy)
+    pairs = np.unique(np.sort(pairs, axis=1), axis=0)
+    pairs = pairs[pairs[:, 0] != pairs[:, 1]]
     lengths = np.linalg.norm(xy[pairs[:, 0]] - xy[pairs[:, 1]], axis=1) + 1e-9
     graph = coo_array((lengths, pairs.T), shape=(size, size)).tocsr()
     home, land = ties.home.copy(), pieces(pairs, size)

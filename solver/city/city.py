@@ -1,0 +1,162 @@
+"""`City`: what a job derives from its instance, each part once and only when it is asked for."""
+
+from functools import cached_property
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from solver.arrays import Ints
+from solver.city.anchors import Anchors, anchors_of
+from solver.city.demand import Demand
+from solver.city.fleet import Fleet, fleet_of
+from solver.city.neighbours import without_detours
+from solver.city.road_times import source_of, times_key
+from solver.city.tiles import Tiles, tile_count, tile_of_stops, tiles_of
+from solver.city.today import Today, majority, todays_plan
+from solver.city.travel import Travel, travel_between_customers, travel_between_stops
+from solver.city.units import Units, units_of
+from solver.errors import Notice
+from solver.geography.graphs import pieces
+from solver.geography.polygons import locate
+from solver.instance import Instance
+from solver.parameters import CommonParameters, DistrictParameters
+from solver.plan import Plan
+
+
+class City:
+    """Nothing here depends on the number of districts, the method or the time limit, so the
+    searches of one job share it. Any part may raise `InputError`."""
+
+    def __init__(
+        self, instance: Instance, parameters: CommonParameters, plan: Plan | None = None
+    ) -> None:
+        self.instance = instance
+        self.today: Today | None = todays_plan(instance, parameters, plan)
+        self.source = source_of(instance, parameters)
+        self.needs_road_times = times_key(instance, parameters) is not None
+        self.from_anywhere = parameters.from_anywhere
+        self.stop_minutes = parameters.stop_minutes
+        self.cross_barriers = getattr(parameters, "cross_barriers", True)
+        self._parameters = parameters
+        self._anchors: dict[int, Anchors] = {}
+
+    @cached_property
+    def demand(self) -> Demand:
+        return Demand(self.instance, self._parameters)
+
+    @cached_property
+    def fleet(self) -> Fleet:
+        return fleet_of(self.instance, self._parameters)
+
+    @cached_property
+    def units(self) -> Units:
+        return units_of(self.instance, self._parameters)
+
+    @cached_property
+    def travel(self) -> Travel:
+        """Between the depots and the stops. Over roads, it finds the times if they are not kept."""
+        return travel_between_stops(self.instance, self._parameters)
+
+    @cached_property
+    def route_travel(self) -> tuple[Travel, Ints]:
+        """And each customer's place. On a route, an instance's matrix holds for each customer."""
+        if self.source == "matrix":
+            travel = travel_between_customers(self.instance, self._parameters)
+            return travel, travel.stops
+        return self.travel, self.travel.stops[self.instance.stops.of_customer]
+
+    @cached_property
+    def tiles(self) -> Tiles:
+        return tiles_of(self.instance, self.cross_barriers)
+
+    @cached_property
+    def tile_of_stop(self) -> Ints:
+        return tile_of_stops(self.instance)
+
+    @cached_property
+    def tile_of_customer(self) -> Ints:
+        return self.tile_of_stop[self.instance.stops.of_customer]
+
+    @cached_property
+    def neighbours(self) -> Ints:
+        """Pairs of tiles: the graph that contiguity is judged on. Barriers may cut it in pieces."""
+        instance, pairs = self.instance, self.tiles.neighbours
+        if self.source in ("streets", "osrm") and instance.edges is None and instance.units is None:
+            pairs = without_detours(pairs, self.tiles.sites, self.travel)
+        if len(self.units.ties):
+            pairs = np.unique(np.vstack([pairs, self.units.ties]), axis=0)
+        return pairs
+
+    @cached_property
+    def crossings(self) -> Ints:
+        """The pairs of tiles that may be made neighbours, the nearest first."""
+        order = np.argsort(self.tiles.crossing_km, kind="stable")
+        if not self.cross_barriers:
+            order = order[~self.tiles.barred[order]]
+        return self.tiles.crossings[order]
+
+    @cached_property
+    def shores(self) -> Ints:
+        """For each tile, its part of the map. No district may lie in two."""
+        if self.cross_barriers or not self.instance.barriers:
+            return np.zeros(tile_count(self.instance), np.int64)
+        joined = np.vstack([self.tiles.neighbours, self.units.ties, self.crossings])
+        return pieces(joined, tile_count(self.instance))
+
+    @cached_property
+    def todays_tiles(self) -> Ints:
+        """Each tile's district today. One that the plan splits goes with most of its customers."""
+        assert self.today is not None
+        labels = majority(self.tile_of_customer, self.today.labels, tile_count(self.instance))
+        empty = np.flatnonzero(labels < 0)
+        if len(empty) and self.today.plan:
+            labels[empty] = locate(self.today.plan.shapes, self.tiles.lonlat[empty])[0]
+        elif len(empty):
+            labels[empty] = labels[self.tile_of_stop[self.tiles.stop[empty]]]
+        return labels
+
+    @cached_property
+    def todays_shapes(self) -> list[BaseGeometry]:
+        assert self.today is not None
+        if self.today.plan:
+            return self.today.plan.shapes
+        return self.tiles.draw(self.todays_tiles, len(self.today.names))
+
+    def anchors(self, count: int) -> Anchors | None:
+        """What holds a new plan of `count` districts to today's, if there is one."""
+        if self.today is None or not isinstance(self._parameters, DistrictParameters):
+            return None
+        if count not in self._anchors:
+            self._anchors[count] = anchors_of(self.instance, self._parameters, self.today, count)
+        return self._anchors[count]
+
+    def most_districts(self, allowed: int | None) -> int:
+        """That `districts: "auto"` may choose."""
+        return min(self.units.count, self.fleet.size, allowed or self.units.count)
+
+    def labels_of_units(self, plan: Plan) -> Ints:
+        """From a plan that was designed for this very city."""
+        labels = np.zeros(self.units.count, np.int64)
+        labels[self.units.of_customer] = plan.labels
+        if plan.unit_labels is not None:
+            labels[self.units.of_tile] = plan.unit_labels
+        return labels
+
+    def vans_of(self, plan: Plan | None) -> Ints | None:
+        """The kind of each district's van, if this fleet has all of the plan's."""
+        kinds = {kind.name: k for k, kind in enumerate(self.fleet.kinds)}
+        if plan is None or plan.vans is None or not kinds.keys() >= set(plan.vans):
+            return None
+        vans = np.array([kinds[name] for name in plan.vans])
+        numbers = [kind.number for kind in self.fleet.kinds]
+        return vans if (np.bincount(vans, minlength=len(kinds)) <= numbers).all() else None
+
+    def depot_id(self, depot: int) -> str | None:
+        return None if self.from_anywhere else self.instance.depots[depot].id
+
+    @property
+    def warnings(self) -> list[Notice]:
+        """Those of the instance that bear on this job, and those of today's plan."""
+        moot = ("no_depot", "remote_depot") if self.from_anywhere else ()
+        own = [warning for warning in self.instance.warnings if warning.code not in moot]
+        return own + (self.today.warnings if self.today else []) + self.demand.warnings

@@ -1,0 +1,98 @@
+"""The city as it is laid out for a number of districts: its land, and its ties to today's plan."""
+
+from functools import cached_property
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+from solver.city.anchors import Ties
+from solver.city.city import City
+from solver.city.districting import Design, Districting
+from solver.city.fleet import Postings
+from solver.city.land import JOIN_ALL, share_land
+from solver.city.mending import first_labels, homeless
+from solver.errors import Notice, some
+from solver.geography.graphs import pieces
+from solver.geography.polygons import geographic_order
+
+LOOSE_FIT = 0.3  # how far from the mean the districts of an island may be, where no rule says
+
+
+class Zoning:
+    """`work` is what each stop takes of a van, in any unit. Land that is cut off keeps to itself
+    if it holds a whole number of vans' work, to within `tolerance`."""
+
+    def __init__(
+        self, city: City, count: int, work: Floats, tolerance: float, realigning: bool
+    ) -> None:
+        self.city, self.count = city, count
+        self.anchors = city.anchors(count) if realigning else None
+        self.ties: Ties | None = None
+        if self.anchors:
+            self.ties = self.anchors.ties(city.instance, city.units)
+            if self._has_land_without_districts(self.ties):
+                tolerance = JOIN_ALL
+        tiles = len(city.units.of_tile)
+        self.land = share_land(
+            neighbours=city.neighbours,
+            crossings=city.crossings,
+            work=np.bincount(city.tile_of_stop, work, tiles).astype(float),
+            unit=city.units.of_tile,
+            count=count,
+            tolerance=tolerance,
+        )
+        self.neighbours = np.vstack([city.neighbours, self.land.crossings])
+
+    @property
+    def warnings(self) -> list[Notice]:
+        instance, tiles = self.city.instance, self.city.tiles
+        if not len(self.land.crossings):
+            return tiles.warnings
+        if instance.units is None:
+            customers = instance.stops.first_customer[self.land.crossings]
+            pairs = [[instance.ids[k] for k in two] for two in customers]
+        else:
+            pairs = [[instance.units.ids[k] for k in two] for two in self.land.crossings]
+        message = (
+            "Barriers or the area cut off land that has no whole number of workloads. It was "
+            "joined to its nearest neighbour, so a district may cross there: "
+            + some([" to ".join(pair) for pair in pairs])
+        )
+        return [*tiles.warnings, Notice(code="land_joined", message=message)]
+
+    def first_labels(self, contiguous: bool) -> Ints:
+        """In realigning: today's plan, with a district for each unit."""
+        assert self.ties is not None
+        city, units = self.city, self.city.units
+        xy = np.zeros((units.count, 2))
+        xy[units.of_tile] = city.tiles.sites
+        work = np.bincount(units.of_stop, city.demand.stop_service, units.count).astype(float)
+        pairs = units.of_tile[self.neighbours]
+        return first_labels(self.ties, pairs, xy, work, self.count, contiguous)
+
+    @cached_property
+    def piece_of_unit(self) -> Ints:
+        piece = np.zeros(self.city.units.count, np.int64)
+        piece[self.city.units.of_tile] = self.land.of_tile
+        return piece
+
+    def drawn(self, design: Design) -> Districting:
+        """New districts are numbered as the map is read."""
+        labels, postings = design
+        city, count = self.city, len(postings.vans)
+        tiles = labels[city.units.of_tile]
+        if self.anchors:
+            names = self.anchors.names
+        else:
+            names = [str(k + 1) for k in range(count)]
+            rank = geographic_order(city.tiles.sites, tiles, count)
+            tiles, order = rank[tiles], np.argsort(rank)
+            postings = Postings(postings.vans[order], postings.depots[order])
+        shapes = city.tiles.draw(tiles, count)
+        return Districting(city, names, tiles[city.tile_of_customer], tiles, shapes, postings)
+
+    def _has_land_without_districts(self, ties: Ties) -> bool:
+        """Such land needs one of the new districts, or else a way to the others."""
+        units = self.city.units
+        piece = pieces(units.of_tile[self.city.neighbours], units.count)
+        return len(homeless(piece, ties)) > len(np.setdiff1d(np.arange(self.count), ties.home))
