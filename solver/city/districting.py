@@ -1,0 +1,111 @@
+"""Districts on the city's map, with their vans: what every evaluator starts from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from solver.arrays import Floats, Ints, groups
+from solver.city.city import City
+from solver.city.fleet import Kind, Postings
+from solver.geography.graphs import count_pieces
+from solver.plan import Plan, Route
+
+
+class Design(NamedTuple):
+    """What a search finds."""
+
+    labels: Ints  # (units,)
+    postings: Postings
+
+
+@dataclass(frozen=True, eq=False)
+class Districting:
+    """A caller's own plan may split a stop or a unit, and may leave a district empty."""
+
+    city: City
+    names: list[str]
+    labels: Ints  # (customers,)
+    tiles: Ints  # (tiles,)
+    shapes: list[BaseGeometry]
+    postings: Postings
+
+    @classmethod
+    def of_today(cls, city: City, postings: Postings) -> "Districting":
+        today = city.today
+        assert today is not None
+        return cls(city, today.names, today.labels, city.todays_tiles, city.todays_shapes, postings)
+
+    @property
+    def count(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def vans(self) -> list[Kind]:
+        return [self.city.fleet.kinds[kind] for kind in self.postings.vans]
+
+    @cached_property
+    def depot_ids(self) -> list[str | None]:
+        return [self.city.depot_id(depot) for depot in self.postings.depots]
+
+    @cached_property
+    def stops(self) -> list[Ints]:
+        """Of each district."""
+        stops = self.city.instance.stops
+        pairs = np.unique(self.labels * len(stops.lonlat) + stops.of_customer)
+        district, stop = np.divmod(pairs, len(stops.lonlat))
+        return [stop[own] for own in groups(district, self.count)]
+
+    @cached_property
+    def diameters(self) -> Floats:
+        travel = self.city.travel
+        return np.array(
+            [travel.diameter(travel.stops[own]) if len(own) else 0.0 for own in self.stops]
+        )
+
+    def pieces(self, neighbours: Ints) -> Ints:
+        """How many pieces each district is in."""
+        district, tile = self._tile_pairs
+        return count_pieces(neighbours, district, tile, self.count)
+
+    @property
+    def shores(self) -> Ints:
+        """On how many of the city's shores each district lies."""
+        district, tile = self._tile_pairs
+        pairs = np.unique(self.city.shores[tile] * self.count + district)
+        return np.bincount(pairs % self.count, minlength=self.count)
+
+    def mean(self, per_customer: Floats) -> Floats:
+        """Each district's total on the day that the plan is for."""
+        return self.city.demand.mean(per_customer, self.labels, self.count)
+
+    def daily(self, per_customer: Floats) -> Floats:
+        """(districts, days)."""
+        days = np.arange(self.city.instance.day_count)
+        return self.city.demand.daily(per_customer, self.labels, self.count, days)
+
+    def off_fair_share(self, work: Floats) -> Floats:
+        """How far each district's `work` is from its van's part of the whole, as a share of it."""
+        shares = self.city.fleet.shares[self.postings.vans]
+        mean = work.sum() / shares.sum()
+        return np.abs(work / shares / mean - 1) if mean else np.zeros(self.count)
+
+    def plan(self, routes: list[Route]) -> Plan:
+        return Plan(
+            names=self.names,
+            labels=self.labels,
+            shapes=self.shapes,
+            routes=routes,
+            vans=[van.name for van in self.vans],
+            depots=self.depot_ids,
+            unit_labels=None if self.city.instance.units is None else self.tiles,
+        )
+
+    @cached_property
+    def _tile_pairs(self) -> tuple[Ints, Ints]:
+        """Each district with each tile that it has customers in, or that is its own."""
+        size = len(self.tiles)
+        served = self.labels * size + self.city.tile_of_customer
+        return np.divmod(np.union1d(served, self.tiles * size + np.arange(size)), size)

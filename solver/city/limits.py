@@ -1,0 +1,190 @@
+"""The limits that arithmetic alone rules out, before any search."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, Ints, groups
+from solver.city.city import City
+from solver.city.demand import Measure
+from solver.city.fleet import DIAMETER, Limit
+from solver.errors import MAX_FAULTS, Fault, refuse, refuse_field
+from solver.instance import Instance
+
+# A figure may pass its limit by this share, which covers rounding in sums.
+TOLERANCE = 1e-9
+
+
+class Load(NamedTuple):
+    """What the vans must share out, and what each kind allows of it."""
+
+    noun: str
+    measure: Measure
+    limits: list[Limit]
+    extra: Floats | float = 0  # for each unit: what its district is sure to have beside it
+
+
+def measure_loads(city: City) -> list[Load]:
+    kinds = city.fleet.kinds
+    return [
+        Load(name, city.demand.measure(name), [kind.limit(name) for kind in kinds])
+        for name in city.fleet.measures
+    ]
+
+
+def shift_load(city: City, driving: Floats | float) -> Load:
+    """`driving` is the least of any district that has each unit."""
+    shifts = [kind.shift for kind in city.fleet.kinds]
+    return Load("minutes", Measure(city.demand.service()), shifts, driving)
+
+
+def unit_totals(city: City, measure: Measure, days: Ints | None) -> Floats:
+    """(units, days); or one column, for the day that the plan is for."""
+    demand, units = city.demand, city.units
+    if days is None:
+        totals = demand.mean(measure.of_customer, units.of_customer, units.count)[:, None]
+    else:
+        totals = demand.daily(measure.of_customer, units.of_customer, units.count, days)
+    if measure.of_tile is not None:
+        totals += np.bincount(units.of_tile, measure.of_tile, units.count)[:, None]
+    return totals
+
+
+def fewest_vans(city: City, loads: list[Load]) -> int:
+    """The fewest that can hold the loads, or else all that there can be."""
+    most, fewest = min(city.fleet.size, city.units.count), 1
+    for load in loads:
+        room = np.cumsum(city.fleet.largest([limit.high for limit in load.limits], most))
+        needed = np.searchsorted(room * (1 + TOLERANCE), _city_totals(city, load).max()) + 1
+        fewest = max(fewest, min(int(needed), most))
+    return fewest
+
+
+def has_upper_limit(city: City) -> bool:
+    limits = [limit for kind in city.fleet.kinds for limit in (kind.shift, *kind.limits.values())]
+    return any(limit.high < math.inf for limit in limits)
+
+
+def check_design(city: City, loads: list[Load], count: int) -> None:
+    """Raises `InputError` if no plan of `count` districts can keep the rules."""
+    _check_units(city, count)
+    faults: list[Fault] = []
+    for load in loads:
+        faults += _too_much(city, load, count)
+        faults += _too_little(city, load, count)
+        faults += _too_large_units(city, load)
+    refuse("impossible_limits", [*faults, *_too_wide_units(city)])
+    if anchors := city.anchors(count):
+        anchors.ties(city.instance, city.units)
+
+
+def _check_units(city: City, count: int) -> None:
+    instance, units = city.instance, city.units
+    tiles = len(units.of_tile)
+    if count > tiles:
+        message = (
+            f"{count} districts need as many stops, and the {len(instance.ids)} customers are at "
+            f"{tiles} places."
+        )
+        if instance.units is not None:
+            message = f"{count} districts need as many units, and there are {tiles}."
+        refuse_field("impossible_limits", "districts", f"{message} Ask for at most {tiles}.")
+    if count > units.count:
+        message = (
+            f"The groups and stops make {units.count} blocks. Ask for at most that many districts."
+        )
+        refuse_field("impossible_limits", "group_by", message)
+
+
+def _too_much(city: City, load: Load, count: int) -> Iterator[Fault]:
+    totals = _city_totals(city, load)
+    highs = city.fleet.largest([limit.high for limit in load.limits], count)
+    total, room = float(totals.max()), float(highs.sum())
+    if total <= room * (1 + TOLERANCE):
+        return
+    amount = f"{total:.10g} {load.noun}{_on_day(city.instance, totals, total)}"
+    if highs.min() < highs.max():
+        message = f"{amount} do not fit in the {count} largest vans, which hold {room:.10g}. "
+        message += "Raise their limits, or add vans."
+    else:
+        message = (
+            f"{amount} do not fit in {count} districts of {highs[0]:g}, which hold {room:.10g}. "
+            f"Raise it to {math.ceil(total / count)}"
+        )
+        if total < highs[0] * city.units.count:
+            message += f", or ask for {math.ceil(total / highs[0] - TOLERANCE)} districts or more"
+        message += "."
+    yield Fault(field=load.limits[0].parameter, message=message)
+
+
+def _too_little(city: City, load: Load, count: int) -> Iterator[Fault]:
+    totals = _city_totals(city, load)
+    needed = -float(city.fleet.largest([-limit.low for limit in load.limits], count).sum())
+    total = float(totals.min())
+    if total < needed * (1 - TOLERANCE):
+        message = (
+            f"{count} districts need {needed:.10g} {load.noun} to reach their minimums, and there "
+            f"are {total:.10g}{_on_day(city.instance, totals, total)}. Lower min, or ask for "
+            "fewer districts."
+        )
+        yield Fault(field=f"limits.{load.noun}", message=message)
+
+
+def _too_large_units(city: City, load: Load) -> Iterator[Fault]:
+    limit = max(load.limits, key=lambda each: each.high)
+    if limit.high == math.inf:
+        return
+    alone = _fullest_days(city, load.measure) + load.extra
+    for unit in np.flatnonzero(alone > limit.high * (1 + TOLERANCE))[: 2 * MAX_FAULTS]:
+        yield _unit_fault(city, unit, f"{alone[unit]:.6g} {load.noun}", limit)
+
+
+def _too_wide_units(city: City) -> Iterator[Fault]:
+    limit = max((kind.limit(DIAMETER) for kind in city.fleet.kinds), key=lambda each: each.high)
+    if limit.high == math.inf or city.needs_road_times:
+        return
+    for unit, stops in enumerate(groups(city.units.of_stop, city.units.count)):
+        width = city.travel.diameter(city.travel.stops[stops]) if len(stops) > 1 else 0
+        if width > limit.high * (1 + TOLERANCE):
+            yield _unit_fault(city, unit, f"{width:.6g} minutes from end to end", limit)
+
+
+def _unit_fault(city: City, unit: int, amount: str, limit: Limit) -> Fault:
+    instance, units = city.instance, city.units
+    if instance.units is not None:
+        name, what = instance.units.ids[int((units.of_tile == unit).argmax())], "This unit"
+    else:
+        name, what = instance.ids[int((units.of_customer == unit).argmax())], "This customer's stop"
+    if np.count_nonzero(units.of_tile == unit) > 1:
+        what += " with its group"
+    message = (
+        f"{what} alone takes {amount}, over the limit of {limit.high:g}, and {units.noun} is "
+        "never split. Raise the limit."
+    )
+    return Fault(id=name, field=limit.parameter, message=message)
+
+
+def _city_totals(city: City, load: Load) -> Floats:
+    """On each day that the limits hold for."""
+    instance, (of_customer, of_tile) = city.instance, load.measure
+    totals = np.bincount(instance.day, of_customer, instance.day_count).astype(float)
+    if not city.demand.every_day:
+        totals = np.array([totals @ city.demand.weights])
+    return totals if of_tile is None else totals + of_tile.sum()
+
+
+def _fullest_days(city: City, measure: Measure) -> Floats:
+    """Each unit's largest total on a day that the limits hold for."""
+    if not city.demand.every_day or measure.of_tile is not None:
+        return unit_totals(city, measure, None)[:, 0]
+    days = city.instance.day_count
+    cells, cell = np.unique(city.units.of_customer * days + city.instance.day, return_inverse=True)
+    fullest = np.zeros(city.units.count)
+    np.maximum.at(fullest, cells // days, np.bincount(cell, measure.of_customer))
+    return fullest
+
+
+def _on_day(instance: Instance, totals: Floats, total: float) -> str:
+    return f" on {instance.days[int((totals == total).argmax())]}" if len(totals) > 1 else ""
