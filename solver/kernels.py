@@ -19,6 +19,8 @@ from solver.kernel_cache import cache_folder
 Function = TypeVar("Function", bound=Callable[..., Any])
 Rng = Ints  # (1,) uint64: the state of a SplitMix64 generator
 
+NEVER = np.zeros(1, np.uint8)  # a halt flag for work that must end whole
+
 _OPTIONS: dict[str, Any] = {
     # Sums may be reordered so that loops vectorise. Infinity keeps its meaning.
     "fastmath": {"reassoc", "contract", "nsz", "arcp", "nnan"},

@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from solver.arrays import Ints, Records
-from solver.kernels import Rng
+from solver.kernels import NEVER, Rng
 from solver.routing.anneal import BEST, STAGE, anneal
 from solver.routing.descent import descend
 from solver.routing.network import spacing
@@ -25,13 +25,15 @@ _FEASIBLE_SHARE = 0.05  # of the steps; below it the price rises
 
 
 def quick_order(network: Network, start: Ints, steps: float, rng: Rng, halt: Ints) -> Order:
-    """For a tour with no capacity. With no `steps` it is a 3-opt local optimum."""
-    sure = halt if not steps else np.zeros(1, np.uint8)  # around annealing, descents are quick
-    tour = _descended(new_tour(network, start), sure)
+    """For a tour with no capacity: a 3-opt local optimum, with `steps` of annealing to find it.
+
+    `halt` ends only the annealing, since the descents are quick.
+    """
+    tour = _descended(new_tour(network, start), NEVER)
     if steps >= len(start) > 3:
         best, customers = _record(tour)
         anneal(tour, _schedule(tour, steps, _QUICK_STAGES), best, customers, rng, halt)
-        tour = _descended(new_tour(network, customers), sure)
+        tour = _descended(new_tour(network, customers), NEVER)
     return Order(0, length(tour), tour.order[1:-1])
 
 
@@ -61,7 +63,8 @@ def cool(
             share = (began + seconds - now) / max(_STAGES - 1 - k, 1) / max(now - before, 1e-6)
             stages["steps"][k + 1 :] = max(done * min(share, 3), 100)
     if not loaded:
-        return quick_order(network, customers, 0, rng, halt)
+        tour = _descended(new_tour(network, customers), halt)
+        return Order(0, length(tour), tour.order[1:-1])
     spill, minutes = best[0].tolist()
     return Order(spill if spill > SLACK else 0, minutes, customers)
 

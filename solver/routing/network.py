@@ -7,7 +7,7 @@ from solver.arrays import Floats, Ints
 from solver.city.travel import Travel
 from solver.routing.tour import NO_CAPACITY, Network
 
-_NO_MATRIX = np.zeros((0, 0))
+_NO_MATRIX: Floats = np.zeros((0, 0))
 _MAX_CURVE_BITS = 16
 
 
@@ -17,13 +17,14 @@ def build_network(
     neighbours: int,
     load: Floats | None = None,
     capacity: float | None = None,
+    depot: int = 0,
 ) -> Network:
-    """Node k + 1 is `places[k]`."""
-    places = np.append(0, places)
+    """Node k + 1 is `places[k]`, and node 0 the place `depot`."""
+    places = np.append(depot, places)
     xy, matrix = np.ascontiguousarray(travel.xy[places]), _NO_MATRIX
     neighbours = min(neighbours, len(places) - 1)
-    if travel.matrix is not None:
-        matrix = np.ascontiguousarray(travel.minutes(places[:, None], places), float)
+    if travel.matrix is not None or travel.from_anywhere:
+        matrix = travel.among(places)
         both_ways = matrix + matrix.T
         np.fill_diagonal(both_ways, np.inf)
         near = np.argsort(both_ways, axis=1, kind="stable")[:, :neighbours]
@@ -35,7 +36,7 @@ def build_network(
         np.ascontiguousarray(near, np.int64),
         np.zeros(len(places)) if load is None else np.append(0.0, load),
         NO_CAPACITY if capacity is None else float(capacity),
-        travel.matrix is not None and not np.array_equal(matrix, matrix.T),
+        not np.array_equal(matrix, matrix.T),
     )
 
 

@@ -1,52 +1,77 @@
 """Turns sets of customers into routes. Every reported figure of a route comes from here."""
 
+import dataclasses
 from collections.abc import Sequence
 
 import numpy as np
 
 from solver.arrays import Ints
-from solver.city.travel import travel_for_routes
-from solver.instance import Instance
+from solver.city.city import City
 from solver.kernels import new_rng
-from solver.parameters import CommonParameters
-from solver.result import Route
+from solver.plan import Route
 from solver.routing.auto import NEIGHBOURS, quick_order
 from solver.routing.network import along_curve, build_network
 
-NEVER = np.zeros(1, np.uint8)  # a halt flag for work that must end whole
+# An open route is searched on a full matrix. A longer one is a closed tour, cut open.
+_MAX_OPEN_STOPS = 2000
+_FULL_EFFORT_STOPS = 40  # a shorter tour needs fewer steps for each stop
 
 
 class Router:
-    def __init__(self, instance: Instance, parameters: CommonParameters) -> None:
-        self.travel, self.places = travel_for_routes(instance, parameters)
-        self.service = instance.service(parameters.delivery_minutes, parameters.pickup_minutes)
-        self._days: Sequence[str | None] = instance.days or [None]
+    def __init__(self, city: City) -> None:
+        self.travel, self.places = city.route_travel
+        self._city = city
+        self._days: Sequence[str | None] = city.instance.days or [None]
 
-    def shortest(self, customers: Ints, steps_per_stop: float, halt: Ints) -> Ints:
-        """A good order for a closed tour. Unless `halt` cuts it short, it depends on the
-        customers alone."""
-        places, node = np.unique(self.places[customers], return_inverse=True)
+    def shortest(
+        self, customers: Ints, depot: int, steps_per_stop: float, halt: Ints, ordered: bool = False
+    ) -> Ints:
+        """A good order. Unless `halt` cuts it short, it depends on the arguments alone.
+
+        If the customers come `ordered`, it starts from that order and is no longer.
+        """
+        places, first, node = np.unique(
+            self.places[customers], return_index=True, return_inverse=True
+        )
         if len(places) < 2:
             return customers
-        network = build_network(self.travel, places, NEIGHBOURS // 2)
-        steps = steps_per_stop * min(len(places), len(places) ** 2 / 40)
-        order = quick_order(
-            network, along_curve(network), steps, new_rng(0), halt if steps else NEVER
-        )
-        return in_order(customers, node, order.customers)
+        travel, count = self.travel, len(places)
+        cut_open = travel.from_anywhere and count > _MAX_OPEN_STOPS
+        if cut_open:
+            travel, depot = dataclasses.replace(travel, from_anywhere=False), places[0]
+        network = build_network(travel, places, NEIGHBOURS // 2, depot=depot)
+        start = np.argsort(first) + 1 if ordered else along_curve(network)
+        steps = steps_per_stop * min(count, count**2 / _FULL_EFFORT_STOPS)
+        order = quick_order(network, start, steps, new_rng(0), halt).customers
+        if cut_open:
+            longest = travel.minutes(places[np.roll(order, 1) - 1], places[order - 1]).argmax()
+            order = np.roll(order, -longest)
+        return in_order(customers, node, order)
 
-    def route(self, district: str, day: int, customers: Ints) -> Route:
-        """The times along `customers`, for a van that leaves the depot at minute 0."""
-        places = np.concatenate([[0], self.places[customers], [0]])
-        drives, service = self.travel.minutes(places[:-1], places[1:]), self.service[customers]
-        arrivals = np.cumsum(drives[:-1]) + np.cumsum(service) - service
+    def stem(self, customers: Ints, depot: int) -> float:
+        """The drive to the first of `customers`, and back from the last."""
+        first, last = self.places[customers[[0, -1]]]
+        return float(self.travel.minutes(np.array([depot, last]), np.array([first, depot])).sum())
+
+    def route(self, district: str, day: int, customers: Ints, depot: int = 0) -> Route:
+        """The times along `customers`, for a van that leaves its depot at minute 0."""
+        city = self._city
+        places = np.concatenate([[depot], self.places[customers], [depot]])
+        drives, service = (
+            self.travel.minutes(places[:-1], places[1:]),
+            city.demand.handling[customers],
+        )
+        if city.stop_minutes:
+            first = np.unique(city.instance.stops.of_customer[customers], return_index=True)[1]
+            service[first] += city.stop_minutes
         return Route(
-            district,
-            self._days[day],
-            customers,
-            arrivals,
-            float(drives.sum()),
-            float(service.sum()),
+            district=district,
+            day=self._days[day],
+            customers=customers,
+            arrival_minutes=np.cumsum(drives[:-1]) + np.cumsum(service) - service,
+            travel_minutes=float(drives.sum()),
+            service_minutes=float(service.sum()),
+            depot=city.depot_id(depot),
         )
 
 

@@ -1,0 +1,15 @@
+"""How kernels read the travel time between two places."""
+
+import numpy as np
+
+from solver.city.travel import Times
+from solver.kernels import inlined
+
+
+@inlined
+def drive(times: Times, start: int, end: int) -> float:
+    """Between two stops. The drives from and to depots are `Travel.hauls` and `Travel.returns`."""
+    if len(times.matrix):
+        return float(times.matrix[times.row[start], times.row[end]])
+    xy = times.xy
+    return float(np.sqrt((xy[start, 0] - xy[end, 0]) ** 2 + (xy[start, 1] - xy[end, 1]) ** 2))
