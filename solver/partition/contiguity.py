@@ -1,7 +1,7 @@
 """Whether a district stays in one piece when a node leaves it."""
 
 from solver.kernels import inlined, lean
-from solver.models.balanced.state import State
+from solver.partition.state import State
 
 
 @lean

@@ -6,7 +6,8 @@ import numpy as np
 
 from solver.arrays import Floats, Ints, Records
 from solver.kernels import Rng, kernel, lean, random_below, random_share, record_type
-from solver.models.balanced.graph import Graph, apart
+from solver.partition.coarsening import subgraph
+from solver.partition.graph import Graph, apart
 
 _WORK = record_type(
     key=np.float64,
@@ -17,6 +18,9 @@ _WORK = record_type(
 )
 _PART = record_type(begin=np.int64, end=np.int64, districts=np.int64)
 _DIRECTION_DRAWS = 4
+_STRAIGHT_SHARE = 0.6  # of the cuts; the others are circles
+_SPARSE_DEGREE = 4.5  # neighbours a node; Voronoi cells have six
+_TREE_SHARE = 0.7  # of the plans on a sparse graph
 
 
 def bisect(graph: Graph, count: int, along_tree: bool, rng: Rng) -> Ints:
@@ -28,18 +32,35 @@ def bisect(graph: Graph, count: int, along_tree: bool, rng: Rng) -> Ints:
     nodes = len(graph.nodes)
     labels, parts = np.zeros(nodes, np.int64), np.zeros(count, _PART)
     parts[0] = 0, nodes, count
-    shares = _shares(graph.nodes, count)
+    shares = _shares(graph, count)
     _cut_all(
         graph, shares, labels, parts, np.arange(nodes), np.zeros(nodes, _WORK), along_tree, rng
     )
     return labels
 
 
-def _shares(nodes: Records, count: int) -> Floats:
+def bisect_each(graph: Graph, piece: Ints, districts: Ints, along_tree: bool, rng: Rng) -> Ints:
+    """Cuts each `piece` of land into its own number of `districts`."""
+    labels, first = np.zeros(len(graph.nodes), np.int64), 0
+    for k, count in enumerate(districts.tolist()):
+        nodes = np.flatnonzero(piece == k)
+        labels[nodes] = first + bisect(subgraph(graph, nodes), count, along_tree, rng)
+        first += count
+    return labels
+
+
+def suits_a_tree(graph: Graph, random: np.random.Generator) -> bool:
+    """A draw of `along_tree` for `bisect`."""
+    sparse = len(graph.links) < _SPARSE_DEGREE * len(graph.nodes)
+    return sparse and random.random() < _TREE_SHARE
+
+
+def _shares(graph: Graph, count: int) -> Floats:
     """How much of a district each node takes up. A long line haul leaves less time for service."""
-    service = nodes["service"] + 1e-9 * nodes["stops"]
+    service = graph.nodes["service"] + 1e-9 * graph.nodes["stops"]
+    haul = graph.hauls.min(axis=1)
     usual = service.sum() / count
-    room = usual + np.average(nodes["haul"], weights=service) - nodes["haul"]
+    room = usual + np.average(haul, weights=service) - haul
     for _ in range(4):
         shares = service / np.maximum(room, 0.2 * usual)
         room = room + usual * (shares.sum() / count - 1)
@@ -95,7 +116,7 @@ def _aim(graph: Graph, nodes: Ints, work: Records, count: int, rng: Rng) -> tupl
         a, b = nodes[random_below(rng, len(nodes))], nodes[random_below(rng, len(nodes))]
         if apart(graph, a, b) > longest:
             here, there, longest = a, b, apart(graph, a, b)
-    straight = random_share(rng) < 0.6
+    straight = random_share(rng) < _STRAIGHT_SHARE
     if not straight:  # a circle around an outlying node
         for node in nodes:
             if apart(graph, node, there) > apart(graph, here, there):

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints, Records
 from solver.kernels import Rng, lean, shuffle
-from solver.models.balanced.graph import CLOSEST, FARTHEST, LINK, NODE, Graph, apart, link_ends
+from solver.partition.graph import CLOSEST, FARTHEST, LINK, NODE, Graph, apart, link_ends
 
 _NODES_PER_DISTRICT = 12
 # A cluster counts as a point. So that remote stops keep their places, its span is limited to
@@ -26,14 +26,18 @@ class Level(NamedTuple):
         return coarse
 
 
-def coarsen(graph: Graph, count: int, labels: Ints | None, rng: Rng) -> list[Level]:
-    """Ever coarser graphs for `count` districts, from `graph` on. No cluster mixes labels or
-    ties."""
+def coarsen(
+    graph: Graph, count: int, labels: Ints | None, rng: Rng, nodes_each: float = _NODES_PER_DISTRICT
+) -> list[Level]:
+    """Ever coarser graphs, from `graph` on to about `nodes_each` for each of `count` districts.
+
+    No cluster mixes labels or ties.
+    """
     levels = [Level(graph, np.zeros(0, np.int64))]
     labels = np.zeros(len(graph.nodes), np.int64) if labels is None else labels
     labels = 2 * (labels * (count + 2) + graph.nodes["home"] + 1) + graph.nodes["locked"]
     span = np.zeros(len(labels))
-    wanted = _NODES_PER_DISTRICT * count
+    wanted = nodes_each * count
     max_service = _MAX_WEIGHT * graph.nodes["service"].sum() / wanted
     while len(labels) * _MIN_SHRINK > wanted:
         cluster, size = np.arange(len(labels)), len(labels)
@@ -60,7 +64,13 @@ def subgraph(graph: Graph, nodes: Ints) -> Graph:
     inside = nodes[position] == links["node"]
     links["node"] = position
     first = np.concatenate([[0], np.cumsum(inside)])[np.concatenate([[0], ends])]
-    return graph._replace(nodes=graph.nodes[nodes], first=first, links=links[inside])
+    return graph._replace(
+        nodes=graph.nodes[nodes],
+        first=first,
+        links=links[inside],
+        hauls=graph.hauls[nodes],
+        amounts=graph.amounts[nodes],
+    )
 
 
 @lean
@@ -99,19 +109,27 @@ def contract(graph: Graph, cluster: Ints) -> Graph:
     links = np.empty(len(pairs), LINK)
     links["node"], links["count"] = pairs % count, np.bincount(pair, graph.links["count"][between])
     first = np.searchsorted(pairs, np.arange(count + 1) * count)
-    return graph._replace(nodes=_merged(graph, cluster, count), first=first, links=links)
+    nodes, hauls = merged(graph.nodes, graph.hauls, cluster, graph.rules["line_haul"][0])
+    amounts = np.zeros((count, graph.amounts.shape[1]))
+    np.add.at(amounts, cluster, graph.amounts)
+    return graph._replace(nodes=nodes, first=first, links=links, hauls=hauls, amounts=amounts)
 
 
-def _merged(graph: Graph, cluster: Ints, count: int) -> Records:
-    fine, nodes = graph.nodes, np.zeros(count, NODE)
-    for total in ("service", "pickups", "deliveries", "stops", "settled"):
+def merged(fine: Records, hauls: Floats, cluster: Ints, line_haul: int) -> tuple[Records, Floats]:
+    """The node of each cluster, and its hauls."""
+    nodes = np.zeros(int(cluster.max()) + 1, NODE)
+    for total in ("service", "stops", "settled"):
         nodes[total] = np.bincount(cluster, fine[total])
-    for mean in ("x", "y", "haul"):
-        nodes[mean] = np.bincount(cluster, fine[mean] * fine["stops"]) / nodes["stops"]
-    extreme = {FARTHEST: np.maximum, CLOSEST: np.minimum}.get(graph.rules["line_haul"][0])
-    if extreme:
-        extreme.at(nodes["haul"], cluster, fine["haul"])
+
+    def mean(values: Floats) -> Floats:
+        return np.bincount(cluster, values * fine["stops"]) / nodes["stops"]
+
+    nodes["x"], nodes["y"] = mean(fine["x"]), mean(fine["y"])
     lightest_first = np.argsort(fine["stops"], kind="stable")
     for shared in ("row", "home", "locked"):
         nodes[shared][cluster[lightest_first]] = fine[shared][lightest_first]
-    return nodes
+    by_depot = np.array([mean(own) for own in hauls.T])
+    if extreme := {FARTHEST: np.maximum, CLOSEST: np.minimum}.get(line_haul):
+        for coarse, own in zip(by_depot, hauls.T, strict=True):
+            extreme.at(coarse, cluster, own)
+    return nodes, np.ascontiguousarray(by_depot.T)

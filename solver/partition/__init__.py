@@ -1,0 +1,1 @@
+"""Units in districts: what every search that makes districts is built on."""

@@ -1,0 +1,109 @@
+"""A city as the kernels see it: nodes, links, vans and rules.
+
+A node is a unit or, on a coarse graph, a cluster of units. All times are minutes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, Ints, Records
+from solver.kernels import inlined, record_type
+
+FARTHEST, CLOSEST, CENTROID = range(3)  # the stop that a district's line haul goes to
+NO_LIMIT = 1e18
+
+NODE = record_type(
+    x=np.float64,
+    y=np.float64,
+    service=np.float64,
+    stops=np.int64,
+    row=np.int64,  # in the matrix
+    home=np.int32,  # its district in the plan that is being realigned
+    settled=np.int32,  # its customers that count as moved when it is elsewhere
+    locked=np.bool_,
+)
+LINK = record_type(node=np.int64, count=np.int64)  # `count` pairs of tiles are neighbours
+VAN = record_type(
+    number=np.int64,  # of vans of this kind
+    depot=np.int64,  # or ANY_DEPOT
+    share=np.float64,  # its fair part of the work; 1 for the mean van
+    shift=np.float64,
+    max_diameter=np.float64,
+)
+# What a kind of van allows in one column of `Graph.amounts`.
+BOUND = record_type(
+    low=np.float64,
+    high=np.float64,
+    scale=np.float64,  # turns an excess into a share
+    is_balance=np.bool_,  # it gives way to the other bounds
+    with_haul=np.bool_,  # the column is a day's service, and the line haul counts with it
+)
+RULES = record_type(
+    districts=np.int64,
+    line_haul=np.int64,
+    contiguous=np.bool_,
+    jumps=np.bool_,  # a node may go to a district that it does not touch
+    balance_weight=np.float64,
+    usual_workload=np.float64,
+    usual_diameter=np.float64,
+    max_imbalance=np.float64,
+    priority=np.float64,  # of a share over a limit, against a share out of balance
+    extent=np.float64,  # no two nodes are farther apart
+    max_moved=np.int64,
+    move_weight=np.float64,  # the least cost of a moved customer
+)
+
+
+class Graph(NamedTuple):
+    nodes: Records  # NODE
+    first: Ints  # (nodes + 1,): a node's links are links[first[node]:first[node + 1]]
+    links: Records  # LINK
+    matrix: Floats  # float32, the longer direction; empty for straight travel
+    hauls: Floats  # (nodes, depots)
+    amounts: Floats  # (nodes, columns): a measure on the mean day, or on one day
+    vans: Records  # (kinds,) VAN
+    bounds: Records  # (kinds, columns) BOUND
+    rules: Records  # (1,) RULES
+
+
+@inlined
+def apart(graph: Graph, first: int, second: int) -> float:
+    """The travel time between two nodes."""
+    a, b = graph.nodes[first], graph.nodes[second]
+    if len(graph.matrix):
+        return float(np.float64(graph.matrix[a.row, b.row]))
+    return float(np.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2))
+
+
+@inlined
+def touches(graph: Graph, labels: Ints, node: int, k: int) -> bool:
+    """Whether one of `node`'s neighbours is in district k."""
+    found = False
+    for link in graph.links[graph.first[node] : graph.first[node + 1]]:
+        found |= labels[link.node] == k
+    return found
+
+
+def link_ends(graph: Graph) -> tuple[Ints, Ints]:
+    """The two nodes of every link. Each pair comes once in either order."""
+    return np.repeat(np.arange(len(graph.nodes)), np.diff(graph.first)), graph.links["node"]
+
+
+def border_of(graph: Graph, labels: Ints) -> int:
+    """The pairs of neighbouring tiles that are in different districts."""
+    own = np.repeat(labels, np.diff(graph.first))
+    return int(graph.links["count"] @ (own != labels[graph.links["node"]])) // 2
+
+
+def with_rules(graph: Graph, **changes: float) -> Graph:
+    rules = graph.rules.copy()
+    for name, value in changes.items():
+        rules[name] = value
+    return graph._replace(rules=rules)
+
+
+def with_service(graph: Graph, service: Floats) -> Graph:
+    nodes = graph.nodes.copy()
+    nodes["service"] = service
+    return graph._replace(nodes=nodes)
