@@ -6,11 +6,12 @@ import numpy as np
 
 from solver.arrays import Floats, Ints, Records
 from solver.kernels import Rng
-from solver.models.balanced.anneal import anneal
-from solver.models.balanced.auto.coarsening import Level
-from solver.models.balanced.costs import STAGE
-from solver.models.balanced.graph import Graph
-from solver.models.balanced.state import State, new_state
+from solver.partition.coarsening import Level
+from solver.partition.even.anneal import anneal
+from solver.partition.even.costs import STAGE
+from solver.partition.even.state import new_state
+from solver.partition.graph import Graph
+from solver.partition.state import State
 
 _STAGES_PER_LEVEL = 6
 _POLISH_STAGES = 12

@@ -10,8 +10,9 @@ import numpy as np
 
 from solver.arrays import Record
 from solver.kernels import inlined, lean, record_type
-from solver.models.balanced.score import excess
-from solver.models.balanced.state import State
+from solver.partition.even.score import extremes, out_of_balance, over_limits, relative_workload
+from solver.partition.limits import too_wide
+from solver.partition.state import State
 
 STAGE = record_type(
     sweeps=np.int64,
@@ -24,7 +25,9 @@ STAGE = record_type(
     mean_diameter_weight=np.float64,
     border_weight=np.float64,  # for each pair of neighbours in different districts
     exchange_share=np.float64,
-    toll=np.float64,  # set by `anneal`: for each moved customer
+    # Set by `anneal`:
+    toll=np.float64,  # for each moved customer
+    limit_weight=np.float64,  # of a share over a limit, against a share out of balance
     # Set by `reprice`:
     mean_workload=np.float64,
     workload_slope=np.float64,
@@ -46,8 +49,9 @@ def _growth(exponent: float) -> float:
 
 @inlined
 def load_cost(rules: Record, stage: Record, district: Record) -> float:
-    outside = excess(rules, district, stage.mean_workload)
-    above = district.service + district.haul - stage.workload_reference
+    outside = out_of_balance(rules, district, stage.mean_workload)
+    outside += stage.limit_weight * over_limits(district)
+    above = relative_workload(district) - stage.workload_reference
     # The square passes an excess on through neighbours that are themselves at their limit.
     penalty = stage.penalty * outside * (1 + 4 * outside)
     return float(stage.workload_scale * _growth(stage.workload_slope * above) + penalty)
@@ -57,28 +61,29 @@ def load_cost(rules: Record, stage: Record, district: Record) -> float:
 def shape_cost(rules: Record, stage: Record, district: Record) -> float:
     above = district.diameter - stage.diameter_reference
     own = stage.mean_diameter_weight * district.diameter / rules.usual_diameter
+    if district.diameter > district.max_diameter:
+        own += stage.penalty * stage.limit_weight * too_wide(district)
     return float(stage.diameter_scale * _growth(stage.diameter_slope * above) + own)
 
 
 @lean
-def reprice(state: State, stage: Record) -> float:
-    """Resets the references and every district's cost. Returns the total excess."""
+def reprice(state: State, stage: Record) -> tuple[bool, bool]:
+    """Resets the references and every district's cost. Returns whether any district is out of
+    balance, and whether any is over a limit."""
     rules, districts = state.graph.rules[0], state.districts
     count = len(districts)
-    total, heaviest, widest = 0.0, 1e-9, 1e-9
-    for k in range(count):
-        workload = districts[k].service + districts[k].haul
-        total += workload
-        heaviest, widest = max(heaviest, workload), max(widest, districts[k].diameter)
-    stage.mean_workload = total / count
+    stage.mean_workload, heaviest, widest = extremes(districts)
+    heaviest, widest = max(heaviest, 1e-9), max(widest, 1e-9)
     stage.workload_slope = stage.workload_sharpness / max(stage.mean_workload, 1e-9)
     stage.diameter_slope = stage.diameter_sharpness / widest
-    workloads = diameters = outside = 0.0
+    workloads = diameters = uneven = over = 0.0
     for k in range(count):
-        workload = districts[k].service + districts[k].haul
-        workloads += _growth(stage.workload_slope * (workload - heaviest))
+        workloads += _growth(stage.workload_slope * (relative_workload(districts[k]) - heaviest))
         diameters += _growth(stage.diameter_slope * (districts[k].diameter - widest))
-        outside += excess(rules, districts[k], stage.mean_workload)
+        uneven += out_of_balance(rules, districts[k], stage.mean_workload)
+        over += over_limits(districts[k])
+        if not state.counters[0].softness:  # a soft diameter is longer than the true one
+            over += too_wide(districts[k])
     stage.workload_reference = heaviest + np.log(workloads) / stage.workload_slope
     stage.diameter_reference = widest + np.log(diameters) / stage.diameter_slope
     weight = rules.balance_weight
@@ -87,4 +92,4 @@ def reprice(state: State, stage: Record) -> float:
     for k in range(len(state.members)):
         districts[k].load_cost = load_cost(rules, stage, districts[k])
         districts[k].shape_cost = shape_cost(rules, stage, districts[k])
-    return outside
+    return uneven > 0, over > 0

@@ -4,25 +4,27 @@ import numpy as np
 
 from solver.arrays import Ints, Record, Records
 from solver.kernels import Rng, halted, inlined, lean, random_below, random_share
-from solver.models.balanced.contiguity import cut_off
-from solver.models.balanced.costs import load_cost, reprice, shape_cost
-from solver.models.balanced.moves import (
+from solver.partition.contiguity import cut_off
+from solver.partition.even.costs import load_cost, reprice, shape_cost
+from solver.partition.even.moves import commit, try_joining, try_leaving, try_totals, undo
+from solver.partition.even.score import score
+from solver.partition.even.state import recount
+from solver.partition.moves import (
+    beside,
     border_change,
     can_move,
-    commit,
+    count_border,
     forget,
     moved_change,
-    try_joining,
-    try_leaving,
-    try_totals,
-    undo,
+    next_toll,
 )
-from solver.models.balanced.score import score
-from solver.models.balanced.state import State, recount
+from solver.partition.state import State
 
 _PARTNER_DRAWS = 24
 _JUMP_SHARE = 0.05
-_TOLL_STEP, _MAX_TOLL, _BUSY_BUDGET = 1.15, 1e4, 0.95
+# A penalty grows by the first after a sweep that breaks its rule, and else shrinks by the second.
+_RISE, _FALL = 1.1, 1.05
+_MAX_LIMIT_WEIGHT = 30.0
 
 
 @lean
@@ -32,21 +34,19 @@ def anneal(state: State, stages: Records, best: Ints, rng: Rng, halt: Ints) -> N
     If `best` is not empty, the plan that is left is the best one met in the stages with exact
     diameters, as the last stage values plans, and `best` holds it.
     """
-    rules, counters = state.graph.rules[0], state.counters[0]
-    least, rise, toll = (np.inf, np.inf), 1.0, rules.move_weight
+    rules = state.graph.rules[0]
+    least, toll = (np.inf, np.inf), rules.move_weight
+    rise = limit_weight = 1.0
     for index in range(len(stages)):
         stage = stages[index]
         recount(state, stage.softness)
         border, penalty = count_border(state), stage.penalty
         for _ in range(stage.sweeps):
-            stage.penalty = penalty * rise
-            outside = reprice(state, stage)
-            rise = min(rise * 1.1, stage.max_penalty_rise) if outside else max(rise / 1.05, 1.0)
-            # Near the end of the budget moves get dearer, so that it is spent on the best.
-            toll *= (
-                _TOLL_STEP if counters.moved > _BUSY_BUDGET * rules.max_moved else 1 / _TOLL_STEP
-            )
-            stage.toll = toll = min(max(toll, rules.move_weight), _MAX_TOLL * rules.move_weight)
+            stage.penalty, stage.limit_weight = penalty * rise, limit_weight
+            uneven, over = reprice(state, stage)
+            rise = _adapted(rise, uneven or over, stage.max_penalty_rise)
+            limit_weight = _adapted(limit_weight, over, min(rules.priority, _MAX_LIMIT_WEIGHT))
+            stage.toll = toll = next_toll(state, toll)
             if len(best) and not stage.softness:
                 value = _value(state, stages[-1], border)
                 if value < least:
@@ -68,9 +68,9 @@ def anneal(state: State, stages: Records, best: Ints, rng: Rng, halt: Ints) -> N
 def _sweep(state: State, stage: Record, rng: Rng) -> int:
     """Offers each node to the district of a random neighbour. Returns the change in border."""
     graph, change = state.graph, 0
-    jumps = not graph.rules[0].contiguous
+    jumps = graph.rules[0].jumps
     for node in range(len(state.labels)):
-        target = _beside(state, node, rng)
+        target = beside(state, node, rng)
         if jumps and random_share(rng) < _JUMP_SHARE:
             target = random_below(rng, len(state.members))
         if not can_move(state, node, target):
@@ -119,7 +119,7 @@ def _complete(
                 return False, 0
         else:
             node = state.members[target, random_below(rng, state.districts[target].size)]
-            to = _beside(state, node, rng) if state.graph.rules[0].contiguous else source
+            to = beside(state, node, rng) if state.graph.rules[0].contiguous else source
             if not can_move(state, node, to) or node == state.journal[0].node:
                 continue
         change = border_change(state, node, to)
@@ -129,16 +129,6 @@ def _complete(
             commit(state, node, to)
             allowance, border = left, border + change
     return allowance >= 0, border
-
-
-@inlined
-def _beside(state: State, node: int, rng: Rng) -> int:
-    """The district of a random neighbour."""
-    graph = state.graph
-    count = graph.first[node + 1] - graph.first[node]
-    if count:
-        node = graph.links[graph.first[node] + random_below(rng, count)].node
-    return int(state.labels[node])
 
 
 @inlined
@@ -167,16 +157,6 @@ def _shape_change(state: State, node: int, target: int) -> float:
     return float(state.trial[0].shape_cost + state.trial[1].shape_cost - before)
 
 
-@lean
-def count_border(state: State) -> int:
-    """The pairs of neighbouring stops that are in different districts."""
-    graph, ends = state.graph, 0
-    for node in range(len(state.labels)):
-        for link in graph.links[graph.first[node] : graph.first[node + 1]]:
-            ends += link.count * (state.labels[link.node] != state.labels[node])
-    return ends // 2
-
-
 @inlined
 def _value(state: State, stage: Record, border: int) -> tuple[float, float]:
     """The excess, then the true objective with the stage's charges for untidy shapes."""
@@ -187,6 +167,11 @@ def _value(state: State, stage: Record, border: int) -> tuple[float, float]:
     untidy = stage.mean_diameter_weight * diameters / state.graph.rules[0].usual_diameter
     untidy += state.graph.rules[0].move_weight * state.counters[0].moved
     return outside, objective + (untidy + stage.border_weight * border) / len(state.districts)
+
+
+@inlined
+def _adapted(factor: float, broken: bool, most: float) -> float:
+    return min(factor * _RISE, most) if broken else max(factor / _FALL, 1.0)
 
 
 @inlined
