@@ -5,106 +5,91 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Ints, Records
-from solver.city.anchors import NO_HOME
-from solver.city.land import Land
 from solver.kernels import Rng
-from solver.models.balanced.auto.bisection import bisect
-from solver.models.balanced.auto.coarsening import coarsen, contract, subgraph
-from solver.models.balanced.auto.cooling import Cooling
-from solver.models.balanced.auto.drafts import FINAL_CHARGE, Draft, Judge
-from solver.models.balanced.auto.regions import Patch, grow_region
-from solver.models.balanced.graph import Graph, link_ends
+from solver.models.balanced.auto.drafts import FINAL_CHARGE, Draft, Judge, Patch
 from solver.models.balanced.grasp.search import Grasp
 from solver.models.balanced.problem import Problem
-from solver.models.balanced.state import new_state
-from solver.result import Plan
+from solver.partition.bisection import bisect, bisect_each, suits_a_tree
+from solver.partition.coarsening import coarsen
+from solver.partition.even.cooling import Cooling
+from solver.partition.even.state import new_state
+from solver.partition.graph import Graph
+from solver.partition.regions import cut_region
+from solver.plan import Plan
 
 # The objective sees only the widest district. These two charges keep all the others in shape.
 _MEAN_DIAMETER_WEIGHT = 0.4
-_BORDER_WEIGHT = 0.035  # over the root of a district's stops, which is how its border grows
+_BORDER_WEIGHT = 0.035  # over the root of a district's tiles, which is how its border grows
 # A few dozen stops have no shape to speak of, so there the charges only break ties.
-_STOPS_WITHOUT_CHARGES, _STOPS_WITH_FULL_CHARGES = 60, 200
-
-# Moving a share of the customers must gain this times as much objective.
-_MOVE_WEIGHT = 0.15
+_TILES_WITHOUT_CHARGES, _TILES_WITH_FULL_CHARGES = 60, 200
 
 _GRASP_SHARE = 0.1  # of the starts
 _MAX_GRASP_STOPS = 5000
-_SPARSE_DEGREE = 4.5  # neighbours a stop; Voronoi cells have six
 _REHEAT_SHARE = 0.3  # of the regions, which keep their districts as a start
+_HEAT_SPREAD = 4  # no one temperature suits all cities, so each task draws it within this factor
+
+# Where tasks join the schedule of `Cooling`, which runs from 0, hot, to 1, cold. A plan or a
+# region that is reheated joins anywhere up to its point, so that some keep much of their shape.
+_REHEATED_PLAN, _REHEATED_REGION, _POLISH, _REFIT = 0.6, 0.55, 0.8, 0.92
+_SMALL_PLAN_MELT = 0.6  # how much earlier a small plan's polish may join
+
+# The shares of moves that may be followed by a second. Where a stop is a large part of a district,
+# few single moves keep the balance, and the last is added.
+_DESIGN_EXCHANGES, _POLISH_EXCHANGES, _REFIT_EXCHANGES, _SMALL_PLAN_EXCHANGES = 0.05, 0.15, 0.1, 0.3
 
 
 class Designer:
     def __init__(self, problem: Problem, graph: Graph, halt: Ints) -> None:
         self._problem, self._graph, self._halt = problem, graph, halt
         self._count = problem.districts
-        self._sparse = len(graph.links) < _SPARSE_DEGREE * len(graph.nodes)
-        sizes = _STOPS_WITHOUT_CHARGES, _STOPS_WITH_FULL_CHARGES
-        self._charged = float(np.interp(problem.stops, sizes, (1e-7, 1)))
-        border_weight = _BORDER_WEIGHT / np.sqrt(problem.stops / self._count)
+        tiles = len(problem.city.units.of_tile)
+        sizes = _TILES_WITHOUT_CHARGES, _TILES_WITH_FULL_CHARGES
+        self._charged = float(np.interp(tiles, sizes, (1e-7, 1)))
+        border_weight = _BORDER_WEIGHT / np.sqrt(tiles / self._count)
         self._weights = np.array([_MEAN_DIAMETER_WEIGHT, border_weight])
-        self.judge = Judge(graph.rules, *(self._charged * self._weights).tolist())
+        self.judge = Judge(graph, *(self._charged * self._weights).tolist())
 
     def start(self, sweeps: float, rng: Rng) -> Draft:
         """A new plan; or in realigning, today's plan reheated."""
-        random, labels = np.random.default_rng(rng), None
-        if (today := self._problem.first_labels) is not None:
+        random, labels, begin = np.random.default_rng(rng), self._problem.first_labels, 0.0
+        if labels is not None:
             if not sweeps:
-                return self.draft(today)
-            return self._design(
-                self._graph, self._count, today, None, sweeps, random.uniform(0, 0.6), rng
-            )
-        if random.random() < _GRASP_SHARE and _MAX_GRASP_STOPS >= self._problem.stops == len(
-            self._graph.nodes
-        ):
+                return self.draft(labels)
+            begin = random.uniform(0, _REHEATED_PLAN)
+        elif random.random() < _GRASP_SHARE and self._suits_grasp:
             labels = self._grasp.construct(int(random.integers(1000)), random, rng)
-        return self._design(self._graph, self._count, labels, None, sweeps, 0, rng)
+        return self._design(self._graph, self._count, labels, None, sweeps, begin, rng)
 
-    def draft(self, labels: Ints) -> Draft:
-        return Draft.of(new_state(self._graph, labels))
+    def draft(self, labels: Ints, vans: Ints | None = None) -> Draft:
+        return Draft.of(new_state(self._graph, labels, vans=vans))
 
     def resumed(self, plan: Plan) -> Draft:
-        labels = np.zeros(len(self._graph.nodes), np.int64)
-        labels[self._problem.block[self._problem.instance.stops.of_customer]] = plan.labels
-        return self.draft(labels)
+        city = self._problem.city
+        return self.draft(city.labels_of_units(plan), city.vans_of(plan))
 
     def redesign(self, draft: Draft, first: int, size: int, sweeps: float, rng: Rng) -> Patch:
         """`size` districts around district `first`, built anew or reheated."""
         random = np.random.default_rng(rng)
-        number = grow_region(self._graph, draft.labels, first, size, rng)
-        size = int(number.max()) + 1  # an island may have fewer
-        nodes = np.flatnonzero(number[draft.labels] >= 0)
-        graph, before = subgraph(self._graph, nodes), draft.labels[nodes]
-        labels, fixed = number[before], draft.districts[number < 0]
-        # Homes get the region's own numbers, and it may spend what is left of the budget.
-        graph.nodes["home"] = np.append(number, NO_HOME)[graph.nodes["home"]]
-        moved = int(graph.nodes["settled"][graph.nodes["home"] != labels].sum())
-        graph = graph._replace(rules=graph.rules.copy())
-        graph.rules["max_moved"] -= draft.moved - moved
-        if random.random() < _REHEAT_SHARE or self._problem.ties:
-            after = self._design(graph, size, labels, fixed, sweeps, random.uniform(0, 0.55), rng)
-        else:
-            after = self._design(graph, size, None, fixed, sweeps, 0, rng)
-        here, there = link_ends(graph)
-        border = after.border - int(np.count_nonzero(labels[here] != labels[there])) // 2
-        return Patch(
-            np.argsort(number)[-size:],
-            nodes,
-            before,
-            after._replace(border=border, moved=after.moved - moved),
-        )
+        region = cut_region(self._graph, draft.labels, draft.moved, first, size, rng)
+        fixed = np.delete(draft.districts, region.districts)
+        labels, begin = None, 0.0
+        if random.random() < _REHEAT_SHARE or self._problem.zoning.ties:
+            labels, begin = region.labels, random.uniform(0, _REHEATED_REGION)
+        count = len(region.districts)  # an island may have fewer than `size`
+        return Patch(region, self._design(region.graph, count, labels, fixed, sweeps, begin, rng))
 
     def polish(self, draft: Draft, sweeps: float, rng: Rng) -> Draft:
         """The same plan, fitted to the objective's true maxima."""
-        # A small plan can afford to melt further.
-        start = 0.8 - (1 - self._charged) * np.random.default_rng(rng).uniform(0, 0.6)
-        cooling = self._cooling(FINAL_CHARGE * self._charged, heat=1, exchange_share=0.15)
-        return Draft.of(cooling.polish(new_state(self._graph, draft.labels), sweeps, start, rng))
+        melt = (1 - self._charged) * np.random.default_rng(rng).uniform(0, _SMALL_PLAN_MELT)
+        cooling = self._cooling(FINAL_CHARGE * self._charged, 1, _POLISH_EXCHANGES)
+        state = new_state(self._graph, draft.labels)
+        return Draft.of(cooling.polish(state, sweeps, _POLISH - melt, rng))
 
     def refit(self, draft: Draft, sweeps: float, rng: Rng) -> Draft:
         """A polish so cold that it makes only the moves which changed workloads call for."""
-        cooling = self._cooling(self._charged, heat=1, exchange_share=0.1)
-        return Draft.of(cooling.polish(new_state(self._graph, draft.labels), sweeps, 0.92, rng))
+        cooling = self._cooling(self._charged, 1, _REFIT_EXCHANGES)
+        state = new_state(self._graph, draft.labels, vans=draft.districts["van"])
+        return Draft.of(cooling.polish(state, sweeps, _REFIT, rng))
 
     def _design(
         self,
@@ -116,12 +101,15 @@ class Designer:
         begin: float,
         rng: Rng,
     ) -> Draft:
-        random = np.random.default_rng(rng + 1)
+        random, zoning = np.random.default_rng(rng + 1), self._problem.zoning
         charged = self._charged + (1 - self._charged) * random.random() ** 2
-        cooling = self._cooling(charged, heat=4 ** random.uniform(-1, 1), exchange_share=0.05)
-        along_tree, land = self._sparse and random.random() < 0.7, self._problem.land
-        if labels is None and fixed is None and len(land.districts) > 1:
-            labels = _on_each_piece(graph, land, self._problem.block, along_tree, rng)
+        heat = _HEAT_SPREAD ** random.uniform(-1, 1)
+        cooling = self._cooling(charged, heat, _DESIGN_EXCHANGES)
+        along_tree = suits_a_tree(self._graph, random)
+        if labels is None and fixed is None and len(zoning.land.districts) > 1:
+            labels = bisect_each(
+                graph, zoning.piece_of_unit, zoning.land.districts, along_tree, rng
+            )
         levels = coarsen(graph, count, labels, rng)
         if labels is None:
             labels = bisect(levels[-1].graph, count, along_tree, rng)
@@ -131,33 +119,17 @@ class Designer:
         return Draft.of(cooling.descend(levels, labels, fixed, sweeps, begin, rng))
 
     def _cooling(self, charged: float, heat: float, exchange_share: float) -> Cooling:
-        # Where a stop is a large part of a district, few single moves keep the balance.
-        exchange_share += 0.3 * (1 - self._charged)
+        exchange_share += _SMALL_PLAN_EXCHANGES * (1 - self._charged)
         mean_diameter_weight, border_weight = charged * self._weights
         return Cooling(mean_diameter_weight, border_weight, heat, exchange_share, self._halt)
+
+    @property
+    def _suits_grasp(self) -> bool:
+        """The published construction knows only stops, and one kind of van."""
+        stops, graph = self._problem.stops, self._graph
+        plain = self._problem.city.instance.units is None and len(graph.vans) == 1
+        return plain and stops == len(graph.nodes) <= _MAX_GRASP_STOPS
 
     @cached_property
     def _grasp(self) -> Grasp:
         return Grasp(self._problem, self._graph, self._halt)
-
-
-def _on_each_piece(graph: Graph, land: Land, block: Ints, along_tree: bool, rng: Rng) -> Ints:
-    """Cuts each piece of land into its own districts."""
-    labels, first = np.zeros(len(graph.nodes), np.int64), 0
-    for k, count in enumerate(land.districts.tolist()):
-        nodes = np.unique(block[land.of_stop == k])
-        labels[nodes] = first + bisect(subgraph(graph, nodes), count, along_tree, rng)
-        first += count
-    return labels
-
-
-def anchored(problem: Problem, graph: Graph) -> Graph:
-    """The graph of the stops as `auto` moves it: a node for each group, tied to today's plan."""
-    if problem.block.max() + 1 < problem.stops:
-        graph = contract(graph, problem.block)
-    if problem.ties is None:
-        return graph
-    nodes, rules = graph.nodes.copy(), graph.rules.copy()
-    nodes["home"], nodes["settled"], nodes["locked"], rules["max_moved"] = problem.ties
-    rules["move_weight"] = _MOVE_WEIGHT * problem.districts / len(problem.instance.ids)
-    return graph._replace(nodes=nodes, rules=rules)

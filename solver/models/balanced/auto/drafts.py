@@ -6,15 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints, Records
-from solver.models.balanced.anneal import count_border
-from solver.models.balanced.auto.cooling import DIAMETER_SHARPNESS, WORKLOAD_SHARPNESS
-from solver.models.balanced.score import score
-from solver.models.balanced.state import State
-from solver.run import Found
+from solver.city.districting import Design
+from solver.city.fleet import Postings
+from solver.models.interface import Found
+from solver.partition.even.cooling import DIAMETER_SHARPNESS, WORKLOAD_SHARPNESS
+from solver.partition.even.score import score
+from solver.partition.graph import Graph, border_of
+from solver.partition.regions import Region
+from solver.partition.state import State
+from solver.partition.vans import spare_vans
 
 # A polish, and the choice of the plan to return, pay only this share of the charges for shape.
 # By then the shapes are settled, and the objective is what the caller asked for.
 FINAL_CHARGE = 0.25
+_OVERSPENDING = 1e9  # for each customer moved beyond the budget, which comes before all limits
+_LITTLE_TROUBLE = 0.1
 
 
 class Draft(NamedTuple):
@@ -26,28 +32,48 @@ class Draft(NamedTuple):
     @classmethod
     def of(cls, state: State) -> "Draft":
         own, moved = state.districts[: len(state.members)], int(state.counters["moved"][0])
-        return cls(state.labels, own, count_border(state), moved)
+        return cls(state.labels, own, border_of(state.graph, state.labels), moved)
+
+
+class Patch(NamedTuple):
+    """A region's new districts."""
+
+    region: Region
+    after: Draft  # of the region alone
+
+    def applied_to(self, draft: Draft) -> Draft | None:
+        """None if the region has changed since it was cut out, or its new vans have been taken."""
+        region, after = self
+        if not region.stands_in(draft.labels):
+            return None
+        labels, districts = draft.labels.copy(), draft.districts.copy()
+        labels[region.nodes] = region.districts[after.labels]
+        districts[region.districts] = after.districts
+        if (spare_vans(region.graph, districts["van"]) < 0).any():
+            return None
+        border = draft.border + after.border - region.border
+        return Draft(labels, districts, border, draft.moved + after.moved - region.moved)
 
 
 @dataclass(frozen=True)
 class Judge:
     """Values are (excess over the limits, cost), and lower is better."""
 
-    rules: Records
+    graph: Graph
     mean_diameter_weight: float
     border_weight: float
 
     def value(self, draft: Draft) -> tuple[float, float]:
         """The objective, plus the charges for untidy shapes."""
-        objective = score(self.rules, draft.districts)[1]
-        return self._excess(draft), objective + FINAL_CHARGE * self._untidiness(
-            draft
-        ) + self._upheaval(draft)
+        objective = score(self.graph.rules, draft.districts)[1]
+        cost = objective + FINAL_CHARGE * self._untidiness(draft) + self._upheaval(draft)
+        return self._excess(draft), cost
 
     def promise(self, draft: Draft) -> tuple[float, float]:
         """The same with smooth maxima, which fall when any large district shrinks."""
-        rules, districts = self.rules[0], draft.districts
-        workload = _smooth_max(districts["service"] + districts["haul"], WORKLOAD_SHARPNESS)
+        rules, districts = self.graph.rules[0], draft.districts
+        workloads = (districts["service"] + districts["haul"]) / districts["share"]
+        workload = _smooth_max(workloads, WORKLOAD_SHARPNESS)
         diameter = _smooth_max(districts["diameter"], DIAMETER_SHARPNESS)
         weight = rules["balance_weight"]
         return self._excess(draft), (
@@ -58,33 +84,35 @@ class Judge:
         )
 
     def trouble(self, draft: Draft) -> Floats:
-        """From 0 to 1 for each district: 1 for the widest, or for any outside its limits."""
-        rules, districts = self.rules[0], draft.districts
-        if not score(self.rules, districts)[0]:
-            return (districts["diameter"] + 1e-9) / (districts["diameter"].max() + 1e-9)
+        """From 0 to 1 for each district: 1 for the widest, or for any that breaks the first rule
+        that is broken, of the limits and the balance."""
+        districts, band = draft.districts, self.graph.rules["max_imbalance"][0]
         workload = districts["service"] + districts["haul"]
-        outside = (
-            (np.abs(workload - workload.mean()) > rules["max_imbalance"] * workload.mean())
-            | (workload > rules["max_workload"])
-            | (districts["pickups"] > rules["max_pickups"])
-            | (districts["deliveries"] > rules["max_deliveries"])
+        fair = districts["share"] * workload.sum() / districts["share"].sum()
+        over = (
+            (workload > districts["shift"])
+            | (districts["overload"] > 0)
+            | (districts["diameter"] > districts["max_diameter"])
         )
-        return np.where(outside, 1, 0.1)
+        uneven = (np.abs(workload - fair) > band * fair) | (districts["unevenness"] > 0)
+        if score(self.graph.rules, districts)[0]:
+            return np.where(over if over.any() else uneven, 1, _LITTLE_TROUBLE)
+        return (districts["diameter"] + 1e-9) / (districts["diameter"].max() + 1e-9)
 
     def found(self, draft: Draft) -> Found:
-        outside, objective, _ = score(self.rules, draft.districts)
-        return Found(objective, not outside, draft.labels)
+        outside, objective, _ = score(self.graph.rules, draft.districts)
+        postings = Postings(draft.districts["van"], draft.districts["depot"])
+        return Found(objective, not outside, Design(draft.labels, postings))
 
     def _excess(self, draft: Draft) -> float:
-        """The budget of moves comes before every other limit."""
-        overspent = max(draft.moved - int(self.rules["max_moved"][0]), 0)
-        return round(score(self.rules, draft.districts)[0], 10) + 1e6 * overspent
+        overspent = max(draft.moved - int(self.graph.rules["max_moved"][0]), 0)
+        return round(score(self.graph.rules, draft.districts)[0], 10) + _OVERSPENDING * overspent
 
     def _upheaval(self, draft: Draft) -> float:
-        return self.rules["move_weight"][0] * draft.moved / len(draft.districts)
+        return self.graph.rules["move_weight"][0] * draft.moved / len(draft.districts)
 
     def _untidiness(self, draft: Draft) -> float:
-        diameters = draft.districts["diameter"].sum() / self.rules["usual_diameter"][0]
+        diameters = draft.districts["diameter"].sum() / self.graph.rules["usual_diameter"][0]
         charges = self.mean_diameter_weight * diameters + self.border_weight * draft.border
         return charges / len(draft.districts)
 

@@ -1,8 +1,7 @@
-"""`workload: "route"`: searches on estimates of the tours, and judges by the tours themselves.
+"""`workload: "route"`: searches on the graph's estimates of the tours, and judges by the tours.
 
-A tour is estimated as the way to the district's closest stop and back, plus a short drive for
-each stop. What a real tour takes beyond that is spread over its stops, so the estimate is exact
-for the plan in hand, and close for the plans near it.
+What a real tour takes beyond its estimate is spread over its stops, so the estimate is exact for
+the plan in hand, and close for the plans near it.
 """
 
 import dataclasses
@@ -14,20 +13,22 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.city.today import Given
-from solver.city.travel import local_drives
 from solver.kernels import Rng, new_rng
-from solver.models.balanced.auto.designer import Designer, anchored
+from solver.models.balanced.auto.designer import Designer
 from solver.models.balanced.auto.drafts import Draft
-from solver.models.balanced.graph import CLOSEST, Graph
+from solver.models.balanced.auto.search import TROUBLE_POWERS
+from solver.models.balanced.graph import shift_days
 from solver.models.balanced.problem import Problem
-from solver.models.balanced.routes import DistrictRoutes
-from solver.models.balanced.state import new_state
-from solver.run import Found, Run
+from solver.models.interface import Found
+from solver.partition.even.state import new_state
+from solver.partition.graph import Graph, with_rules, with_service
+from solver.partition.vans import todays_postings
+from solver.routing.workdays import PlanRouter, Workdays
+from solver.run import Run
 
 _FIRST_SWEEPS, _SWEEPS, _FITTING_SWEEPS = 90, 500, 100
 _FITTINGS = 3
-_STARTS = 12
+_STARTS, _STARTS_IF_LARGE, _LARGE_STOPS = 12, 2, 10_000
 _START_SHARE = 0.1  # of the tasks after those
 _REGION_SIZES = (3, 5, 8, 12)
 _IDLE_TASKS_PER_DISTRICT = 25
@@ -38,38 +39,21 @@ _MARGIN = 0.003
 class _Routed(NamedTuple):
     value: tuple[float, float]
     draft: Draft  # with the figures of the real tours
-    service: Floats  # for each stop, with its share of its tour
+    graph: Graph  # each node has its share of its tours
 
 
 class RoutedSearch:
     """An iteration is one new plan or region, with a few rounds of routing and refitting."""
 
-    def __init__(
-        self, problem: Problem, graph: Graph, routes: DistrictRoutes, given: Given | None, run: Run
-    ) -> None:
-        self._routes, self._run, self._names = routes, run, [""] * problem.districts
-        instance, places = problem.instance, np.arange(problem.stops) + 1
-        weights = instance.day_weights(problem.parameters.day)
-        visited = np.unique(instance.stops.of_customer * len(weights) + instance.day)
-        visits = np.bincount(
-            visited // len(weights), weights[visited % len(weights)], problem.stops
-        )
-        nodes, rules = graph.nodes.copy(), graph.rules.copy()
-        nodes["service"] += visits * local_drives(
-            problem.travel, places, problem.stops / visits.sum()
-        )
-        nodes["haul"] += problem.travel.minutes(places, 0)
-        rules["line_haul"] = CLOSEST
-        self._graph = anchored(problem, graph._replace(nodes=nodes, rules=rules))
-        self.problem, self._block = problem, problem.block[instance.stops.of_customer]
-
-        sweeps, rng = 0 if problem.ties else _FIRST_SWEEPS, new_rng(problem.parameters.seed)
-        first = self._designer(self._graph.nodes["service"]).start(sweeps, rng)
+    def __init__(self, problem: Problem, graph: Graph, router: PlanRouter, run: Run) -> None:
+        self.problem, self._graph, self._router, self._run = problem, graph, router, run
+        self._shift_days = shift_days(problem.city)
+        sweeps = 0 if problem.zoning.ties else _FIRST_SWEEPS
+        first = self._designer(graph).start(sweeps, new_rng(problem.parameters.seed))
         # Nw is the mean workload of the starting plan.
-        minutes = (
-            routes.of(given.labels, given.names, True)[1] if given else self._minutes(first.labels)
-        )
-        self._graph.rules["usual_workload"] = usual = float(minutes.mean()) or 1
+        days = self._todays_workdays() if problem.city.today else self._workdays(first)
+        usual = float(days.mean(days.minutes).mean()) or 1
+        self._graph = with_rules(graph, usual_workload=usual)
         self.problem = dataclasses.replace(problem, usual_workload=usual)
         designer = Designer(self.problem, self._graph, run.halt)
         self._judge = designer.judge
@@ -82,11 +66,8 @@ class RoutedSearch:
             return
         for routed in run.each(partial(self._attempt, self._best, number) for number in count()):
             if routed and routed.value < self._best.value:
-                self._best, found, improved_at = (
-                    routed,
-                    self._judge.found(routed.draft),
-                    run.iterations,
-                )
+                self._best, improved_at = routed, run.iterations
+                found = self._judge.found(routed.draft)
             yield found
             if run.iterations - improved_at > _IDLE_TASKS_PER_DISTRICT * self.problem.districts:
                 return
@@ -101,42 +82,56 @@ class RoutedSearch:
             if best is None or routed.value < best.value:
                 best = routed
             if fitting < _FITTINGS:
-                draft = self._designer(routed.service).refit(draft, _FITTING_SWEEPS, rng)
+                draft = self._designer(routed.graph).refit(draft, _FITTING_SWEEPS, rng)
         return best
 
     def _shaken(self, start: _Routed, number: int, rng: Rng) -> Draft:
-        random, designer = np.random.default_rng(rng), self._designer(start.service)
-        starts = _STARTS if self.problem.stops < 10_000 else 2
+        random, designer = np.random.default_rng(rng), self._designer(start.graph)
+        starts = _STARTS if self.problem.stops < _LARGE_STOPS else _STARTS_IF_LARGE
         if number < starts or random.random() < _START_SHARE * starts / _STARTS:
             return designer.start(_SWEEPS, rng)
-        chances = self._judge.trouble(start.draft) ** random.choice([0, 2, 20])
+        chances = self._judge.trouble(start.draft) ** random.choice(TROUBLE_POWERS)
         first = int(random.choice(len(chances), p=chances / chances.sum()))
         size = min(int(random.choice(_REGION_SIZES)), len(chances))
-        return (
-            designer.redesign(start.draft, first, size, _SWEEPS, rng).applied_to(start.draft)
-            or start.draft
-        )
+        patch = designer.redesign(start.draft, first, size, _SWEEPS, rng)
+        return patch.applied_to(start.draft) or start.draft
 
-    def _designer(self, service: Floats) -> Designer:
-        nodes, rules = self._graph.nodes.copy(), self._graph.rules.copy()
-        nodes["service"] = service
-        rules["max_imbalance"] -= np.minimum(_MARGIN, rules["max_imbalance"] / 4)
-        rules["max_workload"] *= 1 - _MARGIN
-        return Designer(
-            self.problem, self._graph._replace(nodes=nodes, rules=rules), self._run.halt
-        )
+    def _designer(self, graph: Graph) -> Designer:
+        band, vans, bounds = graph.rules["max_imbalance"][0], graph.vans.copy(), graph.bounds.copy()
+        vans["shift"] *= 1 - _MARGIN
+        bounds["high"][bounds["with_haul"]] *= 1 - _MARGIN
+        graph = with_rules(graph, max_imbalance=band - min(_MARGIN, band / 4))
+        return Designer(self.problem, graph._replace(vans=vans, bounds=bounds), self._run.halt)
 
     def _routed(self, draft: Draft) -> _Routed:
-        labels, service = draft.labels, self._graph.nodes["service"]
-        districts = new_state(self._graph, labels).districts
-        real = self._minutes(labels) - districts["haul"]
-        # A drive that the estimate misses falls on all stops alike.
-        service = np.maximum(
-            service + ((real - districts["service"]) / districts["size"])[labels], 0
-        )
-        districts["service"] = real
-        draft = draft._replace(districts=districts)
-        return _Routed(self._judge.value(draft), draft, service)
+        labels, vans, graph = draft.labels, draft.districts["van"], self._graph
+        state = new_state(graph, labels, vans=vans)
+        districts, days = state.districts, self._workdays(Draft.of(state))
 
-    def _minutes(self, labels: Ints) -> Floats:
-        return self._routes.of(labels[self._block], self._names, True)[1]
+        def spread(real: Floats, estimate: Floats) -> Floats:
+            """A drive that the estimate misses falls on all of a district's nodes alike."""
+            return ((real - districts["haul"] - estimate) / districts["size"]).T[labels]
+
+        mean = days.mean(days.minutes)
+        service = graph.nodes["service"] + spread(mean, districts["service"])
+        graph = with_service(graph, np.maximum(service, 0))
+        if daily := len(self._shift_days):
+            amounts, real = graph.amounts.copy(), days.minutes[:, self._shift_days]
+            amounts[:, -daily:] += spread(real.T, state.totals[:, -daily:].T)
+            graph = graph._replace(amounts=amounts)
+            districts["overload"] = new_state(graph, labels, vans=vans).districts["overload"]
+        districts["service"] = mean - districts["haul"]
+        draft = draft._replace(districts=districts)
+        return _Routed(self._judge.value(draft), draft, graph)
+
+    def _workdays(self, draft: Draft) -> Workdays:
+        labels = draft.labels[self.problem.city.units.of_customer]
+        return self._route(labels, draft.districts["depot"])
+
+    def _todays_workdays(self) -> Workdays:
+        city = self.problem.city
+        assert city.today is not None
+        return self._route(city.today.labels, todays_postings(city, lambda: self._graph).depots)
+
+    def _route(self, labels: Ints, depots: Ints) -> Workdays:
+        return self._router.workdays([""] * len(depots), labels, depots, thorough=True)

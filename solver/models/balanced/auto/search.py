@@ -11,22 +11,25 @@ from itertools import count
 import numpy as np
 
 from solver.kernels import Rng, new_rng
-from solver.models.balanced.auto.designer import Designer, anchored
-from solver.models.balanced.auto.drafts import Draft
-from solver.models.balanced.auto.regions import Patch
-from solver.models.balanced.graph import Graph
+from solver.models.balanced.auto.designer import Designer
+from solver.models.balanced.auto.drafts import Draft, Patch
 from solver.models.balanced.problem import Problem
-from solver.run import Found, Run
+from solver.models.interface import Found
+from solver.partition.graph import Graph
+from solver.run import Run
 
 _FIRST_SWEEPS = 90  # for a plan at once
 _MENDINGS, _MENDING_SWEEPS = 2, 60
 _START_SWEEPS, _REGION_SWEEPS, _POLISH_SWEEPS = 600, 400, 600
 _STARTS = 30
 _START_SHARE = 0.25  # of the time that is left
+# A region begins at any district, or more often, or nearly always, at one in trouble.
+TROUBLE_POWERS = (0, 2, 20)
 _REGION_SIZES = (3, 5, 8, 12, 16)
 _REGIONS_PER_DISTRICT = 1.5  # in a round, which ends with polishes
-_POLISHES = 2
-_POLISHED_STOPS = 500  # a small plan is polished more often
+_POLISHES, _MAX_POLISHES = 2, 12
+_FULL_EFFORT_TILES = 200
+_POLISHED_TILES = 500  # a small plan is polished more often
 _IDLE_ROUNDS = 2
 _IDLE_PASSES = 8
 _SLOWING = 1.3
@@ -35,8 +38,7 @@ _GAIN = 1e-4  # of the objective; less is no gain
 
 
 def auto(problem: Problem, graph: Graph, run: Run) -> Iterator[Found]:
-    """Its plans have a district for each of the problem's blocks."""
-    return _Search(problem, anchored(problem, graph), run).passes()
+    return _Search(problem, graph, run).passes()
 
 
 class _Search:
@@ -48,12 +50,13 @@ class _Search:
         self._judge = self._designer.judge
         self._count, self._seed = problem.districts, problem.parameters.seed
         self._only_one_plan = self._count == 1 or (
-            self._count == len(graph.nodes) and not problem.ties
+            self._count == len(graph.nodes) and not problem.zoning.ties
         )
-        self._first_sweeps = 0 if problem.ties else _FIRST_SWEEPS
+        self._first_sweeps = 0 if problem.zoning.ties else _FIRST_SWEEPS
         self._random, self._tasks = np.random.default_rng(self._seed), count()
-        self._effort = min(problem.stops / 200, 1)
-        self._polishes = max(_POLISHES, _POLISHED_STOPS // max(problem.stops, 40))
+        tiles = len(problem.city.units.of_tile)
+        self._effort = min(tiles / _FULL_EFFORT_TILES, 1)
+        self._polishes = max(_POLISHES, min(_POLISHED_TILES // tiles, _MAX_POLISHES))
         self._polish_seconds = 0.0
         self._value = self._promise = np.inf, np.inf  # of the best plan, and of the working one
 
@@ -116,7 +119,7 @@ class _Search:
         for _ in range(round(_REGIONS_PER_DISTRICT * self._count)):
             if run.remaining < 1.2 * self._polish_seconds and not run.repeatable:
                 return  # so that the last round's gains are polished too
-            chances = self._judge.trouble(self._working) ** random.choice([0, 2, 20])
+            chances = self._judge.trouble(self._working) ** random.choice(TROUBLE_POWERS)
             first = int(random.choice(self._count, p=chances / chances.sum()))
             size = min(int(random.choice(_REGION_SIZES)), self._count)
             sweeps = _REGION_SWEEPS * self._effort

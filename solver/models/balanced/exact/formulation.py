@@ -12,8 +12,9 @@ import networkx
 import numpy as np
 
 from solver.arrays import Floats, Ints
+from solver.city.limits import measure_loads, unit_totals
 from solver.models.balanced.bound import Bounds
-from solver.models.balanced.evaluate import measure_stops
+from solver.models.balanced.evaluate import Figures
 from solver.models.balanced.exact.program import Program
 from solver.models.balanced.problem import Problem
 
@@ -21,9 +22,9 @@ from solver.models.balanced.problem import Problem
 class Formulation:
     def __init__(self, problem: Problem, bounds: Bounds, max_objective: float) -> None:
         self.program, self._problem = Program(), problem
-        places = np.arange(problem.stops) + 1
-        self._apart = problem.travel.apart(places[:, None], places)
-        self._graph = networkx.Graph(problem.neighbours.tolist())
+        places = problem.city.travel.stops
+        self._apart = problem.city.travel.apart(places[:, None], places)
+        self._graph = networkx.Graph(problem.zoning.neighbours.tolist())
         self._graph.add_nodes_from(range(problem.stops))
 
         per_workload, per_diameter = problem.objective(1, 0), problem.objective(0, 1)
@@ -31,7 +32,7 @@ class Formulation:
         self._max_workload = min(
             bounds.workload + room / per_workload if per_workload else np.inf,
             problem.parameters.max_workload_minutes or np.inf,
-            problem.demand.service.sum() + problem.haul.max(),
+            problem.service.sum() + problem.haul.max(),
         )
         max_diameter = bounds.diameter + room / per_diameter if per_diameter else np.inf
         self._close = self._apart <= max_diameter
@@ -75,7 +76,7 @@ class Formulation:
         labels, valid = np.zeros(self._problem.stops, np.int64), True
         for k, stops in enumerate(districts.values()):
             labels[list(stops)] = k
-        hauls = measure_stops(self._problem, labels).haul
+        hauls = Figures.of_stops(self._problem, labels).haul
         for (head, stops), haul in zip(districts.items(), hauls, strict=True):
             if haul != self._problem.haul[head]:  # a tie for the centroid went the other way
                 signs = [(v, 1 if stop in stops else -1) for stop, v in self._joins[head].items()]
@@ -110,7 +111,7 @@ class Formulation:
                 require([(joins[stop], 1), (joins[head], -1)], high=0)
 
     def _workload(self, head: int) -> list[tuple[int, float]]:
-        joins, service = self._joins[head], self._problem.demand.service
+        joins, service = self._joins[head], self._problem.service
         return [
             (joins[head], self._problem.haul[head]),
             *((v, service[k]) for k, v in joins.items()),
@@ -118,9 +119,13 @@ class Formulation:
 
     def _limit_workloads(self, largest: int, bounds: Bounds) -> None:
         problem, require, mean = self._problem, self.program.require, self._mean
-        asked, demand, most = problem.parameters, problem.demand, self._max_workload
+        asked, most = problem.parameters, self._max_workload
+        limits = [
+            (unit_totals(problem.city, load.measure, None)[:, 0], load.limits[0].high)
+            for load in measure_loads(problem.city)
+        ]
         hauls = [(joins[head], -problem.haul[head]) for head, joins in self._joins.items()]
-        require([(mean, problem.districts), *hauls], *[demand.service.sum()] * 2)
+        require([(mean, problem.districts), *hauls], *[problem.service.sum()] * 2)
         require([(largest, 1), (mean, -1)], low=0)
         require([(largest, 1)], low=bounds.workload)
         band, least = asked.max_imbalance, bounds.workload
@@ -136,14 +141,8 @@ class Formulation:
                     low=(band - 1) * most,
                 )
                 require([*workload, (chosen, (band - 1) / (band + 1) * least)], low=0)
-            for amounts, limit in (
-                (demand.pickups, asked.max_pickups),
-                (demand.deliveries, asked.max_deliveries),
-            ):
-                if limit is not None:
-                    require(
-                        [*((v, amounts[k]) for k, v in joins.items()), (chosen, -limit)], high=0
-                    )
+            for amounts, limit in limits:
+                require([*((v, amounts[k]) for k, v in joins.items()), (chosen, -limit)], high=0)
 
     def _measure_diameter(self, least: float) -> int:
         """Z climbs a ladder of the times between stops; a pair may share once it has its rung."""

@@ -4,16 +4,16 @@ import math
 from collections.abc import Iterator
 from itertools import islice
 
-import numpy as np
-
 from solver.arrays import Ints
-from solver.models.balanced import evaluate
+from solver.city.districting import Design
 from solver.models.balanced.auto.search import auto
 from solver.models.balanced.bound import lower_bounds
+from solver.models.balanced.evaluate import Figures
 from solver.models.balanced.exact.formulation import Formulation
-from solver.models.balanced.graph import Graph
 from solver.models.balanced.problem import Problem
-from solver.run import Found, Run
+from solver.models.interface import Found
+from solver.partition.graph import Graph
+from solver.run import Run
 
 _WARM_START_ITERATIONS = 150
 # Objectives this close count as equal. It is above the tolerances of HiGHS.
@@ -47,7 +47,9 @@ def exact(problem: Problem, graph: Graph, run: Run) -> Iterator[Found]:
 
 def _least_dispersed(problem: Problem, model: Formulation, best: Found, run: Run) -> Found:
     dispersion = model.dispersion()
-    model.program.require(dispersion, high=_dispersion(problem, best.plan) - 100 * _EPSILON)
+    model.program.require(
+        dispersion, high=Figures.of_stops(problem, best.plan.labels).dispersion - 100 * _EPSILON
+    )
     while not run.halted:
         answer = model.program.minimise(dispersion, run)
         if answer.values is None:
@@ -59,12 +61,7 @@ def _least_dispersed(problem: Problem, model: Formulation, best: Found, run: Run
 
 def _better(problem: Problem, labels: Ints, best: Found) -> Found:
     """The solver's plan, unless the evaluator finds it a rounding error outside a limit."""
-    figures = evaluate.measure_stops(problem, labels)
-    if any(evaluate.violations(problem, figures, [""] * len(figures.haul))):
+    figures = Figures.of_stops(problem, labels)
+    if any(figures.violations()):
         return best
-    return Found(evaluate.objective(problem, figures), True, labels, best.bound)
-
-
-def _dispersion(problem: Problem, labels: Ints) -> float:
-    workload = evaluate.measure_stops(problem, labels).workload
-    return float(np.abs(workload - workload.mean()).sum())
+    return Found(figures.objective, True, Design(labels, figures.districting.postings), best.bound)

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.kernels import Rng, inlined, kernel, lean, random_below
-from solver.models.balanced.graph import Graph, apart, touches
+from solver.partition.graph import Graph, apart, touches
 
 _FREE = -1
 _DRAWS_PER_STOP = 3
@@ -17,7 +17,7 @@ def allocate(graph: Graph, seeds: Ints, nearest: Ints, inspected: int, rng: Rng)
     `nearest` is (seeds, any number): the nodes closest to each seed, in order.
     """
     labels = np.full(len(graph.nodes), _FREE, np.int64)
-    loads = np.zeros((len(seeds), 2))  # pickups and deliveries
+    loads = np.zeros((len(seeds), graph.amounts.shape[1]))
     for k in range(len(seeds)):
         _assign(graph, labels, loads, seeds[k], k)
     _by_seeds(graph, labels, loads, nearest, inspected, np.zeros(len(seeds), np.int64), rng)
@@ -75,16 +75,16 @@ def _by_points(graph: Graph, labels: Ints, loads: Floats, seeds: Ints, over_capa
 @inlined
 def _room(graph: Graph, loads: Floats, node: int, k: int) -> float:
     """What district k would have left, after taking `node`, of the services that it needs."""
-    rules, here, room = graph.rules[0], graph.nodes[node], np.inf
-    if here.pickups:
-        room = rules.max_pickups - loads[k, 0] - here.pickups
-    if here.deliveries:
-        room = min(room, rules.max_deliveries - loads[k, 1] - here.deliveries)
+    room = np.inf
+    for column in range(loads.shape[1]):
+        amount = graph.amounts[node, column]
+        if amount:
+            room = min(room, graph.bounds[0, column].high - loads[k, column] - amount)
     return room + 1e-9
 
 
 @inlined
 def _assign(graph: Graph, labels: Ints, loads: Floats, node: int, k: int) -> None:
     labels[node] = k
-    loads[k, 0] += graph.nodes[node].pickups
-    loads[k, 1] += graph.nodes[node].deliveries
+    for column in range(loads.shape[1]):
+        loads[k, column] += graph.amounts[node, column]

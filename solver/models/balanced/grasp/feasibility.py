@@ -1,19 +1,21 @@
 """The hyperheuristic that moves stops until pickups and deliveries are inside their limits.
 
-It works on one service at a time, and draws one of six rules for choosing the two districts.
+It works on one service (a column of the graph's amounts) at a time,
+and draws one of six rules for choosing the two districts.
 """
 
 import math
 
 import numpy as np
 
-from solver.arrays import Ints, Record
-from solver.kernels import inlined, lean
-from solver.models.balanced.contiguity import cut_off
-from solver.models.balanced.moves import border_change, can_move, commit, forget, try_move
-from solver.models.balanced.state import State, new_state
+from solver.arrays import Ints
+from solver.kernels import lean
+from solver.partition.contiguity import cut_off
+from solver.partition.even.moves import commit, try_move
+from solver.partition.even.state import new_state
+from solver.partition.moves import border_change, can_move, forget
+from solver.partition.state import State
 
-SERVICES = ("pickups", "deliveries")
 # Which district is chosen first, among those with the Most or the Least of the service, and
 # which second. With M the first sends; with L it receives. Each order is two rules: one makes
 # only moves that fit, and the other also those that do not.
@@ -28,7 +30,9 @@ def reallocate(
 ) -> State:
     """`budget` is the thesis's MaxF."""
     for _ in range(5 + math.ceil(len(state.labels) / 100)):
-        broken = [service for service in SERVICES if _overload(state, service)[0] > 0]
+        broken = [
+            service for service in range(state.totals.shape[1]) if _overload(state, service)[0] > 0
+        ]
         for service in broken:
             draws = math.ceil(budget / (1 if len(broken) == 1 else 4))
             state = _search(state, service, tenure, draws, _RULES, random, halt)
@@ -40,7 +44,7 @@ def reallocate(
 
 def _search(
     state: State,
-    service: str,
+    service: int,
     tenure: int,
     draws: int,
     rules: list[tuple[int, bool]],
@@ -56,11 +60,9 @@ def _search(
         descending, idle, only_evener, own = random.random() < 0.5, 0, 0, now
         while now[0] > 0 and idle < _MAX_IDLE and only_evener < _MAX_ONLY_EVENER and not halt[0]:
             step += 1
-            rank = np.argsort(np.argsort(-state.districts[service], kind="stable"))
+            rank = np.argsort(np.argsort(-state.totals[:, service], kind="stable"))
             clock = step, tenure, now[0] - least[0]
-            if not move_by_rule(
-                state, service == "pickups", rank, order, overloads, free_at, clock
-            ):
+            if not move_by_rule(state, service, rank, order, overloads, free_at, clock):
                 break
             now = _overload(state, service)
             if now < least:
@@ -74,17 +76,17 @@ def _search(
     return state if now == least else new_state(state.graph, best)
 
 
-def _overload(state: State, service: str) -> tuple[float, float]:
+def _overload(state: State, service: int) -> tuple[float, float]:
     """The total above the limit, then the range of the workloads."""
-    districts, limit = state.districts, state.graph.rules[f"max_{service}"][0]
-    above = np.maximum(districts[service] - limit, 0).sum()
+    districts, limit = state.districts, state.graph.bounds["high"][0, service]
+    above = np.maximum(state.totals[:, service] - limit, 0).sum()
     return round(float(above), 8), float(np.ptp(districts["service"] + districts["haul"]))
 
 
 @lean
 def move_by_rule(
     state: State,
-    pickups: bool,
+    service: int,
     rank: Ints,
     order: int,
     overloads: bool,
@@ -96,16 +98,16 @@ def move_by_rule(
     `clock` is the step, the tabu tenure, and the gain that would make a new best plan.
     """
     graph, (step, tenure, aspiration) = state.graph, clock
-    limit = graph.rules[0].max_pickups if pickups else graph.rules[0].max_deliveries
+    limit = graph.bounds[0, service].high
     chosen, least = (-1, -1), (np.inf, np.inf, np.inf, np.inf)
     for node in range(len(state.labels)):
-        amount, source = _amount(graph.nodes[node], pickups), state.labels[node]
+        amount, source = graph.amounts[node, service], state.labels[node]
         for link in graph.links[graph.first[node] : graph.first[node + 1]]:
             target = state.labels[link.node]
             if not amount or not can_move(state, node, target):
                 continue
-            added = min(max(_amount(state.districts[target], pickups) + amount - limit, 0), amount)
-            relieved = min(max(_amount(state.districts[source], pickups) - limit, 0), amount)
+            added = min(max(state.totals[target, service] + amount - limit, 0), amount)
+            relieved = min(max(state.totals[source, service] - limit, 0), amount)
             if (added > 1e-9 and not overloads) or (
                 free_at[node, target] > step and relieved - added <= aspiration
             ):
@@ -123,8 +125,3 @@ def move_by_rule(
         commit(state, node, target)
         forget(state)
     return node >= 0
-
-
-@inlined
-def _amount(record: Record, pickups: bool) -> float:
-    return float(record.pickups if pickups else record.deliveries)

@@ -9,11 +9,12 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.kernels import halted, inlined, kernel, lean
-from solver.models.balanced.contiguity import cut_off
-from solver.models.balanced.graph import touches
-from solver.models.balanced.moves import can_move, commit, try_move, undo
-from solver.models.balanced.score import Score, better, score
-from solver.models.balanced.state import State
+from solver.partition.contiguity import cut_off
+from solver.partition.even.moves import commit, try_move, undo
+from solver.partition.even.score import Score, better, score
+from solver.partition.graph import touches
+from solver.partition.moves import can_move
+from solver.partition.state import State
 
 NO_SCORE = (1e30, 1e30, 1e30)
 

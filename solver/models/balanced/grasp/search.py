@@ -7,18 +7,22 @@ from itertools import count
 import numpy as np
 
 from solver.arrays import Ints
+from solver.city.districting import Design
+from solver.city.fleet import Postings
 from solver.kernels import Rng, new_rng
-from solver.models.balanced.anneal import anneal
-from solver.models.balanced.costs import STAGE
-from solver.models.balanced.graph import Graph
 from solver.models.balanced.grasp.allocation import allocate
 from solver.models.balanced.grasp.feasibility import reallocate
 from solver.models.balanced.grasp.seeds import Seeder
 from solver.models.balanced.grasp.tabu import Scored, improve, rank
 from solver.models.balanced.problem import Problem
-from solver.models.balanced.score import score
-from solver.models.balanced.state import State, new_state
-from solver.run import Found, Run
+from solver.models.interface import Found
+from solver.partition.even.anneal import anneal
+from solver.partition.even.costs import STAGE
+from solver.partition.even.score import score
+from solver.partition.even.state import new_state
+from solver.partition.graph import Graph
+from solver.partition.state import State
+from solver.run import Run
 
 # The thesis's Table 5.3. For up to so many stops: draws of a feasibility rule, tabu iterations,
 # and free stops inspected around a seed.
@@ -39,11 +43,12 @@ def grasp_tabu(problem: Problem, graph: Graph, run: Run) -> Iterator[Found]:
     """An iteration is one start."""
     grasp = Grasp(problem, graph, run.halt)
     best: tuple[tuple[float, ...], Found] | None = None
-    improved_at = 0
+    improved_at, one_depot = 0, Postings.alike(problem.districts)
     for plan in run.each((partial(grasp.start, k) for k in count()), independent=True):
         if best is None or rank(plan) < best[0]:
             (outside, objective, _), labels = plan
-            best, improved_at = (rank(plan), Found(objective, not outside, labels)), run.iterations
+            best = rank(plan), Found(objective, not outside, Design(labels, one_depot))
+            improved_at = run.iterations
         yield best[1]
         if run.iterations - improved_at >= _FRUITLESS_STARTS:
             return

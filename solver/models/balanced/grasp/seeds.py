@@ -7,8 +7,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from solver.arrays import Floats, Ints
+from solver.models.balanced.parameters import SeedMethod
 from solver.models.balanced.problem import Problem
-from solver.parameters import SeedMethod
 
 Random = np.random.Generator
 _DENSITY_SAMPLE = 5000
@@ -19,7 +19,8 @@ class Seeder:
         self._problem = problem
         self._count = problem.districts
         self._rcl_size = problem.parameters.rcl_size
-        self._xy = problem.travel.xy[1:] - problem.travel.xy[0]
+        self._travel = travel = problem.city.travel
+        self._xy = travel.xy[travel.stops] - travel.xy[0]
         # The papers leave the neighbourhood's size open. This is half the radius that each
         # district would have if they were equal discs over the bulk of the stops.
         bulk = np.quantile(self.times_from(int(self._middle())), 0.9)
@@ -31,17 +32,17 @@ class Seeder:
 
     def _on_every_piece(self, seeds: Ints, random: Random) -> Ints:
         """Where the land is in pieces, each gets as many seeds as it has districts."""
-        land, kept = self._problem.land, []
+        land, kept = self._problem.zoning.land, []
         for piece, count in enumerate(land.districts.tolist() if len(land.districts) > 1 else []):
-            own = seeds[land.of_stop[seeds] == piece][:count]
-            free = np.setdiff1d(np.flatnonzero(land.of_stop == piece), own)
+            own = seeds[land.of_tile[seeds] == piece][:count]
+            free = np.setdiff1d(np.flatnonzero(land.of_tile == piece), own)
             kept += [own, random.choice(free, count - len(own), replace=False)]
         return np.concatenate(kept) if kept else seeds
 
     def times_from(self, stop: int) -> Floats:
-        matrix = self._problem.travel.matrix
-        if matrix is not None:
-            return np.asarray(matrix[stop + 1, 1:])
+        travel = self._travel
+        if travel.matrix is not None:
+            return travel.minutes(travel.stops[stop], travel.stops)
         x, y = self._xy.T
         return np.asarray(np.sqrt((x - x[stop]) ** 2 + (y - y[stop]) ** 2))
 
@@ -108,9 +109,9 @@ class Seeder:
 
     @cached_property
     def _density(self) -> Floats:
-        matrix = self._problem.travel.matrix
-        if matrix is not None:
-            return np.asarray((matrix[1:, 1:] <= self._radius).sum(axis=1), float)
+        if self._travel.matrix is not None:
+            rows = map(self.times_from, range(len(self._xy)))
+            return np.array([(row <= self._radius).sum() for row in rows], float)
         sample = KDTree(self._xy[:: 1 + len(self._xy) // _DENSITY_SAMPLE])
         return np.asarray(
             sample.query_ball_point(self._xy, self._radius, return_length=True), float

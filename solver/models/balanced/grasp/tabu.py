@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 
 from solver.arrays import Ints
-from solver.models.balanced.graph import link_ends
 from solver.models.balanced.grasp.neighbourhoods import (
     NO_SCORE,
     Tabu,
@@ -14,10 +13,12 @@ from solver.models.balanced.grasp.neighbourhoods import (
     pair_steps,
     two_steps,
 )
-from solver.models.balanced.moves import undo
-from solver.models.balanced.score import Score, better, score
-from solver.models.balanced.state import State, new_state
-from solver.parameters import LocalSearch
+from solver.models.balanced.parameters import LocalSearch
+from solver.partition.even.moves import undo
+from solver.partition.even.score import Score, better, score
+from solver.partition.even.state import new_state
+from solver.partition.graph import link_ends
+from solver.partition.state import State
 
 Scored = tuple[Score, Ints]
 

@@ -1,0 +1,31 @@
+"""Calls the kernels of the published method."""
+
+from typing import get_args
+
+import numpy as np
+
+from solver.city.city import City
+from solver.generate.city import demo_city
+from solver.kernels import NEVER, new_rng
+from solver.models.balanced.graph import build_graph
+from solver.models.balanced.grasp.search import Grasp
+from solver.models.balanced.parameters import BalancedParameters, LocalSearch
+from solver.models.balanced.problem import Problem
+from solver.reading.files import read_instance
+
+
+def allocation() -> None:
+    """`auto` makes some of its starts with it."""
+    _grasp("one_step").construct(0, np.random.default_rng(0), new_rng(0))
+
+
+def tabu() -> None:
+    for name in get_args(LocalSearch):
+        _grasp(name).start(0)
+
+
+def _grasp(local_search: LocalSearch) -> Grasp:
+    # With a limit that cannot be met, the kernels that mend a plan are sure to run.
+    asked = BalancedParameters(districts=3, max_deliveries=1, local_search=local_search)
+    problem = Problem.of(City(read_instance(demo_city(customers=24)), asked), asked)
+    return Grasp(problem, build_graph(problem), NEVER)
