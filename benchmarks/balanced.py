@@ -12,11 +12,12 @@ from benchmarks.cases import Case, Setup
 from benchmarks.isolation import isolated, peak_mb, reset_peak
 from benchmarks.tables import Table
 from solver.arrays import Ints
+from solver.city.city import City
 from solver.generate.city import demo_city
 from solver.generate.thesis import Family, generate
-from solver.models.balanced import evaluate
+from solver.models.balanced.evaluate import Figures
+from solver.models.balanced.parameters import LocalSearch
 from solver.models.balanced.problem import Problem
-from solver.parameters import LocalSearch
 
 _PEERS = ("k-means-constrained", "METIS")
 _METHODS = ("auto", *get_args(LocalSearch), *_PEERS)
@@ -117,7 +118,7 @@ def routed_days(setup: Setup) -> list[Table]:
                 workload,
                 f"{days.min():.0f}",
                 f"{days.max():.0f}",
-                f"{evaluate.deviation(days).max():.1%}",
+                f"{np.abs(days / days.mean() - 1).max():.1%}",
             )
     return [table]
 
@@ -136,25 +137,26 @@ def _runs(method: str, cases: list[Case], seconds: float, seeds: int) -> list[li
 
 def _run(method: str, case: Case, seconds: float, seed: int) -> _Run:
     """Every method's plan is scored by the same evaluator."""
-    problem = Problem.of(case.instance, solver.BalancedParameters(**case.parameters))
+    asked = solver.BalancedParameters(**case.parameters)
+    problem = Problem.of(City(case.instance, asked), asked)
     reset_peak()
     began, trace = time.monotonic(), []
     if method in _PEERS:
-        labels = _peer(method, problem, seed)[case.instance.stops.of_customer]
+        labels = _peer(method, problem, seed)
     else:
         published = {} if method == "auto" else {"method": "grasp_tabu", "local_search": method}
         solution = case.solve(None, time_limit_seconds=seconds, seed=seed, **published)
-        labels = solution.plan.labels
+        labels = solution.plan.labels[case.instance.stops.first_customer]
         trace = [
             (point.seconds, point.objective) for point in solution.result.trace if point.feasible
         ]
-    took, figures = time.monotonic() - began, evaluate.measure(problem, labels)
+    took, figures = time.monotonic() - began, Figures.of_stops(problem, labels)
     return _Run(
-        evaluate.objective(problem, figures),
+        figures.objective,
         float(figures.diameter.mean()),
-        float(evaluate.deviation(figures.workload).max()),
+        float(figures.imbalance.max()),
         int(figures.pieces.sum()) - problem.districts,
-        not any(evaluate.violations(problem, figures, [""] * problem.districts)),
+        not any(figures.violations()),
         took,
         peak_mb(),
         trace,
@@ -164,7 +166,7 @@ def _run(method: str, case: Case, seconds: float, seed: int) -> _Run:
 def _peer(name: str, problem: Problem, seed: int) -> Ints:
     if name == "METIS":
         return peers.metis(problem, seed)
-    return peers.k_means(problem.travel.xy[1:], problem.districts, seed)[0]
+    return peers.k_means(problem.city.travel.xy[1:], problem.districts, seed)[0]
 
 
 def _plot(setup: Setup, cases: list[Case], runs: dict[str, list[list[_Run]]]) -> None:

@@ -11,12 +11,13 @@ from benchmarks.cases import Case, Setup
 from benchmarks.isolation import isolated, peak_mb
 from benchmarks.tables import Table
 from solver.arrays import Ints, groups
+from solver.city.city import City
 from solver.generate.coast import coastal_city
 from solver.geography.cells import voronoi_cells
 from solver.geography.polygons import district_shapes
 from solver.geography.projection import Frame
+from solver.kernels import NEVER
 from solver.models.on_time.router import OnTimeRouter
-from solver.routing.router import NEVER
 
 _K_MEANS_SAMPLE = 3000
 _CEILING_SECONDS = 2  # for each day
@@ -88,7 +89,8 @@ def _k_means_plan(case: Case) -> solver.Plan:
 
 def _router(case: Case) -> OnTimeRouter:
     assert case.later is not None
-    return OnTimeRouter(case.later, solver.OnTimeParameters(**case.parameters))
+    asked = solver.OnTimeParameters(**case.parameters)
+    return OnTimeRouter(City(case.later, asked), asked)
 
 
 def _pyvrp_orders(router: OnTimeRouter, customers: Ints, vans: int, seconds: float) -> float:

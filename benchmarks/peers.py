@@ -32,10 +32,10 @@ def metis(problem: Problem, seed: int) -> Ints:
     import pymetis
 
     beside: list[list[int]] = [[] for _ in range(problem.stops)]
-    for a, b in problem.neighbours.tolist():
+    for a, b in problem.zoning.neighbours.tolist():
         beside[a].append(b)
         beside[b].append(a)
-    weights = np.ceil(10 * problem.demand.service).astype(int).tolist()
+    weights = np.ceil(10 * problem.service).astype(int).tolist()
     options = pymetis.Options(seed=seed, contig=True, ncuts=10)
     _, labels = pymetis.part_graph(
         problem.districts, beside, vweights=weights, recursive=False, options=options

@@ -10,8 +10,8 @@ import solver
 from benchmarks.cases import Setup
 from benchmarks.isolation import isolated, peak_mb
 from benchmarks.tables import Table
+from solver.city.city import City
 from solver.geography.streets import Roads, main_part
-from solver.models.balanced.problem import Problem
 from solver.reading.options import MAX_FILE_BYTES
 from solver.reading.osm import read_osm
 
@@ -52,7 +52,7 @@ def _prepare(path: Path, stops: int) -> list[str]:
 
     began = time.monotonic()
     instance = solver.read_instance(table, streets=path, depot=tuple(places[0]))
-    travel = Problem.of(instance, solver.BalancedParameters(districts=max(stops // 60, 1))).travel
+    travel = City(instance, solver.BalancedParameters()).travel
     seconds, peak = time.monotonic() - began, peak_mb()
 
     assert instance.streets is not None and travel.matrix is not None

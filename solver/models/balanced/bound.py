@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats
+from solver.city.districting import Districting
 from solver.models.balanced.problem import Problem
 
 _MAX_PROBES = 250
@@ -30,6 +31,14 @@ class Bounds(NamedTuple):
     objective: float
     workload: float  # on the largest
     diameter: float  # on the largest
+
+
+def bounds_hold_for(plan: Districting) -> bool:
+    """The proof has one depot, equal shares of the work, and whole stops in every district."""
+    city, sizes = plan.city, [len(own) for own in plan.stops]
+    plain = city.travel.depots == 1 and (city.fleet.shares == 1).all()
+    whole = min(sizes) > 0 and sum(sizes) == len(city.instance.stops.lonlat)
+    return bool(plain and whole and city.instance.units is None)
 
 
 def lower_bounds(problem: Problem) -> Bounds:
@@ -82,9 +91,13 @@ class _Hauls:
         haul, workload = problem.haul, problem.parameters.workload
         if workload == "route":
             # A tour goes to its farthest stop and back, if no detour is shorter and it goes daily.
-            haul = 2 * haul * (problem.travel.matrix is None and problem.instance.day_count == 1)
+            haul = (
+                2
+                * haul
+                * (problem.city.source == "straight" and problem.city.instance.day_count == 1)
+            )
         order = np.argsort(-haul)
-        self._haul, self._service = haul[order], problem.demand.service[order]
+        self._haul, self._service = haul[order], problem.service[order]
         self._served = np.cumsum(self._service)
         self._count = problem.districts
         self._farthest = workload in ("farthest", "route")
@@ -118,14 +131,14 @@ class _Probes:
     def __init__(self, problem: Problem) -> None:
         stops, count = problem.stops, problem.districts
         self._size = min(stops, _MAX_PROBES, max(_MAX_PROBE_PAIRS // stops, 16))
-        places, nearest = np.arange(stops) + 1, np.full(stops, np.inf)
+        places, nearest = problem.city.travel.stops, np.full(stops, np.inf)
         chosen, rows = [], []
         stop, self.spread = int(problem.haul.argmax()), 0.0
         for k in range(self._size):
             if k == count:
                 self.spread = float(nearest[stop])  # of count + 1 stops, two share a district
             chosen.append(stop)
-            rows.append(problem.travel.apart(stop + 1, places))
+            rows.append(problem.city.travel.apart(places[stop], places))
             nearest = np.minimum(nearest, rows[-1])
             nearest[stop] = -1
             stop = int(nearest.argmax())
@@ -138,7 +151,7 @@ class _Probes:
         """The most work, in rising order, for the districts of probes that cannot share one."""
         problem, within = self._problem, self._times <= diameter / _SAFETY
         haul = np.max(np.broadcast_to(problem.haul, within.shape), axis=1, where=within, initial=0)
-        loads = np.einsum("ij,j->i", within, problem.demand.service) + haul
+        loads = np.einsum("ij,j->i", within, problem.service) + haul
         if problem.parameters.workload == "route":
             loads += np.inf  # a tour can be long within a small distance
         free, kept = np.ones(self._size, bool), []

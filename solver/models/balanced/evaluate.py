@@ -1,162 +1,155 @@
 """The plain evaluator. Every reported figure of a balanced plan comes from here."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, groups
-from solver.geography.graphs import count_pieces
-from solver.metrics import BalancedDistrict, BalancedMetrics
-from solver.models.balanced.checks import TOLERANCE
-from solver.models.balanced.demand import demand_of_customers
+from solver.arrays import Floats, Ints
+from solver.city.audit import Audit
+from solver.city.districting import Districting
+from solver.city.fleet import Postings
+from solver.city.limits import TOLERANCE
+from solver.models.balanced.metrics import BalancedDistrict, BalancedMetrics
 from solver.models.balanced.problem import Problem
-from solver.result import Violation
+from solver.plan import Violation
+from solver.routing.figures import van_figures
+from solver.routing.workdays import Workdays
+
+_BLOCK = 256  # rows of a matrix that are made at once
 
 
-class Figures(NamedTuple):
-    """One value for each district."""
+class Figures:
+    """The arrays have a value for each district. Only `workload: "route"` needs the `days`."""
 
-    customers: Ints
-    stops: Ints
-    service: Floats
-    pickups: Floats
-    deliveries: Floats
-    haul: Floats
-    diameter: Floats
-    pieces: Ints
-    route: Floats
+    def __init__(
+        self, problem: Problem, districting: Districting, days: Workdays | None = None
+    ) -> None:
+        self.districting, self._problem, self._days = districting, problem, days
+        self._service = problem.city.demand.service(districting.labels)
+        self.service = districting.mean(self._service)
+        if problem.parameters.workload == "route":
+            assert days is not None
+            self.haul = days.mean(days.minutes) - self.service
+        else:
+            pairs = zip(districting.stops, districting.postings.depots, strict=True)
+            self.haul = np.array([_line_haul(problem, *pair) for pair in pairs])
+        self.workload = self.service + self.haul
+        # As it would be for a van with the mean shift.
+        self.relative = self.workload / problem.city.fleet.shares[districting.postings.vans]
+        self.diameter = districting.diameters
+        self.objective = problem.objective(float(self.relative.max()), float(self.diameter.max()))
+        self.audit = Audit(districting)
+
+    @classmethod
+    def of_stops(cls, problem: Problem, labels: Ints) -> "Figures":
+        """For one label a stop, with one depot and one kind of van."""
+        city, count = problem.city, problem.districts
+        postings = Postings.alike(count)
+        of_customer = labels[city.instance.stops.of_customer]
+        return cls(problem, Districting(city, [""] * count, of_customer, labels, [], postings))
+
+    @cached_property
+    def pieces(self) -> Ints:
+        return self.districting.pieces(self._problem.zoning.neighbours)
 
     @property
-    def workload(self) -> Floats:
-        return self.service + self.haul
+    def imbalance(self) -> Floats:
+        return self.districting.off_fair_share(self.workload)
+
+    @property
+    def dispersion(self) -> float:
+        return float(np.abs(self.relative - self._mean).sum())
+
+    def violations(self) -> Iterator[Violation]:
+        asked, audit = self._problem.parameters, self.audit
+        if asked.contiguous:
+            yield from audit.in_pieces(self.pieces)
+        yield from audit.uneven("max_imbalance", asked.max_imbalance, self.imbalance, "workload")
+        yield from audit.violations()
+        shifts = [van.shift for van in self.districting.vans]
+        yield from audit.above(shifts, self._longest_workload, "works {:.1f} minutes")
+
+    def metrics(self, lower_bound: float, feasible: bool) -> BalancedMetrics:
+        days, value, instance = self._days, self.objective, self._problem.city.instance
+        assert days is not None
+        route = days.mean(days.minutes)
+        if abs(lower_bound - value) < 1e-6:  # a search's own sums differ in the last digits
+            lower_bound = value
+        return BalancedMetrics(
+            objective=value,
+            lower_bound=lower_bound,
+            gap=(1 - lower_bound / value if value else 0) if feasible else None,
+            districts=len(route),
+            customers=len(instance.ids),
+            stops=self._problem.stops,
+            max_workload_minutes=self.workload.max(),
+            mean_workload_minutes=self.workload.mean(),
+            min_workload_minutes=self.workload.min(),
+            imbalance=self.imbalance.max(),
+            workload_dispersion_minutes=self.dispersion,
+            max_diameter_minutes=self.diameter.max(),
+            mean_diameter_minutes=self.diameter.mean(),
+            max_route_minutes=route.max(),
+            mean_route_minutes=route.mean(),
+            route_imbalance=self.districting.off_fair_share(route).max(),
+            max_pickups=self.districting.mean(instance.pickups).max(),
+            max_deliveries=self.districting.mean(instance.deliveries).max(),
+            usual_workload_minutes=self._problem.usual_workload,
+            usual_diameter_minutes=self._problem.usual_diameter,
+            longest_day_minutes=days.minutes.max(),
+            driving_minutes=days.mean(days.driving).sum(),
+        )
+
+    def rows(self) -> list[BalancedDistrict]:
+        days, districting, instance = self._days, self.districting, self._problem.city.instance
+        assert days is not None
+        customers = np.bincount(districting.labels, minlength=districting.count)
+        deliveries, pickups = map(districting.mean, (instance.deliveries, instance.pickups))
+        route = days.mean(days.minutes)
+        return [
+            BalancedDistrict(
+                district=districting.names[k],
+                customers=customers[k],
+                stops=len(districting.stops[k]),
+                deliveries=deliveries[k],
+                pickups=pickups[k],
+                service_minutes=self.service[k],
+                line_haul_minutes=self.haul[k],
+                workload_minutes=self.workload[k],
+                route_minutes=route[k],
+                diameter_minutes=self.diameter[k],
+                pieces=self.pieces[k],
+                **van,
+            )
+            for k, van in enumerate(van_figures(districting, self.audit, days))
+        ]
+
+    @property
+    def _mean(self) -> float:
+        shares = self._problem.city.fleet.shares[self.districting.postings.vans]
+        return float(self.workload.sum() / shares.sum())
+
+    @property
+    def _longest_workload(self) -> Floats:
+        """Over the days that the shift holds for."""
+        if not self._problem.city.demand.every_day:
+            return self.workload
+        if self._problem.parameters.workload == "route" and self._days:
+            return self._days.minutes.max(axis=1)
+        return self.districting.daily(self._service).max(axis=1) + self.haul
 
 
-def measure(problem: Problem, labels: Ints, route_minutes: Floats | None = None) -> Figures:
-    """For one label a customer. A user's plan may split a stop, or leave a district empty."""
-    count, instance = problem.districts, problem.instance
-    visits = np.unique(labels * problem.stops + instance.stops.of_customer)
-    district, stop = np.divmod(visits, problem.stops)
-    members = [stop[own] for own in groups(district, count)]
-    service, pickups, deliveries = (
-        np.bincount(labels, column, count).astype(float)
-        for column in demand_of_customers(instance, problem.parameters)
-    )
-    route = np.zeros(count) if route_minutes is None else route_minutes
-    if problem.parameters.workload == "route":
-        haul = route - service
-    else:
-        haul = np.array([_line_haul(problem, own) if len(own) else 0.0 for own in members])
-    return Figures(
-        customers=np.bincount(labels, minlength=count),
-        stops=np.bincount(district, minlength=count),
-        service=service,
-        pickups=pickups,
-        deliveries=deliveries,
-        haul=haul,
-        diameter=np.array(
-            [problem.travel.diameter(own + 1) if len(own) else 0.0 for own in members]
-        ),
-        pieces=count_pieces(problem.neighbours, district, stop, count),
-        route=route,
-    )
-
-
-def measure_stops(problem: Problem, labels: Ints) -> Figures:
-    """For one label a stop, without routes."""
-    return measure(problem, labels[problem.instance.stops.of_customer])
-
-
-def _line_haul(problem: Problem, stops: Ints) -> float:
-    haul = problem.haul[stops]
+def _line_haul(problem: Problem, stops: Ints, depot: int) -> float:
+    travel = problem.city.travel
+    if not len(stops):
+        return 0.0
+    haul = travel.hauls[stops, depot]
     if problem.parameters.workload == "farthest":
         return float(haul.max())
     if problem.parameters.workload == "centroid":
-        blocks = np.array_split(stops + 1, 1 + len(stops) // 256)
-        sums = np.concatenate(
-            [problem.travel.apart(block[:, None], stops + 1).sum(axis=1) for block in blocks]
-        )
+        places = travel.stops[stops]
+        blocks = np.array_split(places, 1 + len(places) // _BLOCK)
+        sums = np.concatenate([travel.apart(own[:, None], places).sum(axis=1) for own in blocks])
         haul = haul[sums <= sums.min() * (1 + TOLERANCE)]
     return float(haul.min())
-
-
-def deviation(values: Floats) -> Floats:
-    """How far each value is from the mean, as a share of it."""
-    mean = values.mean()
-    return np.abs(values / mean - 1) if mean else np.zeros_like(values)
-
-
-def objective(problem: Problem, figures: Figures) -> float:
-    return problem.objective(float(figures.workload.max()), float(figures.diameter.max()))
-
-
-def metrics(
-    problem: Problem, figures: Figures, lower_bound: float, feasible: bool
-) -> BalancedMetrics:
-    workload, value = figures.workload, objective(problem, figures)
-    if abs(lower_bound - value) < 1e-6:  # a search's own sums differ in the last digits
-        lower_bound = value
-    return BalancedMetrics(
-        objective=value,
-        lower_bound=lower_bound,
-        gap=(1 - lower_bound / value if value else 0) if feasible else None,
-        districts=len(workload),
-        customers=len(problem.instance.ids),
-        stops=problem.stops,
-        max_workload_minutes=workload.max(),
-        mean_workload_minutes=workload.mean(),
-        min_workload_minutes=workload.min(),
-        imbalance=deviation(workload).max(),
-        workload_dispersion_minutes=np.abs(workload - workload.mean()).sum(),
-        max_diameter_minutes=figures.diameter.max(),
-        mean_diameter_minutes=figures.diameter.mean(),
-        max_route_minutes=figures.route.max(),
-        mean_route_minutes=figures.route.mean(),
-        route_imbalance=deviation(figures.route).max(),
-        max_pickups=figures.pickups.max(),
-        max_deliveries=figures.deliveries.max(),
-        usual_workload_minutes=problem.usual_workload,
-        usual_diameter_minutes=problem.usual_diameter,
-    )
-
-
-def rows(figures: Figures, names: list[str]) -> list[BalancedDistrict]:
-    workload = figures.workload
-    return [
-        BalancedDistrict(
-            district=name,
-            customers=figures.customers[k],
-            stops=figures.stops[k],
-            deliveries=figures.deliveries[k],
-            pickups=figures.pickups[k],
-            service_minutes=figures.service[k],
-            line_haul_minutes=figures.haul[k],
-            workload_minutes=workload[k],
-            route_minutes=figures.route[k],
-            diameter_minutes=figures.diameter[k],
-            pieces=figures.pieces[k],
-        )
-        for k, name in enumerate(names)
-    ]
-
-
-def violations(problem: Problem, figures: Figures, names: list[str]) -> Iterator[Violation]:
-    asked, workload = problem.parameters, figures.workload
-    limits: list[tuple[str, float | None, Floats | Ints, str]] = [
-        ("contiguous", 1 if asked.contiguous else None, figures.pieces, "is in {:g} pieces"),
-        (
-            "max_imbalance",
-            asked.max_imbalance,
-            deviation(workload),
-            "is {:.1%} off the mean workload",
-        ),
-        ("max_pickups", asked.max_pickups, figures.pickups, "has {:g} pickups"),
-        ("max_deliveries", asked.max_deliveries, figures.deliveries, "has {:g} deliveries"),
-        ("max_workload_minutes", asked.max_workload_minutes, workload, "works {:.1f} minutes"),
-    ]
-    for limit, allowed, values, words in limits:
-        if allowed is None:
-            continue
-        for k in np.flatnonzero(values > allowed + TOLERANCE * max(allowed, 1)):
-            message = f"District {names[k]} {words.format(values[k])}; {limit} allows {allowed:g}."
-            yield Violation.of(limit, names[k], values[k], allowed, message)

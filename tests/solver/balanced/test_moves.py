@@ -7,18 +7,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solver import BalancedParameters, read_instance
+from solver.city.city import City
 from solver.kernels import new_rng
-from solver.models.balanced import evaluate
-from solver.models.balanced.anneal import count_border
-from solver.models.balanced.auto.bisection import bisect
-from solver.models.balanced.auto.coarsening import coarsen, subgraph
 from solver.models.balanced.auto.designer import Designer
-from solver.models.balanced.contiguity import cut_off
-from solver.models.balanced.graph import build_graph, link_ends
-from solver.models.balanced.moves import commit, try_move, undo
+from solver.models.balanced.evaluate import Figures
+from solver.models.balanced.graph import build_graph
 from solver.models.balanced.problem import Problem
-from solver.models.balanced.score import score
-from solver.models.balanced.state import new_state, recount
+from solver.partition.bisection import bisect
+from solver.partition.coarsening import coarsen, subgraph
+from solver.partition.contiguity import cut_off
+from solver.partition.even.moves import commit, try_move, undo
+from solver.partition.even.score import score
+from solver.partition.even.state import new_state, recount
+from solver.partition.graph import border_of, link_ends
 from tests.support.towns import scattered
 
 SEEDS = st.integers(0, 10**6)
@@ -27,7 +28,8 @@ HAULS = st.sampled_from(["farthest", "closest", "centroid"])
 
 def prepared(seed, stops=40, districts=4, matrix=False, **parameters):
     instance = read_instance(scattered(stops, seed, matrix=matrix))
-    problem = Problem.of(instance, BalancedParameters(districts=districts, **parameters))
+    asked = BalancedParameters(districts=districts, **parameters)
+    problem = Problem.of(City(instance, asked), asked)
     return problem, build_graph(problem)
 
 
@@ -41,16 +43,20 @@ def wander(state, random, moves=25):
 
 @given(SEEDS, HAULS, st.booleans())
 def test_moves_keep_the_evaluators_figures_and_can_be_undone(seed, workload, matrix):
-    problem, graph = prepared(seed, matrix=matrix, workload=workload)
+    problem, graph = prepared(
+        seed, matrix=matrix, workload=workload, max_pickups=5, max_deliveries=15
+    )
     state = new_state(graph, bisect(graph, 4, False, new_rng(seed)))
     labels, districts = state.labels.copy(), state.districts.copy()
     wander(state, np.random.default_rng(seed))
-    figures = evaluate.measure_stops(problem, state.labels)
-    for name in ("service", "pickups", "deliveries", "haul", "diameter"):
+    figures = Figures.of_stops(problem, state.labels)
+    for name in ("service", "haul", "diameter"):
         assert state.districts[name] == pytest.approx(getattr(figures, name), rel=1e-5)
+    for totals, name in zip(state.totals.T, ("pickups", "deliveries"), strict=True):
+        assert totals == pytest.approx(figures.audit.totals[name].mean)
     outside, objective, _ = score(graph.rules, state.districts)
-    assert objective == pytest.approx(evaluate.objective(problem, figures), rel=1e-5)
-    assert (outside > 0) == (evaluate.deviation(figures.workload).max() > 0.1)
+    assert objective == pytest.approx(figures.objective, rel=1e-5)
+    assert (outside > 0) == any(each.limit != "contiguous" for each in figures.violations())
     undo(state, 0)
     assert np.array_equal(state.labels, labels) and np.array_equal(state.districts, districts)
 
@@ -70,7 +76,7 @@ def test_soft_diameters_match_a_recount(seed, softness):
 def test_cut_off_agrees_with_networkx(seed):
     problem, graph = prepared(seed)
     state = new_state(graph, bisect(graph, 4, True, new_rng(seed)))
-    whole = networkx.Graph(problem.neighbours.tolist())
+    whole = networkx.Graph(problem.zoning.neighbours.tolist())
     for node in range(problem.stops):
         rest = set(np.flatnonzero(state.labels == state.labels[node]).tolist()) - {node}
         pieces = networkx.connected_components(whole.subgraph(rest))
@@ -81,19 +87,20 @@ def test_cut_off_agrees_with_networkx(seed):
 def test_bisection_gives_every_district_one_piece(seed, districts, along_tree):
     problem, graph = prepared(seed, districts=districts)
     labels = bisect(graph, districts, along_tree, new_rng(seed))
-    assert evaluate.measure_stops(problem, labels).pieces.tolist() == [1] * districts
+    assert Figures.of_stops(problem, labels).pieces.tolist() == [1] * districts
 
 
 def test_coarsening_keeps_the_totals_and_the_borders():
-    _, graph = prepared(0, stops=500)
+    _, graph = prepared(0, stops=500, max_pickups=500)
     labels = bisect(graph, 4, False, new_rng(0))
     fine, levels = new_state(graph, labels), coarsen(graph, 4, labels, new_rng(0))
     assert len(levels[-1].graph.nodes) < 200
     for level in levels[1:]:
         labels = level.coarse_labels(labels)
         coarse = new_state(level.graph, labels)
-        assert count_border(coarse) == count_border(fine)
-        for name in ("service", "pickups", "haul"):
+        assert border_of(level.graph, labels) == border_of(graph, fine.labels)
+        assert coarse.totals == pytest.approx(fine.totals)
+        for name in ("service", "haul"):
             assert coarse.districts[name] == pytest.approx(fine.districts[name])
 
 
@@ -101,7 +108,9 @@ def test_a_subgraph_has_the_links_among_its_nodes():
     problem, graph = prepared(0)
     nodes = np.arange(0, 40, 2)
     found = nodes[np.column_stack(link_ends(subgraph(graph, nodes)))]
-    expected = networkx.Graph(problem.neighbours.tolist()).subgraph(nodes.tolist()).to_directed()
+    expected = (
+        networkx.Graph(problem.zoning.neighbours.tolist()).subgraph(nodes.tolist()).to_directed()
+    )
     assert set(map(tuple, found.tolist())) == set(expected.edges)
 
 
@@ -112,6 +121,6 @@ def test_a_patch_gives_the_figures_of_the_whole_plan_and_is_void_once_its_region
     patch = designer.redesign(draft, 2, 4, 100, new_rng(1))
     patched = patch.applied_to(draft)
     whole = new_state(graph, patched.labels)
-    assert patched.border == count_border(whole)
+    assert patched.border == border_of(graph, whole.labels)
     assert patched.districts["diameter"] == pytest.approx(whole.districts["diameter"])
     assert patch.applied_to(patched) is None

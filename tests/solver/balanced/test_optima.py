@@ -8,12 +8,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver import BalancedParameters, InputError, read_instance
+from solver.city.city import City
+from solver.city.districting import Design
+from solver.city.fleet import Postings
 from solver.generate.thesis import generate
-from solver.models.balanced import evaluate
 from solver.models.balanced.bound import lower_bounds
+from solver.models.balanced.evaluate import Figures
 from solver.models.balanced.exact import search
 from solver.models.balanced.problem import Problem
-from solver.run import Found
+from solver.models.interface import Found
 from tests.support.towns import scattered, solve, town
 
 CASES = st.fixed_dictionaries(
@@ -32,10 +35,10 @@ def optimum(problem):
     found, count = [], problem.districts
     for labels in product(range(count), repeat=problem.stops):
         if list(dict.fromkeys(labels)) == list(range(count)):
-            figures = evaluate.measure_stops(problem, np.array(labels))
-            if not any(evaluate.violations(problem, figures, [""] * count)):
+            figures = Figures.of_stops(problem, np.array(labels))
+            if not any(figures.violations()):
                 dispersion = np.abs(figures.workload - figures.workload.mean()).sum()
-                found.append((round(evaluate.objective(problem, figures), 9), dispersion))
+                found.append((round(figures.objective, 9), dispersion))
     return min(found, default=None)
 
 
@@ -43,10 +46,12 @@ def optimum(problem):
 @given(st.integers(0, 10**6), st.booleans(), CASES)
 def test_the_bound_and_exact_agree_with_brute_force(seed, matrix, parameters):
     instance = read_instance(scattered(7, seed, matrix=matrix))
-    problem = Problem.of(instance, BalancedParameters(**parameters))
+    asked = BalancedParameters(**parameters)
+    problem = Problem.of(City(instance, asked), asked)
     best = optimum(problem)
     # With no plan to beat, the program has to find the optimum by itself.
-    unhelpful = Found(np.inf, False, np.minimum(np.arange(7), problem.districts - 1))
+    labels = np.minimum(np.arange(7), problem.districts - 1)
+    unhelpful = Found(np.inf, False, Design(labels, Postings.alike(problem.districts)))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(search, "auto", lambda *_: iter([unhelpful._replace(objective=9)]))
         result = solve(instance, method="exact", **parameters).result

@@ -6,7 +6,7 @@ import pytest
 from solver import read_instance
 from solver.generate.city import demo_city
 from solver.generate.thesis import Family, generate
-from solver.parameters import LocalSearch, SeedMethod
+from solver.models.balanced.parameters import LocalSearch, SeedMethod
 from tests.support.towns import assert_valid_map, scattered, solve, street, town
 
 CITY = read_instance(demo_city(240))
