@@ -6,13 +6,14 @@ import numpy as np
 import shapely
 
 from solver.arrays import Floats
-from solver.city.anchors import anchors_of
-from solver.city.today import Given
+from solver.city.city import City
+from solver.city.today import Today
+from solver.city.units import hexagon_units
 from solver.errors import not_available, refuse_field
 from solver.geography.hexagons import AREA, axial, keys
 from solver.geography.projection import Frame
 from solver.instance import Instance
-from solver.parameters import OnTimeParameters
+from solver.models.on_time.parameters import OnTimeParameters
 
 MAX_HEXAGONS = 1_000_000  # in the box around the customers
 MAX_ROUTE_CUSTOMERS = 2000
@@ -23,10 +24,9 @@ _HEXAGONS_PER_DISTRICT = 60  # for auto, counted where the orders are
 _SIZE_STEP = 0.85
 
 
-def check_on_time(
-    instance: Instance, parameters: OnTimeParameters, given: Given | None
-) -> OnTimeParameters:
+def check(city: City, parameters: OnTimeParameters) -> OnTimeParameters:
     """Returns the parameters with `hexagon_km` filled in."""
+    instance, given = city.instance, city.today
     count = parameters.district_count
     if not instance.deliveries.any():
         refuse_field(
@@ -59,13 +59,13 @@ def check_on_time(
             "Grouping in the on-time model",
             "Pin the customers, or use the balanced model.",
         )
-    if given:
+    if anchors := city.anchors(count):
         hexagon = np.unique(keys(axial(xy, side)), return_inverse=True)[1]
-        anchors_of(instance, parameters, given).ties(instance, hexagon, f"a hexagon of {side:g} km")
+        anchors.ties(instance, hexagon_units(instance, hexagon, side))
     return parameters.model_copy(update={"hexagon_km": side})
 
 
-def _check_route_sizes(instance: Instance, count: int, given: Given | None) -> None:
+def _check_route_sizes(instance: Instance, count: int, given: Today | None) -> None:
     sizes = {"districts": (np.bincount(instance.day).max() / count, "Use more districts")}
     if given:  # it is routed too, to be compared with
         vans = np.unique(given.labels * instance.day_count + instance.day, return_counts=True)[1]

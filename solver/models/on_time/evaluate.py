@@ -12,9 +12,9 @@ from solver.arrays import Floats, Ints
 from solver.errors import Notice
 from solver.geography.projection import Frame
 from solver.instance import Instance
-from solver.metrics import DayOfDistrict, OnTimeDay, OnTimeDistrict, OnTimeMetrics
-from solver.parameters import OnTimeParameters
-from solver.result import Outcome, Plan, Violation
+from solver.models.on_time.metrics import DayOfDistrict, OnTimeDay, OnTimeDistrict, OnTimeMetrics
+from solver.models.on_time.parameters import OnTimeParameters
+from solver.plan import Outcome, Plan, Violation
 
 RESAMPLED_DAYS = 10
 
@@ -82,7 +82,9 @@ def score(instance: Instance, parameters: OnTimeParameters, plan: Plan, days: li
         days=len(days),
     )
     violations = list(_violations(parameters, districts, shapes))
-    return Outcome(plan, metrics, districts, violations, _short_of_target(parameters, share), rows)
+    return Outcome(
+        plan, metrics, districts, violations, _short_of_target(parameters, share), {"days": rows}
+    )
 
 
 def _day(label: str | None, names: list[str], orders: Floats, punctual: Floats) -> OnTimeDay:

@@ -4,21 +4,18 @@ import dataclasses
 from collections.abc import Iterator
 
 from solver.arrays import Ints, groups
-from solver.city.anchors import anchors_of
-from solver.city.today import Given
+from solver.city.city import City
 from solver.errors import Notice
-from solver.generate.city import demo_city
 from solver.geography.hexagons import Honeycomb
 from solver.geography.polygons import geographic_order
-from solver.instance import Instance
+from solver.models.interface import Found
 from solver.models.on_time.auto.search import OnTimeSearch
 from solver.models.on_time.evaluate import Day, resampled_days, score
 from solver.models.on_time.otlmdp.search import Otlmdp
+from solver.models.on_time.parameters import OnTimeParameters
 from solver.models.on_time.router import OnTimeRouter
-from solver.parameters import OnTimeParameters
-from solver.reading.files import read_instance
-from solver.result import Outcome, Plan, Route
-from solver.run import Found, Run
+from solver.plan import Outcome, Plan, Route
+from solver.run import Run
 
 # What routing costs on a usual core, so that time can be kept for it.
 _SECONDS_PER_ROUTE = 5e-4
@@ -35,17 +32,12 @@ _NO_BARRIERS = Notice(
 class OnTimeModel:
     _honeycomb: Honeycomb
 
-    def __init__(
-        self, instance: Instance, parameters: OnTimeParameters, given: Given | None, run: Run
-    ) -> None:
-        self._instance, self._parameters, self._given, self._run = instance, parameters, given, run
-        self._router, self._scoring = (
-            OnTimeRouter(instance, parameters),
-            parameters.method == "evaluate",
-        )
-        self._anchors = (
-            anchors_of(instance, parameters, given) if given and not self._scoring else None
-        )
+    def __init__(self, city: City, parameters: OnTimeParameters, run: Run) -> None:
+        self._city, self._parameters, self._run = city, parameters, run
+        self._instance = instance = city.instance
+        self._router = OnTimeRouter(city, parameters)
+        self._scoring = parameters.method == "evaluate"
+        self._anchors = None if self._scoring else city.anchors(parameters.district_count)
         labels: list[str | None] = [*instance.days] or [None]
         self._days = list(map(Day, labels, groups(instance.day, instance.day_count)))
         if parameters.daily_orders is not None:
@@ -55,10 +47,11 @@ class OnTimeModel:
         seconds = (parameters.time_limit_seconds or 0.1) * _ROUTING_SHARE
         self._iterations = min(int(seconds / self._iteration_seconds), _MAX_ITERATIONS)
 
-    def search(self) -> Iterator[Found]:
+    def plans(self) -> Iterator[Found]:
         run, asked = self._run, self._parameters
-        if self._given and self._scoring:
-            outcome = self._scored(self._given, thorough=True)
+        if self._scoring and (today := self._city.today):
+            plan = Plan(today.names, today.labels, self._city.todays_shapes, [])
+            outcome = self._scored(plan, thorough=True)
             yield Found(outcome.metrics.objective, not outcome.violations, outcome)
             return
         routes = _SECONDS_PER_ROUTE * len(self._days) * asked.district_count
@@ -82,12 +75,10 @@ class OnTimeModel:
         else:
             labels = geographic_order(honeycomb.centres, found.plan, count)[found.plan]
             names = [str(k + 1) for k in range(count)]
-        designed = Given(
-            names, labels[honeycomb.holding(self._instance.lonlat)], honeycomb.shapes(labels, count)
-        )
-        return self._scored(designed, thorough=final)
+        of_customer = labels[honeycomb.holding(self._instance.lonlat)]
+        return self._scored(Plan(names, of_customer, honeycomb.shapes(labels, count), []), final)
 
-    def _scored(self, given: Given, thorough: bool) -> Outcome:
+    def _scored(self, given: Plan, thorough: bool) -> Outcome:
         def route(job: tuple[int, str | None, Ints]) -> Route:
             district, day, customers = job
             order = self._router.best_order(
@@ -103,24 +94,12 @@ class OnTimeModel:
         ]
         jobs.sort(key=lambda job: job[0])
         routes = list(self._run.map(route, jobs) if thorough else map(route, jobs))
-        plan = Plan(given.names, given.labels, given.drawn(self._instance), routes)
+        plan = dataclasses.replace(given, routes=routes)
         crossed = bool(self._instance.barriers) and not self._scoring
         outcome = score(self._instance, self._parameters, plan, self._days)
-        placed = self._given.warnings if self._given else []
         broken = self._anchors.violations(plan.labels) if self._anchors else []
         return dataclasses.replace(
             outcome,
-            warnings=placed + outcome.warnings + [_NO_BARRIERS] * crossed,
+            warnings=outcome.warnings + [_NO_BARRIERS] * crossed,
             violations=[*outcome.violations, *broken],
         )
-
-
-prepare = OnTimeModel
-
-
-def rehearsals() -> Iterator[tuple[Instance, OnTimeParameters]]:
-    """Small jobs that between them call every kernel."""
-    instance = read_instance(demo_city(customers=80))
-    asked = OnTimeParameters(districts=2, deadline_minutes=120, hexagon_km=0.5, max_iterations=3)
-    yield instance, asked
-    yield instance, asked.model_copy(update={"method": "otlmdp"})

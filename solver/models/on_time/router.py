@@ -5,13 +5,13 @@ import dataclasses
 import numpy as np
 
 from solver.arrays import Ints, Records
-from solver.instance import Instance
-from solver.kernels import Rng, lean, new_rng
+from solver.city import city
+from solver.kernels import NEVER, Rng, lean, new_rng
 from solver.models.on_time.orienteering import append_late, build, improve
+from solver.models.on_time.parameters import OnTimeParameters
 from solver.models.on_time.path import SITE, VAN, VISIT, City, Path
-from solver.parameters import OnTimeParameters
-from solver.result import Route
-from solver.routing.router import NEVER, Router
+from solver.plan import Route
+from solver.routing.router import Router
 
 _NO_MATRIX = np.zeros((0, 0))
 _MAX_EXACT_TABLE = 300
@@ -21,13 +21,14 @@ _TOLERANCE = 1e-9
 
 
 class OnTimeRouter:
-    def __init__(self, instance: Instance, parameters: OnTimeParameters) -> None:
-        self._instance, self._router = instance, Router(instance, parameters)
+    def __init__(self, city: city.City, parameters: OnTimeParameters) -> None:
+        self._instance = instance = city.instance
+        self._router = Router(city)
         self.travel = travel = self._router.travel
         places = np.append(0, self._router.places)
         sites = np.zeros(len(places), SITE)
         sites["x"], sites["y"] = travel.xy[places].T
-        sites["service"][1:], sites["orders"][1:] = self._router.service, instance.deliveries
+        sites["service"][1:], sites["orders"][1:] = city.demand.service(), instance.deliveries
         sites["haul"], sites["row"], sites["day"][1:] = (
             travel.minutes(0, places),
             places,

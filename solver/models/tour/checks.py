@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.city.today import Given, district_days
+from solver.city.city import City
 from solver.errors import Fault, refuse, refuse_field
-from solver.instance import Instance
-from solver.parameters import TourParameters
+from solver.models.tour.parameters import TourParameters
 
 TOLERANCE = 1e-7
 # The published search builds lists of 4 sqrt(n) neighbours, and its construction takes n squared.
 MAX_GRASP_VND_CUSTOMERS = 10_000
 
 
-def check_tour(instance: Instance, parameters: TourParameters, given: Given | None) -> None:
+def check(city: City, parameters: TourParameters) -> TourParameters:
+    instance, given = city.instance, city.today
     if parameters.method == "grasp_vnd" and len(instance.ids) > MAX_GRASP_VND_CUSTOMERS:
         message = f"grasp_vnd takes up to {MAX_GRASP_VND_CUSTOMERS:,} customers. Use auto."
         refuse_field("too_large", "method", message)
@@ -23,10 +23,12 @@ def check_tour(instance: Instance, parameters: TourParameters, given: Given | No
         message = f"Each of the {tours} tours needs an iteration. Give {tours} or more."
         refuse_field("invalid_parameters", "max_iterations", message)
     if parameters.vehicle_capacity is not None:
-        refuse("impossible_limits", list(_overloads(instance, parameters.vehicle_capacity, given)))
+        refuse("impossible_limits", list(_overloads(city, parameters.vehicle_capacity)))
+    return parameters
 
 
-def _overloads(instance: Instance, capacity: float, given: Given | None) -> Iterator[Fault]:
+def _overloads(city: City, capacity: float) -> Iterator[Fault]:
+    instance, given = city.instance, city.today
     for k in np.flatnonzero(np.abs(instance.load) > capacity + TOLERANCE):
         message = (
             f"This customer's load is {instance.load[k]:g}, and the van holds {capacity:g}. "
@@ -34,7 +36,7 @@ def _overloads(instance: Instance, capacity: float, given: Given | None) -> Iter
         )
         yield Fault(id=instance.ids[k], field="load", message=message)
     labels = given.labels if given else np.zeros(len(instance.ids), np.int64)
-    for district, day, customers in district_days(instance, labels):
+    for district, day, customers in city.demand.tours(labels):
         total = float(instance.load[customers].sum())
         if abs(total) > capacity + TOLERANCE:
             where = f" of district {given.names[district]}" if given else ""

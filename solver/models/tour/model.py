@@ -2,46 +2,44 @@
 
 import dataclasses
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
-from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Ints
-from solver.city.today import Given, district_days
-from solver.generate.city import demo_city
-from solver.instance import Instance
-from solver.metrics import TourDistrict, TourMetrics
+from solver.city.city import City
+from solver.city.districting import Districting
+from solver.city.fleet import Postings
+from solver.models.interface import Found
 from solver.models.tour.checks import TOLERANCE
+from solver.models.tour.metrics import RouteRow, TourDistrict, TourMetrics
+from solver.models.tour.parameters import TourParameters
 from solver.models.tour.search import TourSearch
-from solver.parameters import TourParameters
-from solver.reading.files import read_instance
-from solver.result import Outcome, Plan, Route, Violation
+from solver.partition.vans import todays_postings
+from solver.plan import Outcome, Route, Violation
 from solver.routing import auto, grasp_vnd
 from solver.routing.network import build_network
 from solver.routing.router import Router, in_order
 from solver.routing.tour import Network
-from solver.run import Found, Run
+from solver.run import Run
 
 _REPORT_SECONDS = 0.02
 _REPORT_SECONDS_PER_CUSTOMER = 5e-6
 
 
-class TourModel:
-    def __init__(
-        self, instance: Instance, parameters: TourParameters, given: Given | None, run: Run
-    ) -> None:
-        self._instance, self._parameters, self._run = instance, parameters, run
-        self._given = given or Given(["1"], np.zeros(len(instance.ids), np.int64))
-        self._router = Router(instance, parameters)
-        self._tours = list(district_days(instance, self._given.labels))
+class Tours:
+    def __init__(self, city: City, parameters: TourParameters, run: Run) -> None:
+        self._instance, self._parameters, self._run = city.instance, parameters, run
+        self._districts = _districts(city)
+        self._depots = self._districts.postings.depots
+        self._router = Router(city)
+        self._tours = list(city.demand.tours(self._districts.labels))
         self._networks, self._nodes = zip(
-            *(self._network(own) for *_, own in self._tours), strict=True
+            *(self._network(own, self._depots[district]) for district, _, own in self._tours),
+            strict=True,
         )
 
-    def search(self) -> Iterator[Found]:
+    def plans(self) -> Iterator[Found]:
         self._run.reserve(_REPORT_SECONDS + _REPORT_SECONDS_PER_CUSTOMER * len(self._instance.ids))
-        assert self._shapes  # drawn now, so that their time counts
         search = TourSearch(list(self._networks), self._parameters.seed, self._run)
         for k, route in enumerate(self._run.resume.routes if self._run.resume else []):
             nodes = self._nodes[k][np.searchsorted(self._tours[k][2], route.customers)]
@@ -51,10 +49,15 @@ class TourModel:
             yield Found(sum(o.minutes for o in best), not any(o.excess for o in best), best)
 
     def outcome(self, found: Found, final: bool) -> Outcome:
-        names = self._given.names
+        names = self._districts.names
         routes = [
             self._loaded(
-                self._router.route(names[district], day, in_order(own, node, order.customers))
+                self._router.route(
+                    names[district],
+                    day,
+                    in_order(own, node, order.customers),
+                    self._depots[district],
+                )
             )
             for (district, day, own), node, order in zip(
                 self._tours, self._nodes, found.plan, strict=True
@@ -75,10 +78,13 @@ class TourModel:
             routes=len(routes),
             customers=len(self._instance.ids),
         )
-        plan = Plan(names, self._given.labels, self._shapes, routes)
-        return Outcome(plan, metrics, rows, list(self._violations(routes)), self._given.warnings)
+        described = [RouteRow(**route.described(self._instance.ids)) for route in routes]
+        violations = list(self._violations(routes))
+        return Outcome(
+            self._districts.plan(routes), metrics, rows, violations, [], {"routes": described}
+        )
 
-    def _network(self, customers: Ints) -> tuple[Network, Ints]:
+    def _network(self, customers: Ints, depot: int) -> tuple[Network, Ints]:
         """And each customer's node, less one. With no capacity, a stop is one node."""
         places, capacity = self._router.places[customers], self._parameters.vehicle_capacity
         load: np.ndarray | None = self._instance.load[customers]
@@ -89,7 +95,7 @@ class TourModel:
             node = np.arange(len(places))
         published = self._parameters.method == "grasp_vnd"
         neighbours = grasp_vnd.neighbours(len(places)) if published else auto.NEIGHBOURS
-        return build_network(self._router.travel, places, neighbours, load, capacity), node
+        return build_network(self._router.travel, places, neighbours, load, capacity, depot), node
 
     def _loaded(self, route: Route) -> Route:
         """The van starts with as little as it can."""
@@ -107,9 +113,16 @@ class TourModel:
                 )
                 yield Violation.of("vehicle_capacity", route.district, needed, capacity, message)
 
-    @cached_property
-    def _shapes(self) -> list[BaseGeometry]:
-        return self._given.drawn(self._instance)
+
+def _districts(city: City) -> Districting:
+    """Today's plan, or else one district. Each has the depot that it names, or else the nearest."""
+    if city.today is None:
+        tiles = np.zeros(len(city.tiles.sites), np.int64)
+        nearest = (city.travel.hauls + city.travel.returns).min(axis=0).argmin(keepdims=True)
+        postings = Postings.alike(1)._replace(depots=nearest)
+        shapes = city.tiles.draw(tiles, 1)
+        return Districting(city, ["1"], tiles[city.tile_of_customer], tiles, shapes, postings)
+    return Districting.of_today(city, todays_postings(city))
 
 
 def _load_range(route: Route) -> float:
@@ -126,13 +139,3 @@ def _row(name: str, routes: list[Route]) -> TourDistrict:
         route_minutes=max((route.minutes for route in routes), default=0),
         load_range=max(map(_load_range, routes), default=0),
     )
-
-
-prepare = TourModel
-
-
-def rehearsals() -> Iterator[tuple[Instance, TourParameters]]:
-    """Small jobs that between them call every kernel."""
-    instance = read_instance(demo_city(customers=12))
-    yield instance, TourParameters(max_iterations=1)
-    yield instance, TourParameters(max_iterations=1, method="grasp_vnd")

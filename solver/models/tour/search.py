@@ -8,7 +8,7 @@ from itertools import count, product
 import numpy as np
 
 from solver.arrays import Ints
-from solver.kernels import Rng, new_rng
+from solver.kernels import NEVER, Rng, new_rng
 from solver.routing import breeding, grasp_vnd
 from solver.routing.auto import cool
 from solver.routing.network import along_curve
@@ -56,7 +56,7 @@ class TourSearch:
             self._offer(k, order)
             yield
         # The last step is quick, and is made even when the time is up, unless the tour is huge.
-        halt = np.zeros(1, np.uint8) if self._sizes @ self._sizes < 4e6 else run.halt
+        halt = NEVER if self._sizes @ self._sizes < 4e6 else run.halt
         for k, network in enumerate(self._networks):
             self._offer(k, grasp_vnd.finish(network, self.best[k], halt))
         yield

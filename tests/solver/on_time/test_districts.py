@@ -3,6 +3,7 @@ import pytest
 import shapely
 
 from solver import InputError, OnTimeParameters, check, read_instance
+from solver.city.city import City
 from solver.generate.coast import VOLUMES, coastal_city
 from solver.geography.graphs import pieces
 from solver.geography.hexagons import Honeycomb
@@ -140,7 +141,7 @@ def test_annealing_keeps_the_fleet_true_to_its_labels(matrix, clock_starts):
             districts=4, deadline_minutes=70, clock_starts=clock_starts, max_iterations=9
         ),
     )
-    router = OnTimeRouter(instance, asked)
+    router = OnTimeRouter(City(instance, asked), asked)
     with Run(max_iterations=9) as run:
         search = OnTimeSearch(instance, asked, router, run)
         fleet = search._start(np.ones(1, np.uint64), sweeps=15)

@@ -13,17 +13,19 @@ import numpy as np
 from solver.arrays import Ints, Records
 from solver.city.anchors import Anchors, Ties
 from solver.city.mending import first_labels
+from solver.city.units import hexagon_units
 from solver.geography.hexagons import AREA, OUTSIDE, Honeycomb
 from solver.instance import Instance
 from solver.kernels import Rng, new_rng
+from solver.models.interface import Found
 from solver.models.on_time.auto.anneal import STAGE, anneal, new_workspace
 from solver.models.on_time.auto.fleet import Fleet, Ground, new_fleet
 from solver.models.on_time.auto.start import Starter
 from solver.models.on_time.auto.units import build_units
 from solver.models.on_time.holes import without_holes
+from solver.models.on_time.parameters import OnTimeParameters
 from solver.models.on_time.router import OnTimeRouter
-from solver.parameters import OnTimeParameters
-from solver.run import Found, Run
+from solver.run import Run
 
 _WANTED_DAYS = 110
 _MAX_SITES = 50_000
@@ -65,14 +67,16 @@ class OnTimeSearch:
         sites = sites[np.argsort(np.tile(unit, copies), kind="stable")]
         nothing = np.zeros(len(occupied), np.int64)
         free = Ties(nothing, nothing, nothing > 0, 0)
-        ties = anchors.ties(instance, unit, "a hexagon") if anchors else free
+        ties = (
+            anchors.ties(instance, hexagon_units(instance, unit, self.honeycomb.side))
+            if anchors
+            else free
+        )
         self._today = None
         if anchors:
-            pairs = np.unique(np.sort(units.of_hexagon[self.honeycomb.pairs], axis=1), axis=0)
+            pairs = units.of_hexagon[self.honeycomb.pairs]
             orders = np.bincount(unit, instance.deliveries).astype(float)
-            self._today = first_labels(
-                ties, pairs[pairs[:, 0] != pairs[:, 1]], self._centres, orders, self._count
-            )
+            self._today = first_labels(ties, pairs, self._centres, orders, self._count)
         self._resumed = None
         if run.resume:
             self._resumed = np.zeros(len(occupied), np.int64)

@@ -6,11 +6,11 @@ from solver.arrays import Floats, Ints
 from solver.city.travel import Travel, local_drives
 from solver.geography.hexagons import OUTSIDE
 from solver.kernels import Rng
-from solver.models.balanced.auto.bisection import bisect
-from solver.models.balanced.auto.coarsening import coarsen
-from solver.models.balanced.auto.cooling import Cooling
-from solver.models.balanced.graph import CLOSEST, LINK, NO_LIMIT, NODE, RULES, Graph
 from solver.models.on_time.auto.fleet import Ground
+from solver.partition.bisection import bisect
+from solver.partition.coarsening import coarsen
+from solver.partition.even.cooling import Cooling
+from solver.partition.graph import BOUND, CLOSEST, LINK, NO_LIMIT, NODE, RULES, VAN, Graph
 
 _SWEEPS = 500
 
@@ -31,7 +31,7 @@ class Starter:
         worth = np.minimum(np.median(per_order) * random.uniform(1.3, 5) / per_order, 1) ** 2
         nodes, rules = self._graph.nodes.copy(), self._graph.rules.copy()
         nodes["service"] = np.bincount(self._unit, self._minutes * worth) / self._ground.days + 1e-9
-        rules["usual_workload"] = nodes["service"].sum() / self._count + nodes["haul"].mean()
+        rules["usual_workload"] = nodes["service"].sum() / self._count + self._graph.hauls.mean()
         levels = coarsen(self._graph._replace(nodes=nodes, rules=rules), self._count, None, rng)
         border_weight = 0.05 / np.sqrt(len(nodes) / self._count)
         cooling = Cooling(random.uniform(0.05, 0.4), border_weight, 1, 0.05, self._halt)
@@ -43,10 +43,12 @@ class Starter:
         size, sites = len(ground.hexagons), city.sites[1:]
         nodes = np.zeros(size, NODE)
         nodes["stops"], nodes["row"] = np.diff(ground.first_site), np.arange(size)
-        for name in ("x", "y", "haul"):
+        for name in ("x", "y"):
             nodes[name] = np.bincount(self._unit, sites[name]) / nodes["stops"]
-        span = 2 * float(np.quantile(nodes["haul"], 0.95)) / np.sqrt(self._count) or 1
-        nodes["haul"] *= not city.from_first_stop
+        haul = np.bincount(self._unit, sites["haul"]) / nodes["stops"]
+        span = 2 * float(np.quantile(haul, 0.95)) / np.sqrt(self._count) or 1
+        if city.from_first_stop:
+            haul[:] = 0
 
         own, beyond = (
             np.arange(size).repeat(np.diff(ground.units.first)),
@@ -64,9 +66,18 @@ class Starter:
                 np.ascontiguousarray(np.maximum(between, between.T)),
                 float(between.max()),
             )
-        rules = np.array(
-            [(self._count, CLOSEST, True, 1, 1, span, *[NO_LIMIT] * 4, extent or 1, 0, 0)], RULES
-        )
+        rules = np.zeros(1, RULES)
+        rules["districts"], rules["line_haul"], rules["contiguous"] = self._count, CLOSEST, True
+        rules["balance_weight"], rules["usual_diameter"], rules["extent"] = 1, span, extent or 1
+        rules["max_imbalance"], rules["priority"] = NO_LIMIT, 1
         return Graph(
-            nodes, np.searchsorted(pairs, np.arange(size + 1) * size), links, matrix, rules
+            nodes=nodes,
+            first=np.searchsorted(pairs, np.arange(size + 1) * size),
+            links=links,
+            matrix=matrix,
+            hauls=haul.reshape(-1, 1),
+            amounts=np.zeros((size, 0)),
+            vans=np.array([(self._count, 0, 1, NO_LIMIT, NO_LIMIT)], VAN),
+            bounds=np.zeros((1, 0), BOUND),
+            rules=rules,
         )

@@ -11,12 +11,13 @@ from solver.arrays import Floats, Ints
 from solver.geography.hexagons import AREA, OUTSIDE, Honeycomb
 from solver.instance import Instance
 from solver.kernels import Rng, new_rng
+from solver.models.interface import Found
 from solver.models.on_time.holes import without_holes
 from solver.models.on_time.otlmdp.generation import FREE, HEXAGON, grow, route
 from solver.models.on_time.otlmdp.tessellation import basic_units
+from solver.models.on_time.parameters import OnTimeParameters
 from solver.models.on_time.router import OnTimeRouter
-from solver.parameters import OnTimeParameters
-from solver.run import Found, Run
+from solver.run import Run
 
 _SOLUTIONS = 5  # kappa
 _NEIGHBOURS = 5  # n_s
