@@ -3,8 +3,8 @@
 from app.api.context import Parts
 from app.settings import PREFIX, Settings
 from solver import InputError, Instance, Parameters
+from solver.checks import fewest_districts
 from solver.errors import refuse_field
-from solver.planning.sizing import fewest_possible
 
 
 def within_limits(
@@ -13,8 +13,11 @@ def within_limits(
     """`parameters` are those `asked` for, with their defaults. A default time is cut to the
     limit."""
     districts, matrix = getattr(parameters, "districts", 0), instance.travel_minutes
-    if parameters.model != "tour" and districts == "auto":
-        districts = fewest_possible(instance, parameters)
+    filled: dict[str, float] = {}
+    if districts == "auto":
+        districts = fewest_districts(instance, parameters)
+        most = getattr(parameters, "max_districts", None) or settings.max_districts
+        filled["max_districts"] = min(most, settings.max_districts)
     for field, value, setting in (
         ("districts", districts or 0, "max_districts"),
         ("time_limit_seconds", asked.time_limit_seconds or 0, "max_time_limit_seconds"),
@@ -27,7 +30,7 @@ def within_limits(
             )
             refuse_field("too_large", field, message)
     seconds = min(parameters.time_limit_seconds or 0, settings.max_time_limit_seconds)
-    return parameters.model_copy(update={"time_limit_seconds": seconds})
+    return parameters.model_copy(update=filled | {"time_limit_seconds": seconds})
 
 
 def check_queue(service: Parts, owner: str, jobs: int = 1) -> None:

@@ -2,21 +2,12 @@
 
 from collections import Counter
 
-from solver.city.today import Given
-from solver.metrics import Metrics
+from solver.plan import PlanMetrics
 from solver.result import Comparison, Move
 
 
-def previous_districts(given: Given) -> list[str | None]:
-    """For each customer; None for one that had none."""
-    previous: list[str | None] = [given.names[k] for k in given.labels.tolist()]
-    for k in given.new.tolist():
-        previous[k] = None
-    return previous
-
-
 def compare(
-    previous: list[str | None], assignments: list[str], before: Metrics, after: Metrics
+    previous: list[str | None], assignments: list[str], before: PlanMetrics, after: PlanMetrics
 ) -> Comparison:
     pairs = Counter(
         (old, new) for old, new in zip(previous, assignments, strict=True) if old is not None

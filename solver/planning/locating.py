@@ -7,10 +7,10 @@ import numpy as np
 from solver.arrays import Json
 from solver.errors import Fault, refuse, refuse_field
 from solver.geography.polygons import locate
+from solver.plan import Plan
 from solver.reading.coordinates import as_position
 from solver.reading.placing import off_the_globe
 from solver.reading.values import BadValueError, check_storable
-from solver.result import Plan
 
 
 def locate_features(plan: Plan, document: Any) -> Json:
