@@ -1,19 +1,23 @@
 """Refuses, before any search, parameters that cannot work for an instance."""
 
+import dataclasses
+from typing import Any
+
+from solver.city.city import City
 from solver.city.road_times import check_roads
-from solver.city.today import Given, given_plan
+from solver.city.tiles import tile_of_stops
 from solver.errors import InputError, refuse_field
 from solver.instance import Instance
-from solver.models.balanced.checks import check_balanced
-from solver.models.on_time.checks import check_on_time
-from solver.models.tour.checks import check_tour
-from solver.parameters import DistrictParameters, Parameters
-from solver.planning.sizing import Sized, fewest_possible
-from solver.result import Plan
+from solver.models.catalogue import MODELS, Parameters
+from solver.models.interface import Sizing
+from solver.parameters import DistrictParameters, FleetParameters
+from solver.plan import Plan
 
-_USUAL_SECONDS = {"balanced": 10, "on_time": 60, "tour": 10}
 _USUAL_STOPS = 5000
 _SIZING_FACTOR = 3  # on the usual time limit, since several counts are tried
+_NO_PLAN = {"current_plan": None, "plan_job_id": None, "plan": None}
+_OUR_METHODS = ("auto", "evaluate")
+_NOT_IN_THE_PAPERS = ("stop_minutes", "cross_barriers", "vans", "limits", "balance", "start")
 
 
 def check(instance: Instance, parameters: Parameters, plan: Plan | None = None) -> Parameters:
@@ -21,62 +25,126 @@ def check(instance: Instance, parameters: Parameters, plan: Plan | None = None) 
 
     `plan` is one to start from, as in `solve`.
     """
-    return checked(instance, parameters, given_plan(instance, parameters, plan))
+    return checked(city_of(instance, parameters, plan), parameters)
 
 
-def checked(instance: Instance, parameters: Parameters, given: Given | None) -> Parameters:
+def city_of(instance: Instance, parameters: Parameters, plan: Plan | None = None) -> City:
+    if parameters.method not in _OUR_METHODS and _has_a_unit_for_each_stop(instance):
+        instance = dataclasses.replace(instance, units=None)  # the papers know only points
+    return City(instance, parameters, plan)
+
+
+def checked(city: City, parameters: Parameters) -> Parameters:
+    model = MODELS[parameters.model]
     if parameters.time_limit_seconds is None:
-        scale = max(len(instance.stops.lonlat) / _USUAL_STOPS, 1)
-        scale *= _SIZING_FACTOR if getattr(parameters, "districts", None) == "auto" else 1
-        seconds = min(round(_USUAL_SECONDS[parameters.model] * scale), 3600)
-        parameters = parameters.model_copy(update={"time_limit_seconds": float(seconds)})
-    check_roads(instance, parameters)
-    if parameters.model == "tour":
-        check_tour(instance, parameters, given)
-        return parameters
-    _check_method(parameters, given)
-    if parameters.districts == "auto":
-        _check_sizing(instance, parameters, given)
-        return parameters
-    if given and parameters.districts is None:
-        parameters = parameters.model_copy(update={"districts": len(given.names)})
-    if parameters.model == "on_time":
-        return check_on_time(instance, parameters, given)
-    check_balanced(instance, parameters, given)
-    return parameters
+        seconds = _default_seconds(city, parameters)
+        parameters = parameters.model_copy(update={"time_limit_seconds": seconds})
+    check_roads(city.instance, parameters)
+    _check_published(city, parameters)
+    if isinstance(parameters, DistrictParameters):
+        parameters = parameters.model_copy(update={"districts": _districts(city, parameters)})
+        _check_start(city, parameters)
+        _check_count(city, parameters)
+        if parameters.districts == "auto" and model.sizing:
+            _check_sizing(city, parameters, model.sizing)
+            return parameters
+    filled: Parameters = model.check(city, parameters)
+    return filled
 
 
-def _check_method(parameters: DistrictParameters, given: Given | None) -> None:
-    method, needs_plan = parameters.method, "needs a plan. Give current_plan or plan_job_id."
+def fewest_districts(instance: Instance, parameters: Parameters) -> int:
+    """The count at which `districts: "auto"` begins."""
+    sizing = MODELS[parameters.model].sizing
+    return (
+        sizing.first(City(instance, parameters.model_copy(update=_NO_PLAN)), parameters)
+        if sizing
+        else 1
+    )
+
+
+def _default_seconds(city: City, parameters: Parameters) -> float:
+    model = MODELS[parameters.model]
+    seconds = model.usual_seconds * max(len(city.instance.stops.lonlat) / _USUAL_STOPS, 1)
+    if model.sizing and getattr(parameters, "districts", None) == "auto":
+        seconds *= _SIZING_FACTOR
+    return float(min(round(seconds), 3600))
+
+
+def _has_a_unit_for_each_stop(instance: Instance) -> bool:
+    if instance.units is None:
+        return False
+    return sorted(tile_of_stops(instance)) == list(range(len(instance.units.ids)))
+
+
+def _check_published(city: City, parameters: Parameters) -> None:
+    """A published method, or exact, takes only what its paper has."""
+    if parameters.method in _OUR_METHODS:
+        return
+    fields, cure = type(parameters).model_fields, "Use the method auto."
+    for name in _NOT_IN_THE_PAPERS:
+        if name in fields and getattr(parameters, name) != fields[name].default:
+            refuse_field("invalid_parameters", name, f"{parameters.method} lacks this. {cure}")
+    if city.instance.other_depots:
+        refuse_field("invalid_parameters", "method", f"{parameters.method} has one depot. {cure}")
+    if city.instance.units is not None and isinstance(parameters, DistrictParameters):
+        refuse_field("invalid_parameters", "method", f"{parameters.method} has no units. {cure}")
+
+
+def _districts(city: City, parameters: DistrictParameters) -> int | str:
+    if parameters.districts is not None:
+        return parameters.districts
+    if city.today:
+        return len(city.today.names)
+    if isinstance(parameters, FleetParameters) and parameters.vans:
+        return city.fleet.size
+    if parameters.method == "evaluate":
+        return 1  # it is refused for having no plan
+    refuse_field("invalid_parameters", "districts", "Say how many to design.")
+
+
+def _check_start(city: City, parameters: DistrictParameters) -> None:
+    """Whether the method goes with today's plan, or with having none."""
+    method, today = parameters.method, city.today
+    needs_plan = "needs a plan. Give current_plan, plan_job_id or plan."
     for name in ("max_moved_share", "locked_by", "group_by"):
-        if getattr(parameters, name) is not None:
-            if method != "auto":
-                refuse_field("invalid_parameters", name, "Only the method auto takes this.")
-            if given is None and name != "group_by":
-                refuse_field("invalid_parameters", name, f"This {needs_plan}")
-    if given is None:
+        if getattr(parameters, name) is None:
+            continue
+        if method != "auto":
+            refuse_field("invalid_parameters", name, "Only the method auto takes this.")
+        if today is None and name != "group_by":
+            refuse_field("invalid_parameters", name, f"This {needs_plan}")
+    if today is None:
         if method == "evaluate":
             refuse_field("invalid_parameters", "method", f"evaluate {needs_plan}")
-        if parameters.districts is None:
-            refuse_field("invalid_parameters", "districts", "Say how many to design.")
-    elif method not in ("auto", "evaluate"):
-        refuse_field(
-            "invalid_parameters", "method", f"{method} cannot start from a plan. Use auto."
-        )
-    elif method == "evaluate" and parameters.districts not in (None, len(given.names)):
-        message = f"The plan has {len(given.names)} districts. Leave this out."
+    elif method not in _OUR_METHODS:
+        message = f"{method} cannot start from a plan. Use auto."
+        refuse_field("invalid_parameters", "method", message)
+    elif method == "evaluate" and parameters.districts != len(today.names):
+        message = f"The plan has {len(today.names)} districts. Leave this out."
         refuse_field("invalid_parameters", "districts", message)
 
 
-def _check_sizing(instance: Instance, parameters: Sized, given: Given | None) -> None:
-    """Some likely count must pass the checks of a job."""
-    if parameters.model == "balanced" and parameters.max_workload_minutes is None:
-        refuse_field("invalid_parameters", "districts", "auto needs max_workload_minutes. Add it.")
-    fewest = fewest_possible(instance, parameters)
-    try:
-        checked(instance, parameters.model_copy(update={"districts": fewest}), given)
-    except InputError:
-        other = (
-            max(fewest, len(given.names)) if given else min(4 * fewest, len(instance.stops.lonlat))
+def _check_count(city: City, parameters: DistrictParameters) -> None:
+    count = parameters.districts
+    if not isinstance(count, int):
+        return
+    if count > city.fleet.size:
+        message = f"{count} districts need as many vans, and there are {city.fleet.size}. Add some."
+        refuse_field("impossible_limits", "vans", message)
+    if parameters.method != "evaluate" and (shores := int(city.shores.max()) + 1) > count:
+        message = (
+            f"The barriers cut the customers into {shores} pieces, too many for {count} districts. "
+            f"Ask for {shores} or more, or let districts cross."
         )
-        checked(instance, parameters.model_copy(update={"districts": other}), given)
+        refuse_field("impossible_limits", "cross_barriers", message)
+
+
+def _check_sizing(city: City, parameters: Any, sizing: Sizing[Any]) -> None:
+    """Some likely count must pass the checks of a job."""
+    most = city.most_districts(parameters.max_districts)
+    first = min(sizing.first(city, parameters), most)
+    try:
+        checked(city, parameters.model_copy(update={"districts": first}))
+    except InputError:
+        other = max(first, len(city.today.names)) if city.today else 4 * first
+        checked(city, parameters.model_copy(update={"districts": min(other, most)}))

@@ -1,0 +1,103 @@
+"""Follows a search, and makes its solutions: those so far, and the last."""
+
+import dataclasses
+from collections.abc import Callable
+from importlib.metadata import PackageNotFoundError, version
+
+from solver.city.city import City
+from solver.models.catalogue import Parameters
+from solver.models.interface import Found, Search
+from solver.plan import PlanMetrics
+from solver.planning.comparison import compare
+from solver.result import Result, Solution, Timings, TracePoint
+from solver.run import Run
+
+try:
+    VERSION = version("districter")
+except PackageNotFoundError:
+    VERSION = "unknown"
+
+_MAX_TRACE = 400
+# A plan so far is passed on at most this often, and takes at most this share of one thread.
+_REPORT_SECONDS = 0.5
+_REPORT_SHARE = 0.06
+_RESERVE = 1.2  # times what a report took is kept for the last one
+
+
+class Reporter:
+    def __init__(
+        self,
+        city: City,
+        parameters: Parameters,
+        search: Search,
+        run: Run,
+        before: PlanMetrics | None,
+    ) -> None:
+        self._city, self._parameters, self._search, self._run = city, parameters, search, run
+        self._before = before
+        self._previous = city.today.previous if city.today else None
+        self._prepared = run.elapsed
+        self._trace: list[TracePoint] = []
+        self._best: Found | None = None
+        self._passed_on: Found | None = None
+        self._next_report = 0.0
+        run.phase = "searching"
+
+    def record(self, found: Found) -> None:
+        last = self._trace[-1] if self._trace else None
+        if last is None or (found.objective, found.feasible) != (last.objective, last.feasible):
+            if len(self._trace) == _MAX_TRACE:
+                del self._trace[_MAX_TRACE // 4 :: 2]
+            self._trace.append(
+                TracePoint(
+                    seconds=self._run.elapsed, objective=found.objective, feasible=found.feasible
+                )
+            )
+        self._best = found
+        self._run.best_objective = found.objective
+
+    def pass_on(self, receiver: Callable[[Solution], None]) -> None:
+        run, began = self._run, self._run.elapsed
+        if self._best is self._passed_on or began < self._next_report or run.halted:
+            return
+        receiver(self.solution(final=False))
+        took = run.elapsed - began
+        run.reserve(_RESERVE * took)
+        self._passed_on = self._best
+        self._next_report = began + max(_REPORT_SECONDS, took / _REPORT_SHARE)
+
+    def solution(self, final: bool) -> Solution:
+        assert self._best is not None
+        searched = self._run.elapsed
+        outcome = self._search.outcome(self._best, final)
+        comparison = None
+        if self._previous:
+            before = self._before or outcome.metrics
+            comparison = compare(self._previous, outcome.plan.assignments, before, outcome.metrics)
+        ended = self._run.elapsed
+        result = Result(
+            model=self._parameters.model,
+            method=self._parameters.method,
+            final=final,
+            feasible=not outcome.violations,
+            violations=outcome.violations,
+            warnings=self._city.warnings + outcome.warnings,
+            metrics=outcome.metrics,
+            districts=list(outcome.districts),
+            comparison=comparison,
+            stopped_by=self._run.stopped_by if final else None,
+            iterations=self._run.iterations,
+            timings=Timings(
+                prepare_seconds=self._prepared,
+                search_seconds=searched - self._prepared,
+                report_seconds=ended - searched,
+                total_seconds=ended,
+            ),
+            trace=self._trace,
+            version=VERSION,
+            travel=self._city.source,
+            **outcome.details,
+        )
+        speed = self._parameters.speed_kmh if self._city.source == "streets" else None
+        plan = dataclasses.replace(outcome.plan, street_speed_kmh=speed, previous=self._previous)
+        return Solution(plan, result)
