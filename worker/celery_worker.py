@@ -28,7 +28,7 @@ def main(concurrency: int) -> None:
 
     def task(_job_id: str) -> None:
         """There is a message for each job, but the database says whose turn it is."""
-        run_next(store, threads, settings.osrm_url, leaving, warm_up)
+        run_next(store, threads, settings.osrm_url, leaving)
 
     app.task(name=RUN_JOB)(task)
     warm_up()  # before forking: Celery gives a child 4 s to start

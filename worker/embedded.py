@@ -9,21 +9,21 @@ import signal
 import sys
 import threading
 import time
+from collections.abc import Callable
 
 from sqlalchemy.exc import OperationalError
 
 from app.logs import set_up_logging
 from app.settings import read_settings
 from app.store import Store
-from solver import warm_up
-from solver.parameters import MODELS
+from solver.compiling import Preloader, load
 from worker.run_job import run_next
 
 log = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.05
 _NICENESS = 10  # the API shares the cores, and answers first
-_IDLE_SECONDS = 1  # before models that no job has asked for are loaded
+_IDLE_SECONDS = 1  # before kernels that no job has asked for are loaded
 
 
 def main(threads: int) -> None:
@@ -33,26 +33,22 @@ def main(threads: int) -> None:
     store, leaving = Store(settings.database), threading.Event()
     threading.Thread(target=_follow_parent, daemon=True).start()
     signal.signal(signal.SIGTERM, lambda *_: leaving.set())
-    began, cold = time.monotonic(), list(MODELS)
+    began, ahead = time.monotonic(), Preloader()
     while not leaving.is_set():
         try:
-            if run_next(store, threads, settings.osrm_url, leaving, _warm_up):
+            if run_next(store, threads, settings.osrm_url, leaving, _load):
                 continue
-            if (
-                not leaving.wait(_POLL_SECONDS)
-                and cold
-                and time.monotonic() > began + _IDLE_SECONDS
-            ):
-                _warm_up(cold.pop(0))
+            if not leaving.wait(_POLL_SECONDS) and time.monotonic() > began + _IDLE_SECONDS:
+                ahead.step()
         except OperationalError as error:
             log.warning("The database is away; trying again: %s", error.orig)
             leaving.wait(1)
 
 
-def _warm_up(model: str) -> None:
+def _load(rehearsals: list[str], on_compiling: Callable[[], None]) -> None:
     """Compiling can take a minute, and with no job in hand SIGTERM may simply end the process."""
     handler = signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    warm_up(model)
+    load(rehearsals, on_compiling)
     signal.signal(signal.SIGTERM, handler)
 
 

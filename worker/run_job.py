@@ -15,6 +15,7 @@ from app.store import Store
 from app.store.attempts import Attempt
 from solver import InputError, Instance, Parameters, Progress, Solution, read_parameters, solve
 from solver.city.road_times import road_times, times_key
+from solver.compiling import COMPILING, load, rehearsals_for
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -29,12 +30,15 @@ def run_next(
     threads: int,
     osrm_url: str | None,
     leaving: threading.Event,
-    before: Callable[[str], None],
+    load_kernels: Callable[[list[str], Callable[[], None]], None] = load,
 ) -> bool:
-    """Runs the job whose turn it is, if there is one. `before` is told its model, off the clock."""
+    """Runs the job whose turn it is, if there is one. It stays queued while its kernels compile."""
     while not leaving.is_set() and (queued := store.attempts.next_queued()):
-        before(queued[1])
-        if attempt := store.attempts.claim(queued[0]):
+        load_kernels(
+            rehearsals_for(queued.model, queued.method),
+            partial(store.attempts.announce, queued.job_id, COMPILING),
+        )
+        if attempt := store.attempts.claim(queued.job_id):
             with about(job_id=attempt.job_id):
                 run_job(store, attempt, threads, osrm_url, leaving)
             return True

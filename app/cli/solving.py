@@ -12,6 +12,7 @@ import solver
 from app.cli.terminal import console, print_reading, print_result
 from app.settings import read_settings
 from solver.city.road_times import road_times
+from solver.compiling import COMPILING, load, rehearsals_for
 from solver.errors import refuse_field, shown
 from solver.writing.downloads import DOWNLOADS
 
@@ -22,7 +23,6 @@ def solve_file(file: Path, out: Path, options: dict[str, Any], pairs: list[str])
     print_reading(instance)
     parameters = solver.check(instance, parameters)
     out.mkdir(parents=True, exist_ok=True)
-    solver.warm_up(parameters.model)
     solution = _solve_with_bar(instance, parameters)
     for name, download in DOWNLOADS.items():
         (out / name).write_bytes(download.write(instance, solution))
@@ -67,6 +67,7 @@ def _solve_with_bar(instance: solver.Instance, parameters: solver.Parameters) ->
             settings.osrm_url,
             lambda done: bar.update(task, completed=done, description="travel times"),
         )
+        load(rehearsals_for(parameters.model, parameters.method), lambda: show(COMPILING))
         usual = signal.signal(signal.SIGINT, lambda *_: stop.set())
         try:
             return solver.solve(

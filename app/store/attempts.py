@@ -27,6 +27,12 @@ _BATCH = 500
 _NEVER = datetime.min.replace(tzinfo=UTC)
 
 
+class Queued(NamedTuple):
+    job_id: str
+    model: str
+    method: str
+
+
 class Attempt(NamedTuple):
     job_id: str
     number: int
@@ -44,8 +50,8 @@ class Attempts:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def next_queued(self) -> tuple[str, str] | None:
-        """The id and the model of a job to run. Owners take turns, each with its oldest job."""
+    def next_queued(self) -> Queued | None:
+        """A job to run. Owners take turns, each with its oldest job."""
         oldest = (
             select(func.min(jobs.c.serial)).filter_by(status=Status.QUEUED).group_by(jobs.c.owner)
         )
@@ -57,7 +63,15 @@ class Attempts:
                 served = served.where(jobs.c.owner.in_([row.owner for row in rows]))
                 last = {owner: moment or _NEVER for owner, moment in connection.execute(served)}
                 rows.sort(key=lambda row: last.get(row.owner, _NEVER))
-        return (rows[0].id, rows[0].parameters["model"]) if rows else None
+        if not rows:
+            return None
+        return Queued(rows[0].id, rows[0].parameters["model"], rows[0].parameters["method"])
+
+    def announce(self, job_id: str, progress: Progress) -> None:
+        """Says what a job that is still queued is waiting for."""
+        waiting = and_(jobs.c.id == job_id, jobs.c.status == Status.QUEUED)
+        with self._database.write() as connection:
+            _change(connection, waiting, progress=progress.model_dump())
 
     def claim(self, job_id: str) -> Attempt | None:
         with self._database.write() as connection:

@@ -26,7 +26,7 @@ class Api(TestClient):
 
     def work(self):
         osrm_url = self.app.state.parts.settings.osrm_url
-        while run_next(self.store, 1, osrm_url, threading.Event(), lambda _: None):
+        while run_next(self.store, 1, osrm_url, threading.Event()):
             pass
 
 

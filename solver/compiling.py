@@ -1,0 +1,127 @@
+"""Compiles kernels once, on all cores, and loads them. Only a search loads Numba.
+
+A *rehearsal* is a small function that calls some kernels. Numba compiles on one thread, so each
+rehearsal that has never been run gets a process of its own, which leaves the code in the cache.
+"""
+
+import logging
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from pkgutil import resolve_name
+
+from filelock import FileLock
+
+from solver.kernel_cache import cache_folder
+from solver.models.catalogue import MODELS
+from solver.run import Progress, usable_cores
+
+log = logging.getLogger(__name__)
+
+COMPILING = Progress(fraction=0, phase="compiling")
+
+_loaded: set[str] = set()
+_loading = threading.Lock()
+
+
+def warm_up(*models: str) -> None:
+    """Loads the kernels of `models`, or of all. An installation's first call compiles them."""
+    load(all_rehearsals(models or MODELS))
+
+
+def all_rehearsals(models: Iterable[str]) -> list[str]:
+    methods = (own for model in models for own in MODELS[model].rehearsals.values())
+    return list(dict.fromkeys(name for own in methods for name in own))
+
+
+def rehearsals_for(model: str, method: str) -> list[str]:
+    return list(MODELS[model].rehearsals[method])
+
+
+def uncompiled(rehearsals: Iterable[str]) -> list[str]:
+    return [name for name in rehearsals if name not in _loaded and not _mark(name).exists()]
+
+
+def load(rehearsals: list[str], on_compiling: Callable[[], None] = lambda: None) -> None:
+    """`on_compiling` is called before a wait for the compiler."""
+    with _loading:
+        if missing := uncompiled(rehearsals):
+            log.warning("Compiling the search. This is done once, and can take a minute or two.")
+            on_compiling()
+            began = time.monotonic()
+            _compile_apart(missing, usable_cores())
+            log.warning("Compiled the search in %.0f s.", time.monotonic() - began)
+        for name in rehearsals:
+            if name not in _loaded:
+                resolve_name(name)()
+                _loaded.add(name)
+
+
+class Preloader:
+    """For an idle worker: gets all kernels ready in steps, none of which keeps a job waiting."""
+
+    def __init__(self) -> None:
+        self._waiting = all_rehearsals(MODELS)
+        self._compiler = threading.Thread()
+
+    def step(self) -> None:
+        if not self._waiting or self._compiler.is_alive():
+            return
+        name = self._waiting.pop(0)
+        if not uncompiled([name]):
+            load([name])
+        elif self._compiler.name != name:  # one that failed is left to the job that needs it
+            self._waiting.insert(0, name)
+            self._compiler = threading.Thread(None, _run_apart, name, [name], daemon=True)
+            self._compiler.start()
+
+
+def _compile_apart(rehearsals: list[str], processes: int) -> None:
+    """Where another process fails, loading compiles the kernels in this one."""
+    with ThreadPoolExecutor(processes) as pool:
+        for name, status in zip(rehearsals, pool.map(_run_apart, rehearsals), strict=True):
+            if status:
+                log.warning("%s was not kept. Set NUMBA_CACHE_DIR to a writable folder.", name)
+
+
+def _run_apart(name: str) -> int:
+    command = [sys.executable, "-P", "-c", f"import {__name__} as own; own._rehearse({name!r})"]
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join(path for path in sys.path if isinstance(path, str)),
+        "NUMBA_CACHE_DIR": str(_mark(name).parent),
+    }
+    try:
+        with subprocess.Popen(
+            command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment
+        ) as process:
+            return process.wait()
+    except OSError:
+        return 1
+
+
+def _rehearse(name: str) -> None:
+    """Runs in the process of its own. It ends with its parent, whose pipe then closes."""
+
+    def follow_parent() -> None:
+        with suppress(OSError):
+            os.read(sys.stdin.fileno(), 1)
+        os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+    with FileLock(f"{_mark(name)}.lock"):  # other workers may need the same kernels
+        if not _mark(name).exists():
+            resolve_name(name)()
+            _mark(name).touch()
+
+
+def _mark(rehearsal: str) -> Path:
+    """It exists once the rehearsal's kernels are in the cache."""
+    module, _, function = rehearsal.partition(":")
+    folder = cache_folder(module)
+    return folder.with_name(f"{folder.name}.{function}")
