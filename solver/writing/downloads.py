@@ -8,12 +8,13 @@ import orjson
 import shapely
 from shapely.geometry import mapping
 
-from solver.arrays import Json, groups
+from solver.arrays import Floats, Ints, Json, groups
 from solver.geography.polygons import tight_shape
 from solver.geography.projection import route_line
 from solver.geography.streets import Roads
 from solver.instance import Instance
-from solver.result import Plan, Solution
+from solver.plan import Plan, Route
+from solver.result import Solution
 from solver.writing.kml import districts_kml
 from solver.writing.spreadsheets import (
     assignments_csv,
@@ -63,16 +64,12 @@ def customers_geojson(instance: Instance, solution: Solution) -> bytes:
 
 def routes_geojson(instance: Instance, solution: Solution) -> bytes:
     """Along the streets, if the vans drove on them; otherwise straight from stop to stop."""
-    plan, lonlat = solution.plan, np.vstack([instance.depot, instance.stops.lonlat])
-    tours = [np.pad(instance.stops.of_customer[route.customers] + 1, 1) for route in plan.routes]
+    plan, lonlat = solution.plan, instance.places
+    tours = [plan.places(route, instance) for route in plan.routes]
+    tours = [places if len(places) > 1 else places.repeat(2) for places in tours]
     lines = [lonlat[places] for places in tours]
     if instance.streets and plan.street_speed_kmh:
-        limits = [
-            0.01
-            + 1.001
-            * np.pad(np.diff(route.arrival_minutes), 1, constant_values=route.travel_minutes)
-            for route in plan.routes
-        ]
+        limits = list(map(_longest_legs, plan.routes, tours))
         lines = Roads(instance.streets, lonlat, plan.street_speed_kmh).lines(tours, limits)
     return _collection(
         _feature(str(number), route_line(line), route.described(instance.ids))
@@ -122,6 +119,14 @@ DOWNLOADS = {
     "map.svg": Download("image/svg+xml", map_svg),
     "result.json": Download("application/json", result_json),
 }
+
+
+def _longest_legs(route: Route, places: Ints) -> Floats:
+    """For each leg, minutes that it cannot exceed: with room for rounding, and for the depot."""
+    between = np.diff(route.arrival_minutes)
+    if len(places) > len(route.customers):
+        between = np.pad(between, 1, constant_values=route.travel_minutes)[: len(places) - 1]
+    return 0.01 + 1.001 * between
 
 
 def _land(instance: Instance) -> Iterable[Json]:

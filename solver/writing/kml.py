@@ -1,7 +1,5 @@
 """The districts as KML, for Google Earth and My Maps."""
 
-from html import escape
-
 import shapely
 from shapely.geometry.base import BaseGeometry
 
@@ -16,9 +14,13 @@ def districts_kml(_: Instance, solution: Solution) -> bytes:
     for row, shape, colour in zip(
         solution.result.districts, shapes, district_colours(shapes), strict=True
     ):
-        figures = row.model_dump(exclude={"district"})
+        figures = {
+            name: value
+            for name, value in row.flat().items()
+            if name != "district" and value is not None
+        }
         data = "".join(
-            f'<Data name="{escape(name)}"><value>{value}</value></Data>'
+            f'<Data name="{xml_text(name)}"><value>{xml_text(str(value))}</value></Data>'
             for name, value in figures.items()
         )
         blue_green_red = colour[5:] + colour[3:5] + colour[1:3]

@@ -10,7 +10,8 @@ import orjson
 
 from solver.errors import InputError
 from solver.instance import Instance
-from solver.result import Plan, Solution
+from solver.plan import Plan
+from solver.result import Solution
 
 _NUMBER_OR_PHONE = re.compile(r"[+-][\d .,()eE+-]*")
 _EXACT_IN_EXCEL = 10**15
@@ -29,7 +30,7 @@ def assignments_xlsx(instance: Instance, solution: Solution) -> bytes:
     """A sheet of customers and one of districts. Text stays text, with its leading zeros."""
     import xlsxwriter
 
-    districts = [row.model_dump() for row in solution.result.districts]
+    districts = [row.flat() for row in solution.result.districts]
     sheets = {
         "Assignments": _assignments(instance, solution),
         "Districts": iter([list(districts[0]), *(list(row.values()) for row in districts)]),

@@ -17,8 +17,8 @@ from solver.arrays import Floats, Json
 from solver.errors import Fault, Notice, Suggestion
 from solver.geography.streets import Streets
 from solver.instance import Depot, Instance, UnitPolygons
+from solver.plan import Plan, Route
 from solver.properties import Properties
-from solver.result import Plan, Route
 
 FORMAT_VERSION = 2
 
@@ -107,7 +107,8 @@ def dump_plan(plan: Plan) -> bytes:
     facts["street_speed_kmh"] = plan.street_speed_kmh
     facts["previous"] = plan.previous
     facts["routes"] = [vars(route) for route in plan.routes]
-    return _pack(facts, {"labels": plan.labels})
+    facts["vans"], facts["depots"] = plan.vans, plan.depots
+    return _pack(facts, {"labels": plan.labels, "unit_labels": plan.unit_labels})
 
 
 def load_plan(data: bytes) -> Plan:
@@ -126,6 +127,9 @@ def load_plan(data: bytes) -> Plan:
         routes,
         facts["street_speed_kmh"],
         facts["previous"],
+        vans=facts.get("vans"),
+        depots=facts.get("depots"),
+        unit_labels=arrays.get("unit_labels"),
     )
 
 

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Floats, groups
 from solver.geography.projection import Frame
-from solver.instance import Instance
+from solver.instance import Depot, Instance
 from solver.result import Solution
 
 # Paul Tol's muted scheme, which readers with colour blindness can tell apart.
@@ -42,13 +42,14 @@ class _Page:
 
 def map_svg(instance: Instance, solution: Solution) -> bytes:
     plan = solution.plan
-    page = _Page(np.vstack([shapely.get_coordinates(plan.shapes), instance.lonlat, instance.depot]))
+    depots = [] if plan.depots and not any(plan.depots) else instance.depots
+    positions = np.array([depot.lonlat for depot in depots]).reshape(-1, 2)
+    page = _Page(np.vstack([shapely.get_coordinates(plan.shapes), instance.lonlat, positions]))
     colours = district_colours(plan.shapes)
     stops = page.place(instance.stops.lonlat)
     members = [
         stops[own] for own in groups(plan.labels[instance.stops.first_customer], len(colours))
     ]
-    x, y = page.place(np.array([instance.depot]))[0]
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {page.width:g} {page.height:g}" '
         'font-family="sans-serif" stroke-linejoin="round" stroke-linecap="round">',
@@ -57,8 +58,7 @@ def map_svg(instance: Instance, solution: Solution) -> bytes:
         *_routes(page, instance, solution, colours),
         *_barriers(page, instance.barriers),
         *_dots(members, colours),
-        f'<rect x="{x - 6:.1f}" y="{y - 6:.1f}" width="12" height="12" stroke="#fff" '
-        'stroke-width="2"><title>Depot</title></rect>',
+        *_depots(page, depots),
         *_labels(plan.names, members),
         _scale_bar(page),
         "</svg>",
@@ -100,10 +100,20 @@ def _routes(
     """Drawn where they are the point: for tours, on the first day."""
     plan = solution.plan
     colour = dict(zip(plan.names, colours, strict=True))
-    for route in plan.routes if solution.result.model == "tour" else ():
+    for route in plan.routes if solution.result.routes else ():
         if route.day == plan.routes[0].day:
-            line = page.line(np.vstack([instance.depot, instance.lonlat[route.customers]]))
+            line = page.line(instance.places[plan.places(route, instance)[:-1]])
             yield f'<path d="{line}Z" fill="none" stroke="{colour[route.district]}"/>'
+
+
+def _depots(page: _Page, depots: list[Depot]) -> Iterator[str]:
+    for depot in depots:
+        x, y = page.place(np.array([depot.lonlat]))[0]
+        name = f" {xml_text(depot.id)}" if len(depots) > 1 else ""
+        yield (
+            f'<rect x="{x - 6:.1f}" y="{y - 6:.1f}" width="12" height="12" stroke="#fff" '
+            f'stroke-width="2"><title>Depot{name}</title></rect>'
+        )
 
 
 def _barriers(page: _Page, barriers: list[BaseGeometry]) -> Iterator[str]:

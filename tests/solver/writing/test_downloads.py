@@ -70,6 +70,7 @@ def test_a_route_is_a_closed_line_with_its_times():
     [feature] = json.loads(download("routes.geojson", town([(3, 0)]), model="tour"))["features"]
     assert np.array(feature["geometry"]["coordinates"])[[0, 2]].tolist() == [[0, 0], [0, 0]]
     assert feature["properties"] == {
+        "depot": "depot",
         "district": "1",
         "day": None,
         "customers": ["c1"],
