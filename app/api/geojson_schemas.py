@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, Field
 
 from app.api.schemas import Feature
-from solver.metrics import DistrictRow
+from solver.models.catalogue import DistrictRow
 
 Position = Annotated[list[float], Field(description="Longitude, latitude.")]
 

@@ -11,7 +11,7 @@ from app.store.tables import Status
 from solver import Fault, Notice, Parameters, Progress
 from solver.arrays import Json
 from solver.errors import Suggestion
-from solver.metrics import Metrics
+from solver.models.catalogue import Metrics
 from solver.reading.options import DateOrder
 from solver.writing.downloads import DOWNLOADS
 

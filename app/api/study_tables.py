@@ -12,7 +12,7 @@ from app.api.schemas import Metadata, Name
 from app.store.leniency import as_stored
 from app.store.tables import Status
 from solver.arrays import Json
-from solver.metrics import Metrics
+from solver.models.catalogue import Metrics
 from solver.writing.spreadsheets import never_a_formula
 
 MAX_JOBS = 100

@@ -11,13 +11,13 @@ from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Json
 from solver.errors import Fault, Notice, refuse, refuse_field, shown, some
+from solver.plan import Plan
 from solver.reading.columns import listed
 from solver.reading.decoding import parse_document
 from solver.reading.options import MAX_FILE_BYTES, read_columns
 from solver.reading.placing import off_the_globe, to_degrees
 from solver.reading.values import BadValueError, as_label, natural_order
 from solver.reading.words import simplified
-from solver.result import Plan
 
 # A KML placemark has only a name.
 _USUAL_COLUMNS = ("district", "name")
