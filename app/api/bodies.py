@@ -31,10 +31,12 @@ async def read_body(request: Request, limit: int) -> bytes:
     return b"".join([chunk async for chunk in _counted(request, limit)])
 
 
-async def read_upload(request: Request, limit: int) -> tuple[bytes, bytes | None]:
-    """The raw body, or the multipart field `file`; and the field `streets`."""
+async def read_upload(
+    request: Request, limit: int, beside: tuple[str, ...] = ()
+) -> tuple[bytes, dict[str, bytes]]:
+    """The raw body, or the multipart field `file`; and those of the fields `beside` that came."""
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        return await read_body(request, limit), None
+        return await read_body(request, limit), {}
     parser = MultiPartParser(request.headers, _counted(request, limit), max_part_size=limit)
     try:
         form = await parser.parse()
@@ -43,16 +45,16 @@ async def read_upload(request: Request, limit: int) -> tuple[bytes, bytes | None
     except (MultiPartException, ValueError):
         raise InputError("invalid_file", "The multipart body is damaged. Send it again.") from None
     try:
-        if sorted(name for name, _ in form.multi_items()) not in (["file"], ["file", "streets"]):
-            message = (
-                "Send the multipart field file, and optionally streets. Options go in the query."
-            )
+        names = [name for name, _ in form.multi_items()]
+        if "file" not in names or len(set(names) & {"file", *beside}) < len(names):
+            optional = f", and optionally {' and '.join(beside)}" if beside else ""
+            message = f"Send the multipart field file{optional}. Options go in the query."
             refuse_field("invalid_request", "file", message)
         files = {
             name: each.encode() if isinstance(each, str) else await each.read()
             for name, each in form.items()
         }
-        return files["file"], files.get("streets")
+        return files.pop("file"), files
     finally:
         await form.close()
 

@@ -25,10 +25,11 @@ async def create_instance(
     query: Annotated[UploadQuery, Query()],
     idempotency_key: IdempotencyKey = None,
 ) -> StoredInstance:
-    """Stores customers, so that several jobs can use them. GeoJSON, CSV, TSV or XLSX, gzipped
-    or not."""
-    data, streets = await read_upload(request, service.settings.max_upload_bytes)
-    stored = await handled(_store, service, data, owner, query, streets, idempotency_key)
+    """Stores customers, so that several jobs can use them. The format is told from the bytes:
+    CSV, a workbook, GeoJSON, JSON, a zipped Shapefile, GeoPackage, KML or GPX."""
+    limit = service.settings.max_upload_bytes
+    data, beside = await read_upload(request, limit, beside=("streets", "units"))
+    stored = await handled(_store, service, data, owner, query, beside, idempotency_key)
     response.headers["Location"] = f"{router.prefix}/{stored.id}"
     return stored
 
@@ -73,16 +74,18 @@ def _store(
     data: bytes,
     owner: str,
     query: UploadQuery,
-    streets: bytes | None,
+    beside: dict[str, bytes],
     key: str | None,
 ) -> StoredInstance:
-    once = idempotency(key, data, query, streets)
+    streets, units = beside.get("streets"), beside.get("units")
+    once = idempotency(key, data, query, streets, units)
     if first := service.store.instances.repeated(owner, once):
         return StoredInstance.of(first)
     instance = read_instance(
         data,
         **query.model_dump(exclude={"name"}),
         streets=streets,
+        units=units,
         max_bytes=service.settings.max_upload_bytes,
         max_customers=service.settings.max_customers,
     )

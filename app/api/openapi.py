@@ -85,7 +85,7 @@ def upload_body() -> Json:
             "multipart/form-data": {
                 "schema": {
                     "type": "object",
-                    "properties": {"file": _FILE, "streets": _FILE},
+                    "properties": {"file": _FILE, "streets": _FILE, "units": _FILE},
                     "required": ["file"],
                 }
             },
