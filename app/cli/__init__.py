@@ -53,10 +53,12 @@ def migrate() -> None:
 
 @cli.command()
 def solve(
-    file: Annotated[Path, Argument(exists=True, dir_okay=False, help="GeoJSON, CSV, TSV or XLSX.")],
+    file: Annotated[
+        Path, Argument(exists=True, dir_okay=False, help="A table or a map of customers.")
+    ],
     out: Annotated[Path, Option(file_okay=False, help="The folder for the result's files.")],
     districts: Annotated[str | None, Option(metavar="N")] = None,
-    depot: Annotated[str | None, Option(metavar="LON,LAT")] = None,
+    depot: Annotated[str | None, Option(metavar="LON,LAT;LON,LAT")] = None,
     parameter: Annotated[
         list[str] | None,
         Option("--parameter", "-p", metavar="NAME=VALUE", help="Any parameter of a job."),
@@ -65,21 +67,39 @@ def solve(
         Path | None, Option(exists=True, dir_okay=False, help="An OSM extract.")
     ] = None,
     crs: Annotated[str | None, Option(help="Of projected coordinates, such as EPSG:32631.")] = None,
-    columns: Annotated[str | None, Option(metavar="longitude:X,latitude:Y")] = None,
+    columns: Annotated[list[str] | None, Option(metavar="longitude:X,latitude:Y")] = None,
     skip_invalid: Annotated[
         bool, Option("--skip-invalid", help="Drop and list bad customers.")
     ] = False,
     encoding: Annotated[str | None, Option(help="Of text that is not Unicode.")] = None,
     date_order: Literal["day_first", "month_first"] | None = None,
     sheet: str | None = None,
+    depot_rows: Annotated[str | None, Option(metavar="COLUMN:VALUE")] = None,
+    units: Annotated[
+        Path | None, Option(exists=True, dir_okay=False, help="Polygons, such as postcodes.")
+    ] = None,
+    accept_suggestions: Annotated[
+        bool, Option("--accept-suggestions", help="Read the file as would be suggested.")
+    ] = False,
 ) -> None:
     """Runs one job with no server. Ctrl-C stops the search and keeps its best plan."""
     from app.cli.solving import solve_file
 
     given = [f"districts={districts}"] if districts is not None else []
-    options = {"depot": depot, "streets": streets, "crs": crs, "columns": columns, "sheet": sheet}
-    options |= {"encoding": encoding, "date_order": date_order}
-    solve_file(file, out, options | {"skip_invalid": skip_invalid}, given + (parameter or []))
+    options = {
+        "depot": depot,
+        "depot_rows": depot_rows,
+        "streets": streets,
+        "units": units,
+        "crs": crs,
+        "columns": ",".join(columns) if columns else None,
+        "sheet": sheet,
+        "encoding": encoding,
+        "date_order": date_order,
+        "skip_invalid": skip_invalid,
+        "accept_suggestions": accept_suggestions,
+    }
+    solve_file(file, out, options, given + (parameter or []))
 
 
 @cli.command()

@@ -9,7 +9,8 @@ from typing import Any
 from rich import progress as bars
 
 import solver
-from app.cli.terminal import console, print_reading, print_result
+from app.cli.terminal import console, print_result
+from app.cli.understood import print_reading
 from app.settings import read_settings
 from solver.city.road_times import road_times
 from solver.compiling import COMPILING, load, rehearsals_for
@@ -20,7 +21,7 @@ from solver.writing.downloads import DOWNLOADS
 def solve_file(file: Path, out: Path, options: dict[str, Any], pairs: list[str]) -> None:
     parameters = solver.read_parameters(dict(map(_name_and_value, pairs)))
     instance = solver.read_instance(file, **options)
-    print_reading(instance)
+    print_reading(instance, console())
     parameters = solver.check(instance, parameters)
     out.mkdir(parents=True, exist_ok=True)
     solution = _solve_with_bar(instance, parameters)

@@ -4,7 +4,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from solver import InputError, Instance, Result
+from app.cli.understood import print_suggestions
+from solver import InputError, Result
 
 _COLUMNS = {
     "district": "District",
@@ -25,18 +26,6 @@ _COLUMNS = {
 def console(stderr: bool = False) -> Console:
     """Prints users' text as it is."""
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
-
-
-def print_reading(instance: Instance) -> None:
-    columns = ", ".join(f"{name} from {column}" for name, column in instance.columns.items())
-    out = console()
-    out.print(
-        f"Read {len(instance.ids):,} customers at {len(instance.stops.lonlat):,} stops"
-        + f": {columns}" * bool(columns)
-        + "."
-    )
-    for fault in instance.skipped:
-        out.print(f"Skipped {fault}", style="yellow")
 
 
 def print_result(result: Result) -> None:
@@ -65,7 +54,8 @@ def print_result(result: Result) -> None:
             ),
         )
     for warning in result.warnings:
-        out.print(f"Warning: {warning.message}", style="yellow")
+        if warning.code != "suggestion":  # which was shown as a flag
+            out.print(f"Warning: {warning.message}", style="yellow")
     for violation in result.violations:
         out.print(f"Outside a limit: {violation.message}", style="red")
 
@@ -75,6 +65,7 @@ def print_refusal(error: InputError) -> None:
     out.print(f"Error: {error.detail}", style="red")
     for fault in error.faults[1:]:
         out.print(f"  {fault}")
+    print_suggestions(error.suggestions, out)
 
 
 def _cell(name: str, value: str | float) -> str:
