@@ -29,9 +29,9 @@ POSITIONS = ("longitude", "latitude", "wkt", "lat_lon", "lon_lat")
 ON_REQUEST = ("service_seconds",)
 UNIT_ID = "unit_id"  # in a file of units
 
-# Also the limit after gzip. 125,000 customers take 16 MB, and a 5,000-node matrix 150 MB.
+# Also the limit after gzip. A million customers take 70 MB as CSV, and a 5,000-node matrix 150 MB.
 MAX_FILE_BYTES = 256 * 2**20
-MAX_CUSTOMERS = 500_000
+MAX_CUSTOMERS = 2_000_000
 # Cells of a workbook, or lists and objects of JSON. Each takes far more memory than its bytes.
 MAX_PARTS = 10_000_000
 # Text tables are read row by row, and their repeated values are held once.
