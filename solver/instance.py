@@ -101,7 +101,6 @@ class Instance(_WithProperties):
     other_depots: list[Depot] = field(default_factory=list)
     units: UnitPolygons | None = None
     suggestions: list[Suggestion] = field(default_factory=list)
-    decimal_mark: str | None = None  # of the numbers that `properties` holds as text
 
     @property
     def depots(self) -> list[Depot]:

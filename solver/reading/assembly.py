@@ -104,7 +104,6 @@ class _Assembly:
             streets=streets,
             units=units,
             columns=roster.columns,
-            decimal_mark=roster.records.decimal_mark,
             skipped=_in_order(roster.customer_faults),
             warnings=self._warnings + list(self._skipping_notices()),
         )

@@ -69,7 +69,7 @@ def located(records: Records, options: Options) -> Records:
         places=_places(cells),
         properties=Properties(records.count, columns),
         position_columns=choice,
-        decimal_mark=records.decimal_mark or _decimal_mark(cells.get("longitude", [])),
+        decimal_mark=_decimal_mark(cells.get("longitude", [])),
         suggestions=suggestions,
     )
 

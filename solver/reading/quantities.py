@@ -9,13 +9,16 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.errors import Notice, shown
+from solver.properties import Properties
 from solver.reading.durations import as_minutes, may_be_minutes_and_seconds
 from solver.reading.values import BadValueError, as_number, check_saved
+from solver.reading.words import ID
 
 QUANTITIES = ("deliveries", "pickups", "service_minutes", "load")
 
 _LARGEST = 1e9
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_THOUSANDS_WITH_COMMA = re.compile(r"[1-9]\d{0,2},\d{3}")
 # A spreadsheet holds a time as a part of a day. This is 72 minutes so, and 3 seconds otherwise.
 _PART_OF_A_DAY = 0.05
 
@@ -40,6 +43,32 @@ def as_quantity(value: Any, name: str, mark: str | None) -> float:
             "point."
         )
     raise BadValueError(name, message)
+
+
+def with_thousands_read(properties: Properties, mark: str) -> Properties:
+    """Any column of numbers may be a measure. Only the file tells what `1.200` or `1,200` means."""
+    doubtful = _THOUSANDS if mark == "," else _THOUSANDS_WITH_COMMA
+    for name, (values, rows) in properties.columns().items():
+        if rows is not None or name in ("id", "day") or ID.occur_in(name):
+            continue
+        first = next((value for value in values if value is not None), None)
+        if as_number(first, mark) is None:
+            continue
+        texts = {value for value in values if type(value) is str}
+        numbers = {text: as_number(text, mark) for text in filter(doubtful.fullmatch, texts)}
+        if numbers and all(as_number(text, mark) is not None for text in texts):
+            changes = {
+                k: plain_number(numbers[value] or 0)
+                for k, value in enumerate(values)
+                if type(value) is str and value in numbers
+            }
+            properties = properties.with_values(name, changes)
+    return properties
+
+
+def plain_number(number: float) -> float:
+    """3 for 3.0, as a download should show it."""
+    return int(number) if number.is_integer() else number
 
 
 def doubts(name: str, values: list[Any], numbers: Floats) -> Iterator[Notice]:

@@ -15,7 +15,13 @@ from solver.reading.columns import property_columns, with_known_names
 from solver.reading.coordinates import POLYGONS, valid_shape
 from solver.reading.decoding import too_many_records
 from solver.reading.options import Options
-from solver.reading.quantities import QUANTITIES, as_quantity, doubts
+from solver.reading.quantities import (
+    QUANTITIES,
+    as_quantity,
+    doubts,
+    plain_number,
+    with_thousands_read,
+)
 from solver.reading.records import NOWHERE, Record, Records
 from solver.reading.roles import CUSTOMER, DEPOT, UNIT, roles_of
 from solver.reading.shapes import SHAPES, Shape, read_shape
@@ -64,6 +70,8 @@ class Roster:
         self.xy = self._read_positions()
         self.quantities = {name: self._read_quantity(name) for name in QUANTITIES}
         self.days = self._read_days()
+        if records.decimal_mark:
+            self.properties = with_thousands_read(self.properties, records.decimal_mark)
 
     def blame(self, customer: int, field: str, message: str) -> None:
         row = self.records.rows[self._record_of[customer]]
@@ -166,7 +174,7 @@ class Roster:
         numbers = self._each(values, lambda value: as_quantity(value, source, mark), math.nan)
         # What was written as text or in seconds is kept as the number that it was read as.
         changes = {
-            customer: int(number) if number.is_integer() else number
+            customer: plain_number(number)
             for customer, (value, number) in enumerate(zip(values, numbers, strict=True))
             if number == number and (source != name or isinstance(value, str))
         }

@@ -14,11 +14,13 @@ from solver.geography.projection import route_line
 from solver.geography.streets import Roads
 from solver.instance import Instance
 from solver.plan import Plan, Route
+from solver.reading.formats.own_downloads import NOTE
 from solver.result import Solution
 from solver.writing.kml import districts_kml
 from solver.writing.spreadsheets import (
     assignments_csv,
     assignments_xlsx,
+    download_note,
     output_names,
     plan_columns,
 )
@@ -59,7 +61,7 @@ def customers_geojson(instance: Instance, solution: Solution) -> bytes:
         | dict(zip(added, values, strict=True))
         for own, *values in zip(instance.properties, *added.values(), strict=True)
     )
-    return _collection(_customers(instance, properties))
+    return _collection(_customers(instance, properties), **{NOTE: download_note(instance)})
 
 
 def routes_geojson(instance: Instance, solution: Solution) -> bytes:
@@ -138,7 +140,7 @@ def _land(instance: Instance) -> Iterable[Json]:
         )
     if units := instance.units:
         for name, shape, own in zip(units.ids, units.shapes, units.properties, strict=True):
-            yield _feature(name, mapping(shape), own | {"role": "unit"})
+            yield _feature(name, mapping(shapely.orient_polygons(shape)), own | {"role": "unit"})
     if streets := instance.streets:
         kinds = np.column_stack([np.nan_to_num(streets.speed_kmh), streets.one_way])
         kinds, kind = np.unique(kinds, axis=0, return_inverse=True)

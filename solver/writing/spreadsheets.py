@@ -3,52 +3,74 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import orjson
 
-from solver.errors import InputError
+from solver.arrays import Json
 from solver.instance import Instance
 from solver.plan import Plan
+from solver.properties import Column, Properties
+from solver.reading.days import order_needed
+from solver.reading.formats.own_downloads import FORMULA_STARTS, NOTE, Note, NotedDepot
 from solver.result import Solution
+from solver.writing.workbook import real_days, typed, workbook_bytes
 
 _NUMBER_OR_PHONE = re.compile(r"[+-][\d .,()eE+-]*")
-_EXACT_IN_EXCEL = 10**15
+# Beyond this many cells, the properties that few customers have share a column.
+_MOST_CELLS = 20_000_000
+_RARE = 0.01  # of the customers
+_OTHERS = "other_properties"
 
 
 def assignments_csv(instance: Instance, solution: Solution) -> bytes:
     """With a byte-order mark, without which Excel misreads UTF-8."""
+    columns = _assignments(instance, solution)
+    columns[NOTE] = _note_column(download_note(instance))
+    guarded = [
+        Column([never_a_formula(_as_cell(value)) for value in values], rows)
+        for values, rows in columns.values()
+    ]
     text = io.StringIO()
-    csv.writer(text).writerows(
-        map(never_a_formula, row) for row in _assignments(instance, solution)
-    )
+    writer = csv.writer(text)
+    writer.writerow(map(never_a_formula, columns))
+    writer.writerows(_rows(guarded, len(instance.ids)))
     return text.getvalue().encode("utf-8-sig")
 
 
 def assignments_xlsx(instance: Instance, solution: Solution) -> bytes:
-    """A sheet of customers and one of districts. Text stays text, with its leading zeros."""
-    import xlsxwriter
-
+    """Sheets of the customers, the districts and the depots."""
+    columns = _assignments(instance, solution)
+    for name, (values, rows) in columns.items():
+        cells = [_as_cell(value) for value in values]
+        if name == "day" and instance.days and rows is None:
+            cells = real_days(cells, [instance.days[k] for k in instance.day.tolist()])
+        is_label = name in ("id", "district", "previous_district")
+        columns[name] = Column(cells if is_label else typed(cells), rows)
+    days = columns["day"].values if instance.days and "day" in columns else []
+    if order := order_needed({day for day in days if isinstance(day, str)}, instance.days):
+        columns[NOTE] = _note_column({"date_order": order})
     districts = [row.flat() for row in solution.result.districts]
-    sheets = {
-        "Assignments": _assignments(instance, solution),
-        "Districts": iter([list(districts[0]), *(list(row.values()) for row in districts)]),
-    }
-    data = io.BytesIO()
-    with xlsxwriter.Workbook(data, {"in_memory": True}) as workbook:
-        for name, rows in sheets.items():
-            sheet = workbook.add_worksheet(name)
-            sheet.freeze_panes(1, 0)
-            sheet.set_row(0, None, workbook.add_format({"bold": True}))
-            sheet.set_column(0, 30, 16)
-            for number, row in enumerate(rows):
-                if any(_write(sheet, number, column, value) for column, value in enumerate(row)):
-                    message = (
-                        f"Row {number + 1} passes Excel's limits on size. Download assignments.csv."
-                    )
-                    raise InputError("too_large", message)
-    return data.getvalue()
+    return workbook_bytes(
+        {
+            "Assignments": columns,
+            "Districts": _table(districts),
+            "Depots": _table(download_note(instance)["depots"]),
+        }
+    )
+
+
+def download_note(instance: Instance) -> Json:
+    """What a file of customers needs beside them to read back as the same instance."""
+    depots = [
+        NotedDepot(id=depot.id, longitude=depot.lonlat[0], latitude=depot.lonlat[1])
+        for depot in instance.depots
+    ]
+    labels = {str(label) for label in instance.column("day")} if instance.days else set()
+    note = Note(depots=depots, date_order=order_needed(labels, instance.days))
+    return note.model_dump(exclude_none=True)
 
 
 def plan_columns(plan: Plan) -> dict[str, Sequence[Any]]:
@@ -74,7 +96,14 @@ def output_names(instance: Instance, taken: Sequence[str]) -> dict[str, str]:
     return renamed
 
 
-def _assignments(instance: Instance, solution: Solution) -> Iterator[list[Any]]:
+def never_a_formula(value: Any) -> Any:
+    """Text with an apostrophe before such a sign gets another, so as to keep its own."""
+    if isinstance(value, str) and value.lstrip("'").startswith(FORMULA_STARTS):
+        return value if _NUMBER_OR_PHONE.fullmatch(value) else f"'{value}"
+    return value
+
+
+def _assignments(instance: Instance, solution: Solution) -> dict[str, Column]:
     longitude, latitude = instance.lonlat.T.tolist()
     added = {
         "id": instance.ids,
@@ -82,29 +111,58 @@ def _assignments(instance: Instance, solution: Solution) -> Iterator[list[Any]]:
         "longitude": longitude,
         "latitude": latitude,
     }
-    renamed = output_names(instance, taken=list(added))
-    pairs = zip(instance.ids, instance.properties, strict=True)
-    if all(own.get("id") is None or str(own["id"]) == name for name, own in pairs):
+    renamed = output_names(instance, taken=[*added, NOTE])
+    pairs = zip(instance.ids, instance.column("id"), strict=True)
+    if all(own is None or str(own) == name for name, own in pairs):
         renamed.pop("id", None)
-    yield [*added, *renamed.values()]
-    for own, *values in zip(instance.properties, *added.values(), strict=True):
-        values += map(own.get, renamed)
-        yield [
-            orjson.dumps(each).decode() if isinstance(each, bool | dict | list) else each
-            for each in values
-        ]
+    table = instance.table
+    properties = {new: table.held(old) for old, new in renamed.items()}
+    if len(properties) * table.count > _MOST_CELLS:
+        properties = _with_rare_ones_together(properties, table.count)
+    return {name: Column(list(values)) for name, values in added.items()} | properties
 
 
-def never_a_formula(value: Any) -> Any:
-    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
-        return value if _NUMBER_OR_PHONE.fullmatch(value) else f"'{value}"
-    return value
+def _with_rare_ones_together(columns: dict[str, Column], count: int) -> dict[str, Column]:
+    """If each customer has names of its own, a column for each grows with the square of them."""
+    rare = {
+        name: own
+        for name, own in columns.items()
+        if len(own.values) < _RARE * count or name == _OTHERS
+    }
+    if not rare:
+        return columns
+    together = [row or None for row in Properties(count, rare).rows()]
+    common = {name: own for name, own in columns.items() if name not in rare}
+    return common | {_OTHERS: Column(together)}
 
 
-def _write(sheet: Any, row: int, column: int, value: Any) -> int:
-    """Returns 0 if the value fitted."""
-    if value is None or value != value:
-        return 0
-    if isinstance(value, str) or abs(value) >= _EXACT_IN_EXCEL:
-        return sheet.write_string(row, column, str(value))
-    return sheet.write_number(row, column, value)
+def _note_column(note: Json) -> Column:
+    return Column([orjson.dumps(note).decode()], [0])
+
+
+def _table(rows: list[Json]) -> dict[str, Column]:
+    cells = [{name: _as_cell(value) for name, value in row.items()} for row in rows]
+    return Properties.of_rows(cells).columns()
+
+
+def _as_cell(value: Any) -> Any:
+    return orjson.dumps(value).decode() if isinstance(value, bool | dict | list) else value
+
+
+def _rows(columns: Iterable[Column], count: int) -> Iterator[list[Any]]:
+    """Only the cells that have a value are touched."""
+    full, scattered, width = [], defaultdict(list), 0
+    for place, (values, rows) in enumerate(columns):
+        width += 1
+        if rows is None:
+            full.append((place, values))
+            continue
+        for k, value in zip(rows, values, strict=True):
+            scattered[k].append((place, value))
+    for k in range(count):
+        row = [""] * width
+        for place, values in full:
+            row[place] = values[k]
+        for place, value in scattered.get(k, ()):
+            row[place] = value
+        yield row

@@ -46,7 +46,6 @@ def dump_instance(instance: Instance) -> bytes:
     facts["barriers"] = [barrier.wkb_hex for barrier in instance.barriers]
     arrays = {name: getattr(instance, name) for name in _INSTANCE_ARRAYS}
     facts["suggestions"] = [suggestion.model_dump() for suggestion in instance.suggestions]
-    facts["decimal_mark"] = instance.decimal_mark
     table = instance.table
     columns = [table.as_json(name) for name in table.names]
     facts["property_bytes"] = dict(zip(table.names, map(len, columns), strict=True))
@@ -79,7 +78,6 @@ def load_instance(data: bytes) -> Instance:
         **arrays,
         **{name: facts[name] for name in _INSTANCE_FACTS},
         properties=properties,
-        decimal_mark=facts.get("decimal_mark"),
         suggestions=[Suggestion(**own) for own in facts.get("suggestions", [])],
         depot=(lon, lat),
         other_depots=[

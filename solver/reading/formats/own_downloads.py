@@ -30,7 +30,6 @@ class NotedDepot(BaseModel):
 class Note(BaseModel):
     depots: list[NotedDepot] = []
     date_order: DateOrder | None = None
-    decimal_mark: str | None = Field(None, pattern="^[.,]$")
 
 
 def with_note(records: Records, given: Any) -> Records:
@@ -42,30 +41,28 @@ def with_note(records: Records, given: Any) -> Records:
         )
         return replace(records, warnings=[Notice(code="note_ignored", message=message)])
     depots = {own.id: Depot(own.id, (own.longitude, own.latitude), {}) for own in note.depots}
-    return replace(
-        records,
-        depots=list(depots.values()),
-        date_order=note.date_order,
-        decimal_mark=note.decimal_mark,
-    )
+    return replace(records, depots=list(depots.values()), date_order=note.date_order)
 
 
 def restored_table(records: Records) -> Records:
-    """Any other table comes back as it is."""
+    """Any other table comes back as it is. Only CSV, whose layer has no name, guards its text."""
     names = records.names
     if NOTE not in names and not (names[:2] == ["id", "district"] and "longitude" in names[2:5]):
         return records
-    columns = {
-        _unguarded(name): Column([_unguarded(value) for value in values], rows)
-        for name, (values, rows) in records.properties.columns().items()
-    }
+    columns = records.properties.columns()
     notes = [value for value in columns.pop(NOTE, Column([])).values if value is not None]
-    header = [_unguarded(name) for name in names if name != NOTE]
+    header = [name for name in names if name != NOTE]
+    if not records.name:
+        header = list(map(_unguarded, header))
+        columns = {
+            _unguarded(name): Column(list(map(_unguarded, values)), rows)
+            for name, (values, rows) in columns.items()
+        }
     records = replace(records, properties=Properties(records.count, columns), header=header)
     return with_note(records, notes[0]) if notes else records
 
 
 def _unguarded(value: Any) -> Any:
-    if type(value) is str and value[0] == "'" and value.lstrip("'").startswith(FORMULA_STARTS):
+    if type(value) is str and value[:1] == "'" and value.lstrip("'").startswith(FORMULA_STARTS):
         return value[1:]
     return value

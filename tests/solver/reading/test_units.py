@@ -38,7 +38,7 @@ def test_units_hold_their_customers_and_survive_storage_and_download():
         assert instance.units.ids == ["A", "B", "empty"]
         assert instance.units.of_customer.tolist() == [1, 0]
         assert instance.units.properties[0]["homes"] == 40
-        assert instance.units.shapes == given.units.shapes
+        assert shapely.equals(instance.units.shapes, given.units.shapes).all()
 
 
 def test_overlaps_gaps_and_doubles_are_mended_and_told():
