@@ -25,7 +25,7 @@ _ANGLE = re.compile(
     rf"""(?P<before>[NSEWO])?\s*(?P<sign>[-+\u2212])?\s*
     (?P<degrees>{_NUMBER})(?:\s*(?:[°º˚:]|deg|d|度)|\b|(?=[NSEWO]))\s*
     (?:(?P<minutes>{_NUMBER})(?:\s*(?:['\u2032\u2019\u00b4:m]|分)|\b|(?=[NSEWO]))\s*
-    (?:(?P<seconds>{_NUMBER})\s*(?:["\u2033\u201d秒]|['\u2032\u2019\u00b4]{{2}})?\s*)?)?
+    (?:(?P<seconds>{_NUMBER})\s*(?:["\u2033\u201d秒]|s(?=\s*[NSEW])|['\u2032\u2019\u00b4]{{2}})?\s*)?)?
     (?P<after>[NSEWOnsew])?""",
     re.VERBOSE,
 )

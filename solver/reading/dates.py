@@ -18,7 +18,12 @@ _TIME_OF_DAY = re.compile(
 )
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.年년] ?(\d{1,2}) ?[-/.月월] ?(\d{1,2}) ?[.日일]?", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)\.?", re.ASCII)
-_ANY_TIME = re.compile(r"[T ,]+\d{1,2}:\d\d.*", re.ASCII)
+# For times that are written in yet other ways.
+_DATE_THEN_TIME = re.compile(
+    r"""(\d{1,4}\D{1,2}\d\d?\D{1,2}\d{1,4}|\d\d?[-\s]?[^\W\d]{3}[-\s]?(?:\d\d){1,2})
+    \D+\d\d?[:.時时시]\s?\d\d?(?!\d|\.\d{4})""",
+    re.VERBOSE,
+)
 _COMPACT = re.compile(r"(20\d\d)(\d\d)(\d\d)(?:[T _-]?\d{4}(?:\d\d(?:\.?\d+)?)?(?:Z|[+-][\d:]+)?)?")
 _SERIAL = re.compile(r"([45][0-9]{4})(?:[.,][0-9]+)?")
 # Seconds since 1970 from 2001 to 2033, or thousandths, millionths or billionths of them.
@@ -49,7 +54,9 @@ def read_date(label: str, utc_offset_hours: int = 0) -> Readings:
     if found := _COMPACT.fullmatch(label):
         return _written_date("-".join(found.groups()))
     readings = _written_date(without_time(label))
-    return readings if any(readings) else _written_date(_ANY_TIME.sub("", label))
+    if not any(readings) and (found := _DATE_THEN_TIME.match(label)):
+        return _written_date(found[1])
+    return readings
 
 
 def epoch_seconds(label: str) -> int | None:

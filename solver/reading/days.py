@@ -4,12 +4,13 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 
 from solver.errors import Notice, refuse_field, shown
-from solver.reading.calendars import weekday_name, weekdays_of
+from solver.reading.calendars import is_weekday, month_of, weekday_name, weekdays_of
 from solver.reading.dates import epoch_seconds, read_date, without_time
 from solver.reading.options import DateOrder
 
 _LIST = re.compile(r"\s*(?:[,;/|+&、]|\s(?:and|und|et|en|y|e)\s)\s*")
 _RANGE = re.compile(r"\s*(?:[-\u2013]|\s(?:to|bis|a|au|t/m)\s)\s*")
+_WITHOUT_YEAR = re.compile(r"\d\d?[-/.]\d\d?\.?|(?=.*\d)[\d .-]*(?P<month>[^\W\d]+)[\d .-]*")
 _LONGEST_LIST = 200
 # More labels than this are no lists of days, and no weekdays.
 _MOST_NAMES = 1000
@@ -121,7 +122,7 @@ def _listed_weekdays(label: str) -> list[str] | None:
 
 def _names(labels: list[str]) -> dict[str, str]:
     """Letter case, spacing, a time of day and the spelling of a weekday make no other day."""
-    bare = {label: without_time(label) for label in labels}
+    bare = {label: _day_part(label) for label in labels}
     distinct = set(bare.values())
     weekday = weekdays_of(distinct) if 1 < len(distinct) <= _MOST_NAMES else {}
     first_spelling: dict[int | str, str] = {}
@@ -129,6 +130,15 @@ def _names(labels: list[str]) -> dict[str, str]:
         label: first_spelling.setdefault(weekday.get(name, " ".join(name.casefold().split())), name)
         for label, name in bare.items()
     }
+
+
+def _day_part(label: str) -> str:
+    """`Mon 09:00` and `06-07 09:00` lose their time. `Wave 09:00` may be a name, and keeps it."""
+    rest = without_time(label)
+    if rest == label or is_weekday(rest):
+        return rest
+    found = _WITHOUT_YEAR.fullmatch(rest)
+    return rest if found and (not found["month"] or month_of(found["month"])) else label
 
 
 def _notices(days: dict[str, list[str]], offset: int) -> Iterator[Notice]:

@@ -95,7 +95,7 @@ def _positions(records: Records) -> list[tuple[Choice, bool]]:
             found.append(({"wkt": name}, True))
         elif axis := _axis(name, values, _axis_named(name)):
             axes.append(axis)
-        elif share(holds_position, values) > _MOST:
+        elif share(halves if _first_axis_named(name) else holds_position, values) > _MOST:
             found += _in_one_cell(name, [pair for pair in map(halves, values) if pair])
 
     longitudes = [axis for axis in axes if axis.named == "longitude"]
@@ -136,13 +136,17 @@ def _axis_named(name: str) -> str | None:
     return None
 
 
-def _in_one_cell(name: str, pairs: list[list[Any]]) -> list[tuple[Choice, bool]]:
+def _first_axis_named(name: str) -> str | None:
+    """Of a column such as LatLng."""
     text = words.simplified(name)
     latitude, longitude = text.find("lat"), max(text.find("lon"), text.find("lng"))
-    named = None
-    if min(latitude, longitude) >= 0:
-        named = "latitude" if latitude < longitude else "longitude"
-    first = _axis(name, [pair[0] for pair in pairs], named)
+    if min(latitude, longitude) < 0:
+        return None
+    return "latitude" if latitude < longitude else "longitude"
+
+
+def _in_one_cell(name: str, pairs: list[list[Any]]) -> list[tuple[Choice, bool]]:
+    first = _axis(name, [pair[0] for pair in pairs], _first_axis_named(name))
     second = _axis(name, [pair[1] for pair in pairs], None)
     if first is None or second is None:
         return []

@@ -104,17 +104,22 @@ def _called_depot(name: str, properties: Properties, idle: dict[int, bool] | Non
     rows = {
         k: value for k, value in enumerate(values) if isinstance(value, str) and value in mentions
     }
-    found = {}
-    for k, text in rows.items():
-        exact = words.DEPOT.has(text.rstrip("0123456789"))
+    # With no demand to tell by, a depot is the first or the last row.
+    likely = idle or ({0, len(values) - 1} if idle is None and len(rows) <= 2 else set())
+    found = {
+        k: text
+        for k, text in rows.items()
         # Two letters, such as DC, may as well be a state.
-        if (exact and len(text) > 2) or (
-            k in idle if idle else idle is None and k in (0, len(values) - 1) and len(rows) <= 2
-        ):
-            found[k] = text
+        if (text != "DC" or idle) and (k in likely or _is_word_for_depot(text))
+    }
     if not _few(len(found), properties):
         return []
     return list(dict.fromkeys(found.values()))
+
+
+def _is_word_for_depot(text: str) -> bool:
+    """With a number or not, such as DEPOT-2."""
+    return text != "DC" and words.DEPOT.has(text.rstrip("0123456789"))
 
 
 def _idle(name: str, properties: Properties, idle: dict[int, bool] | None) -> list[str]:
