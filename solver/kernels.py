@@ -5,15 +5,17 @@ loads Numba.
 """
 
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core.caching import UserProvidedCacheLocator
-from numba.core.types import unliteral
-from numba.extending import intrinsic, register_jitable
+from numba.extending import intrinsic
 
 from solver.arrays import Ints
+from solver.jit.linking import link_as
+from solver.jit.references import by_reference as by_reference
 from solver.kernel_cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -41,10 +43,13 @@ def lean(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compiled into the kernels that call it, and makes no arrays. From Python it is Python."""
-    return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+    link_as(function, function, _nrt=False, forceinline=True, **_OPTIONS)
+    return function
 
 
 def _compile(function: Function, counted: bool) -> Function:
+    """Only a call from Python compiles and caches the function by itself, so a rehearsal must make
+    that call for each kernel that Python calls."""
     # Numba reads this setting as it decorates. Other users of Numba keep their own.
     config: Any = numba.config
     theirs, config.CACHE_LOCATOR_CLASSES = config.CACHE_LOCATOR_CLASSES, f"{__name__}._Locator"
@@ -52,10 +57,13 @@ def _compile(function: Function, counted: bool) -> Function:
         compiled: Any = numba.njit(nogil=True, cache=True, _nrt=counted, **_OPTIONS)(function)
     finally:
         config.CACHE_LOCATOR_CLASSES = theirs
-    # Left alone, Numba compiles a kernel again for every constant that another one passes it.
-    template = compiled.get_call_template
-    compiled.get_call_template = lambda types, named: template(tuple(map(unliteral, types)), named)
-    return cast(Function, compiled)
+
+    @wraps(function)
+    def from_python(*arguments: Any, **named: Any) -> Any:
+        return compiled(*arguments, **named)
+
+    link_as(from_python, function, _nrt=counted, **_OPTIONS)
+    return cast(Function, from_python)
 
 
 class _Locator(UserProvidedCacheLocator):  # type: ignore[misc]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints, Records
-from solver.kernels import inlined, record_type
+from solver.kernels import by_reference, inlined, record_type
 
 FARTHEST, CLOSEST, CENTROID = range(3)  # the stop that a district's line haul goes to
 NO_LIMIT = 1e18
@@ -55,6 +55,7 @@ RULES = record_type(
 )
 
 
+@by_reference
 class Graph(NamedTuple):
     nodes: Records  # NODE
     first: Ints  # (nodes + 1,): a node's links are links[first[node]:first[node + 1]]
