@@ -1,19 +1,9 @@
-"""What realigning gains, and how quickly points are located."""
+"""What realigning gains."""
 
-import time
-
-import numpy as np
-import orjson
-
-import solver
-from benchmarks.cases import Case, Setup
+from benchmarks.cases import Setup
 from benchmarks.tables import Table
-from solver.generate.city import demo_city
-from solver.planning.locating import locate_features
-from solver.reading.decoding import parse_document
 
 _SHARES = (0.05, 0.1, 0.2)
-_POINTS = 100_000
 
 
 def realigning(setup: Setup) -> list[Table]:
@@ -53,22 +43,4 @@ def realigning(setup: Setup) -> list[Table]:
                 f"{figures['route_imbalance']:.1%}",
                 "yes" if result.feasible else "no",
             )
-    return [table, _locating()]
-
-
-def _locating() -> Table:
-    plan = (
-        Case("city", solver.read_instance(demo_city(3000)), {"districts": 40})
-        .solve(time_limit_seconds=1)
-        .plan
-    )
-    points = demo_city(_POINTS, seed=1)
-    for feature in points["features"][::5]:  # a fifth lie outside
-        feature["geometry"]["coordinates"][0] += 0.5
-    body, began = orjson.dumps(points), time.monotonic()
-    located = locate_features(plan, parse_document(body))
-    orjson.dumps(located)
-    seconds, table = time.monotonic() - began, Table(["locate", "outside", "seconds"])
-    outside = np.mean([not feature["properties"]["inside"] for feature in located["features"]])
-    table.add(f"{_POINTS:,} points", f"{outside:.0%}", f"{seconds:.1f}")
-    return table
+    return [table]

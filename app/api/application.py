@@ -8,7 +8,7 @@ from fastapi import FastAPI
 from fastapi.middleware.gzip import GZipMiddleware
 from fastapi_offline import FastAPIOffline
 
-from app.api import downloads, health, instances, jobs, metrics, page, plans, results, studies
+from app.api import downloads, health, instances, jobs, locating, metrics, page, plans, studies
 from app.api.context import Parts
 from app.api.offloading import stop_helpers
 from app.api.openapi import complete
@@ -49,7 +49,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_middleware(RootPath, root=settings.root_path)
     app.add_middleware(RequestIds)
     handle_errors(app)
-    for module in (instances, jobs, results, downloads, studies, plans, health, metrics, page):
+    for module in (instances, jobs, downloads, studies, plans, locating, health, metrics, page):
         app.include_router(module.router)
     page.mount_files(app)
     generated = app.openapi

@@ -12,7 +12,8 @@ from pydantic import BaseModel, Field
 
 from app.api.context import Owner, Parts, Service
 from app.api.offloading import built, stored_instance
-from app.api.openapi import BYTES, file_answer
+from app.api.openapi import BYTES, content_of
+from solver import Result
 from solver.arrays import Json
 from solver.writing.downloads import DOWNLOADS
 
@@ -95,6 +96,12 @@ def _route(name: str, query_type: type[DownloadQuery]) -> Callable[..., Awaitabl
     return download
 
 
+@router.get("/result")
+def get_result(job_id: str, owner: Owner, service: Service) -> Result:
+    """The plan's figures. A 409 until there is a plan."""
+    return service.store.jobs.result(owner, job_id)
+
+
 for _name, _file in _FILES.items():
     router.add_api_route(
         f"/{_name}",
@@ -102,5 +109,5 @@ for _name, _file in _FILES.items():
         name=_file.operation,
         description=_file.description,
         response_class=Response,
-        responses=file_answer(DOWNLOADS[_name].media_type, _file.schema),
+        responses={200: {"content": content_of(DOWNLOADS[_name].media_type, _file.schema)}},
     )

@@ -28,6 +28,7 @@ _UNSEEN_BY_FASTAPI = (
     geojson_schemas.DistrictCollection,
     geojson_schemas.CustomerCollection,
     geojson_schemas.RouteCollection,
+    geojson_schemas.LocatedCollection,
 )
 _WEBHOOK = {
     "summary": "A job has ended",
@@ -57,15 +58,20 @@ class CsvResponse(Response):
     media_type = "text/csv"
 
 
-def file_answer(media_type: str, model: str | None) -> dict[int | str, Json]:
-    """For a route's `responses`. A file with no model is text, or bytes where it is no text."""
+def content_of(media_type: str, model: str | None = None) -> Json:
+    """Describes a file. One with no model is text, or bytes where it is no text."""
     if model:
-        content = {media_type: {"schema": _ref(model)}}
-    elif media_type.startswith("text/"):
-        content = {media_type: {"schema": {"type": "string"}}}
-    else:  # Client generators drop a media type that they do not know.
-        content = {media_type: {"schema": _FILE}, BYTES: {"schema": _FILE}}
-    return {200: {"content": content}}
+        return {media_type: {"schema": _ref(model)}}
+    if media_type.startswith("text/"):
+        return {media_type: {"schema": {"type": "string"}}}
+    # Client generators drop a media type that they do not know.
+    return {media_type: {"schema": _FILE}, BYTES: {"schema": _FILE}}
+
+
+def addresses_body(answer_in_kind: bool) -> Json:
+    """A generated client reads one kind of answer, so it is offered any file only beside CSV."""
+    points = content_of("application/json", "FeatureCollection")
+    return _body(points | content_of("text/csv" if answer_in_kind else BYTES))
 
 
 def json_body(model: str) -> Json:

@@ -20,6 +20,7 @@ from app.store.leniency import as_stored
 from app.store.plans import NAME
 from solver import Notice
 from solver.arrays import Json
+from solver.reading.options import Options, read_columns
 from solver.reading.zones import read_plan
 from solver.writing.downloads import GEOJSON, plan_geojson
 
@@ -35,6 +36,8 @@ class PlanQuery(BaseModel, extra="forbid"):
     name: str = Field(pattern=f"^{NAME}$", description="Without / or @. A repeat adds a version.")
     columns: str | None = Field(None, description="district:NAME, the property that names them.")
     crs: str | None = Field(None, description="Of projected coordinates, such as EPSG:32631.")
+    encoding: str | None = Field(None, description="Of text that is not Unicode, such as cp1250.")
+    sheet: str | None = Field(None, description="The layer, if several have polygons.")
 
 
 class StoredPlan(BaseModel):
@@ -134,6 +137,12 @@ def _store(service: Parts, data: bytes, owner: str, query: PlanQuery, key: str |
         job_id = read_model(PlanRequest, data).job_id
         plan = ended_jobs_plan(service, owner, job_id)
         return plans.add(owner, query.name, plan, job_id=job_id, warnings=[], once=once)
-    options = query.model_dump(exclude={"name"})
-    plan, warnings = read_plan(data, **options, max_bytes=service.settings.max_upload_bytes)
+    columns = read_columns(query.columns) if query.columns else {}
+    name_column = columns.pop("district", None)
+    options = Options(
+        **query.model_dump(exclude={"name", "columns"}),
+        columns=columns,
+        max_bytes=service.settings.max_upload_bytes,
+    )
+    plan, warnings = read_plan(data, options, name_column)
     return plans.add(owner, query.name, plan, job_id=None, warnings=warnings, once=once)

@@ -16,6 +16,28 @@ cli = typer.Typer(
 )
 
 
+_PlanColumn = Annotated[
+    str | None, Option(help="The polygons' property that names them, if not district or name.")
+]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"districter {version('districter')}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    _: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Print it and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
 @cli.command()
 def serve(
     host: Annotated[str, Option(help="Beyond loopback, API keys must be set.")] = "127.0.0.1",
@@ -81,8 +103,16 @@ def solve(
     accept_suggestions: Annotated[
         bool, Option("--accept-suggestions", help="Read the file as would be suggested.")
     ] = False,
+    plan: Annotated[
+        Path | None, Option(exists=True, help="Polygons to start from, or an earlier --out.")
+    ] = None,
+    plan_column: _PlanColumn = None,
+    strict: Annotated[
+        bool, Option("--strict", help="Exit with 3 if the plan is outside its limits.")
+    ] = False,
 ) -> None:
     """Runs one job with no server. Ctrl-C stops the search and keeps its best plan."""
+    from app.cli.locating import read_plan_file
     from app.cli.solving import solve_file
 
     given = [f"districts={districts}"] if districts is not None else []
@@ -99,7 +129,38 @@ def solve(
         "skip_invalid": skip_invalid,
         "accept_suggestions": accept_suggestions,
     }
-    solve_file(file, out, options, given + (parameter or []))
+    start = read_plan_file(plan, plan_column) if plan else None
+    result = solve_file(file, out, options, given + (parameter or []), start)
+    if strict and not result.feasible:
+        raise typer.Exit(3)
+
+
+@cli.command()
+def locate(
+    plan: Annotated[Path, Argument(exists=True, help="Polygons, or the --out of solve.")],
+    file: Annotated[Path, Argument(exists=True, dir_okay=False, help="Any file of customers.")],
+    out: Annotated[Path | None, Option(dir_okay=False, help="By default, standard output.")] = None,
+    plan_column: _PlanColumn = None,
+    crs: Annotated[str | None, Option(help="Of projected coordinates, such as EPSG:32631.")] = None,
+    columns: Annotated[str | None, Option(metavar="longitude:X,latitude:Y")] = None,
+    skip_invalid: Annotated[
+        bool, Option("--skip-invalid", help="Give bad records back with no district.")
+    ] = False,
+    encoding: Annotated[str | None, Option(help="Of text that is not Unicode.")] = None,
+    sheet: str | None = None,
+) -> None:
+    """Gives a file of customers back with district, inside and distance_km."""
+    from app.cli.locating import read_plan_file, write_located
+    from solver.reading.options import Options, read_columns
+
+    options = Options(
+        crs=crs,
+        columns=read_columns(columns) if columns else {},
+        skip_invalid=skip_invalid,
+        encoding=encoding,
+        sheet=sheet,
+    )
+    write_located(read_plan_file(plan, plan_column), file, out, options)
 
 
 @cli.command()

@@ -18,17 +18,20 @@ from solver.errors import refuse_field, shown
 from solver.writing.downloads import DOWNLOADS
 
 
-def solve_file(file: Path, out: Path, options: dict[str, Any], pairs: list[str]) -> None:
+def solve_file(
+    file: Path, out: Path, options: dict[str, Any], pairs: list[str], plan: solver.Plan | None
+) -> solver.Result:
     parameters = solver.read_parameters(dict(map(_name_and_value, pairs)))
     instance = solver.read_instance(file, **options)
     print_reading(instance, console())
-    parameters = solver.check(instance, parameters)
+    parameters = solver.check(instance, parameters, plan)
     out.mkdir(parents=True, exist_ok=True)
-    solution = _solve_with_bar(instance, parameters)
+    solution = _solve_with_bar(instance, parameters, plan)
     for name, download in DOWNLOADS.items():
         (out / name).write_bytes(download.write(instance, solution))
     print_result(solution.result)
     console().print(f"Wrote {', '.join(DOWNLOADS)} to {out}")
+    return solution.result
 
 
 def _name_and_value(pair: str) -> tuple[str, Any]:
@@ -44,7 +47,9 @@ def _name_and_value(pair: str) -> tuple[str, Any]:
         return name, text.split(",") if name == "seed_methods" else text
 
 
-def _solve_with_bar(instance: solver.Instance, parameters: solver.Parameters) -> solver.Solution:
+def _solve_with_bar(
+    instance: solver.Instance, parameters: solver.Parameters, plan: solver.Plan | None
+) -> solver.Solution:
     stop, errors = threading.Event(), console(stderr=True)
     columns = (
         "{task.description}",
@@ -74,6 +79,7 @@ def _solve_with_bar(instance: solver.Instance, parameters: solver.Parameters) ->
             return solver.solve(
                 instance,
                 parameters,
+                plan=plan,
                 threads=settings.threads,
                 should_stop=stop.is_set,
                 on_progress=show,

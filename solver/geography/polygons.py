@@ -15,6 +15,7 @@ from solver.geography.projection import Frame
 _TIGHT_MARGIN_SHARE = 0.04
 _TIGHT_MIN_MARGIN_KM = 0.05
 _TIGHT_DECIMALS = 12
+_STRAIGHT_DEGREES = 0.05  # a side this long, straight in degrees, bends by under a metre
 
 
 def district_shapes(cells: Cells, labels: Ints, count: int) -> list[BaseGeometry]:
@@ -51,21 +52,31 @@ def tight_shape(shape: BaseGeometry, customers: Floats) -> BaseGeometry:
 
 def locate(shapes: Sequence[BaseGeometry], lonlat: Floats) -> tuple[Ints, Bools]:
     """The shape that holds each point or else is nearest to it, and whether it holds it."""
-    labels = np.full(len(lonlat), -1)
+    labels, inside, _ = locate_with_km(shapes, lonlat)
+    return labels, inside
+
+
+def locate_with_km(shapes: Sequence[BaseGeometry], lonlat: Floats) -> tuple[Ints, Bools, Floats]:
+    """And each point's distance from that shape."""
+    labels, outside_km = np.full(len(lonlat), -1), np.zeros(len(lonlat))
     shape, point = shapely.STRtree(shapely.points(lonlat)).query(shapes, "intersects")
     labels[point] = shape
     inside = labels >= 0
     if not inside.all():
         # A tree of single sides is far quicker to search than one of whole outlines.
-        parts, owner = shapely.get_parts(shapes, return_index=True)
+        parts, owner = shapely.get_parts(
+            shapely.segmentize(np.array(shapes, object), _STRAIGHT_DEGREES), return_index=True
+        )
         rings, part = shapely.get_rings(parts, return_index=True)
         corners, ring = shapely.get_coordinates(rings, return_index=True)
         frame, joined = Frame.around(corners), ring[1:] == ring[:-1]
         km = frame.ground(corners)
         sides = shapely.STRtree(shapely.linestrings(np.stack([km[:-1], km[1:]], axis=1)[joined]))
-        nearest = sides.nearest(shapely.points(frame.ground(lonlat[~inside])))
+        points = shapely.points(frame.ground(lonlat[~inside]))
+        nearest = sides.nearest(points)
         labels[~inside] = owner[part[ring[1:][joined][nearest]]]
-    return labels, inside
+        outside_km[~inside] = shapely.distance(points, sides.geometries[nearest])
+    return labels, inside, outside_km
 
 
 def geographic_order(xy: Floats, labels: Ints, count: int) -> Ints:

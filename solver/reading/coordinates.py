@@ -120,7 +120,9 @@ def from_geojson(geometry: Any) -> Geometry:
 
 def from_shapely(geometry: BaseGeometry) -> Geometry:
     coordinates = shapely.get_coordinates(geometry)
-    if not len(coordinates) or not (np.abs(coordinates) < _LARGEST).all():
+    if not len(coordinates):
+        raise no_position()
+    if not (np.abs(coordinates) < _LARGEST).all():
         raise _no_shape(geometry.geom_type)
     if len(coordinates) == 1:
         return float(coordinates[0, 0]), float(coordinates[0, 1])

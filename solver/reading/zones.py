@@ -1,111 +1,106 @@
 """Reads a plan that was drawn elsewhere: a file of polygons, each with its district's name."""
 
 from collections import defaultdict
-from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
 
-from solver.arrays import Json
-from solver.errors import Fault, Notice, refuse, refuse_field, shown, some
+from solver.errors import Fault, InputError, Notice, refuse, refuse_field, shown, some
 from solver.plan import Plan
-from solver.reading.columns import listed
-from solver.reading.decoding import parse_document
-from solver.reading.options import MAX_FILE_BYTES, read_columns
-from solver.reading.placing import off_the_globe, to_degrees
+from solver.reading import placing
+from solver.reading.columns import listed, matching
+from solver.reading.coordinates import POLYGONS, no_position, valid_shape
+from solver.reading.formats.detection import read_layers
+from solver.reading.layers import chosen_records
+from solver.reading.options import Options
+from solver.reading.records import Records
+from solver.reading.roles import CUSTOMER, role_named
 from solver.reading.values import BadValueError, as_label, natural_order
-from solver.reading.words import simplified
 
 # A KML placemark has only a name.
 _USUAL_COLUMNS = ("district", "name")
-_OTHER_ROLES = ("area", "barrier", "depot", "unit")
 # Of the smaller district. Borders that were meant to be shared overlap by less, through rounding.
 _SLIGHT_OVERLAP = 1e-4
 
 
-class _Zone(NamedTuple):
-    row: int
-    geometry: Json
-    properties: Json
+def read_plan(data: bytes, options: Options, column: str | None) -> tuple[Plan, list[Notice]]:
+    """A plan with shapes and no customers. `column` names the districts, if it is no usual one."""
+    records = _polygon_layer(data, options)
+    assert records.places is not None
+    drawn = _drawn(records)
+    column = _name_column(records, column)
+    labels = records.properties.column(column)
+    corners = shapely.get_coordinates([records.places.shapes.get(k) for k in drawn])
+    crs, warnings = placing.fitting_crs(options.crs or records.crs, corners)
+    to_degrees = placing.to_degrees(crs)
 
-
-def read_plan(
-    source: bytes | Path,
-    *,
-    columns: str | None = None,
-    crs: str | None = None,
-    max_bytes: int = MAX_FILE_BYTES,
-) -> tuple[Plan, list[Notice]]:
-    """A plan with shapes and no customers. Polygons with one name are one district."""
-    document = parse_document(
-        source if isinstance(source, bytes) else source.read_bytes(), max_bytes
-    )
-    zones, warnings = _zones(document)
-    column = _name_column(zones, columns)
-    parts, faults, convert = defaultdict(list), [], to_degrees(crs)
-    for zone in zones:
+    parts, faults = defaultdict(list), []
+    for k in drawn:
         try:
-            name = as_label(zone.properties.get(column), column)
-            if name is None:
+            geometry = shapely.transform(records.places.geometry(k), to_degrees)
+            for _, cure in placing.off_the_globe(shapely.get_coordinates(geometry), crs):
+                raise BadValueError("geometry", cure)
+            if (name := as_label(labels[k], column)) is None:
                 raise BadValueError(column, "This polygon names no district. Give it one.")
-            parts[name].append(_polygon(zone.geometry, convert, crs))
+            parts[name].append(valid_shape(_polygons_in(geometry), POLYGONS))
         except BadValueError as error:
-            faults.append(Fault(row=zone.row, field=error.field, message=str(error)))
+            faults.append(Fault(row=records.rows[k], field=error.field, message=str(error)))
     refuse("invalid_file", faults)
+
     names = sorted(parts, key=natural_order)
     shapes, overlaps = _without_overlaps(names, [shapely.union_all(parts[name]) for name in names])
+    if others := sorted(set(range(records.count)) - set(drawn)):
+        rows = some([str(records.rows[k]) for k in others])
+        message = f"Records that are no district's polygon were left out. Their rows: {rows}"
+        warnings.append(Notice(code="records_skipped", message=message))
     plan = Plan(names=names, labels=np.zeros(0, np.int64), shapes=shapes, routes=[])
-    return plan, warnings + overlaps
+    return plan, records.warnings + warnings + overlaps
 
 
-def _zones(document: Any) -> tuple[list[_Zone], list[Notice]]:
-    features = document.get("features") if isinstance(document, dict) else None
-    zones, others = [], []
-    for row, feature in enumerate(features if isinstance(features, list) else [], 1):
-        geometry = feature.get("geometry") if isinstance(feature, dict) else None
-        if isinstance(geometry, dict) and geometry.get("type") in ("Polygon", "MultiPolygon"):
-            properties = feature.get("properties")
-            properties = properties if isinstance(properties, dict) else {}
-            if simplified(str(properties.get("role"))) not in _OTHER_ROLES:
-                zones.append(_Zone(row, geometry, properties))
-                continue
-        others.append(str(row))
-    if not zones:
+def _polygon_layer(data: bytes, options: Options) -> Records:
+    layers = read_layers(data, options)
+    with_shapes = [layer for layer in layers if layer.places and layer.places.shapes]
+    return chosen_records(with_shapes or layers, options)
+
+
+def _drawn(records: Records) -> list[int]:
+    """The records that are polygons with no other role, or too damaged to tell."""
+    assert records.places is not None
+    roles = [None] * records.count
+    for name in matching(records.names, "role")[:1]:
+        roles = records.properties.column(name)
+    shapes = records.places.shapes
+    polygons = [k for k in shapes if shapely.get_dimensions(shapes[k]) == 2]
+    polygons = [k for k in polygons if role_named(roles[k]) == CUSTOMER]
+    if not polygons:
         message = "There is no polygon. Send one for each district, with its name as district."
         refuse_field("invalid_file", "geometry", message)
-    if not others:
-        return zones, []
-    message = f"Records that are no district's polygon were left out. Their rows: {some(others)}"
-    return zones, [Notice(code="records_skipped", message=message)]
+    damaged = [k for k, error in records.places.faults.items() if not _is_blank(error)]
+    return sorted(polygons + damaged)
 
 
-def _name_column(zones: list[_Zone], columns: str | None) -> str:
-    asked = read_columns(columns).get("district") if columns else None
-    known = list({name: None for zone in zones for name in zone.properties})
-    if asked in known:
-        return asked
+def _is_blank(error: BadValueError) -> bool:
+    """A district with no customers is written with an empty polygon, which has no position."""
+    return str(error) == str(no_position())
+
+
+def _polygons_in(geometry: BaseGeometry) -> BaseGeometry:
+    """A KML placemark may hold a pin for its label beside its polygon."""
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return shapely.multipolygons(parts[shapely.get_dimensions(parts) == 2])
+
+
+def _name_column(records: Records, asked: str | None) -> str:
     for wanted in [asked] if asked else _USUAL_COLUMNS:
-        for name in known:
-            if simplified(name) == simplified(wanted):
-                return name
+        if found := matching(records.names, wanted):
+            return found[0]
     message = (
-        f"No polygon has the property {shown(asked or 'district')}. They have: {listed(known)}. "
-        "Set the option columns to district:NAME."
+        f"No polygon has the property {shown(asked or 'district')}. They have: "
+        f"{listed(records.names)}. Set the option columns to district:NAME."
     )
-    refuse_field("invalid_file", "columns", message)
-
-
-def _polygon(geometry: Json, convert: Any, crs: str | None) -> BaseGeometry:
-    try:
-        drawn = shapely.transform(shapely.force_2d(shape(geometry)), convert)
-    except Exception:  # Shapely raises many kinds for lists of the wrong form
-        raise BadValueError("geometry", "The coordinates make no polygon. Mend them.") from None
-    for _, message in off_the_globe(shapely.get_coordinates(drawn), crs):
-        raise BadValueError("geometry", message)
-    return shapely.make_valid(drawn, method="structure", keep_collapsed=False)
+    fault = Fault(field="columns", message=message)
+    raise InputError("invalid_file", str(fault), [fault], records.names)
 
 
 def _without_overlaps(
@@ -123,8 +118,6 @@ def _without_overlaps(
         if shared > _SLIGHT_OVERLAP * drawn[smaller].area:
             pairs.append(f"{names[smaller]} and {names[larger]}")
     shapes = list(shapely.orient_polygons(shapes))
-    if all(each.is_empty for each in shapes):
-        refuse_field("invalid_file", "geometry", "The polygons enclose no land. Draw them again.")
     warnings = []
     if pairs:
         message = f"Districts overlap, and the smaller of two keeps the shared land: {some(pairs)}"

@@ -4,8 +4,9 @@ import subprocess
 
 import pytest
 
+import solver
 from tests.support.servers import DISTRICTER, environment
-from tests.support.towns import street, town
+from tests.support.towns import KM, street, town, zone, zones
 
 
 @pytest.fixture
@@ -66,3 +67,16 @@ def test_two_processes_may_migrate_at_once(database_url):
         for _ in range(2)
     ]
     assert [process.wait() for process in both] == [0, 0]
+
+
+def test_a_plan_is_scored_and_used_with_no_server(districter, tmp_path):
+    (tmp_path / "town.json").write_text(json.dumps(street()))
+    drawn = zones(zone("a", 0, 1.5, "tour"), zone("b", 1.5, 14, "tour"))
+    (tmp_path / "zones.json").write_text(json.dumps(drawn))
+    (tmp_path / "new.csv").write_text(f"lon,lat\n{KM},0\n{16 * KM},0\n")
+    scoring = "solve town.json --plan zones.json --plan-column tour -p method=evaluate --out plan"
+    assert districter(f"{scoring} --strict").returncode == 3
+    assert districter(f"{scoring} --strict -p max_imbalance=null").returncode == 0
+    rows = districter("locate plan new.csv").stdout.splitlines()
+    assert [row.split(",")[2:] for row in rows[1:]] == [["a", "true", "0.0"], ["b", "false", "2.0"]]
+    assert districter("--version").stdout == f"districter {solver.__version__}\n"

@@ -114,7 +114,7 @@ def test_drawn_zones_are_joined_by_name_and_the_smaller_keeps_shared_land(make_a
         (zones(zone("a", 0, 1), zone(None, 1, 2)), {}, "row 2, district"),
         (zones(zone("a", 0, 1, column="tour")), {}, "'tour'. Set the option columns"),
         (zones(zone("a", 0, 1e6)), {}, "option crs"),
-        (zones(zone("a", 1, 1)), {}, "no land"),
+        (zones(zone("a", 1, 1)), {}, "make no"),
         ({"jobid": "job_1"}, {}, "job_id"),
         (WEST_AND_EAST, {"name": "north@2"}, "name"),
         (WEST_AND_EAST, {"name": ".."}, "name"),
@@ -129,3 +129,9 @@ def test_the_option_columns_names_the_districts(make_api):
     drawn = zones(zone(10, 0, 1, column="Tour"), zone(9, 1, 2, column="Tour"))
     plan = post_plan(make_api(), drawn, columns="district:Tour").json()
     assert plan["district_names"] == ["9", "10"]
+
+
+def test_the_empty_polygon_of_a_district_with_no_land_is_left_out(make_api):
+    bare = zone("b", 0, 1) | {"geometry": {"type": "Polygon", "coordinates": []}}
+    plan = post_plan(make_api(), zones(zone("a", 0, 1), bare)).json()
+    assert (plan["district_names"], plan["warnings"][0]["code"]) == (["a"], "records_skipped")

@@ -4,7 +4,7 @@ import io
 import pytest
 
 from solver.generate.city import demo_city
-from tests.support.towns import KM, point, street
+from tests.support.towns import street
 
 
 def post_study(api, vary, instance=None, **parameters):
@@ -94,34 +94,3 @@ def test_a_study_is_its_owners_alone(make_api):
         api.delete(path),
     )
     assert [answer.status_code for answer in answers] == [404] * 4
-
-
-@pytest.mark.parametrize("parameters", [{}, {"model": "on_time", "deadline_minutes": 99}])
-def test_a_jobs_own_customers_locate_to_their_own_districts(make_api, parameters):
-    api = make_api()
-    job = api.submit(demo_city(150), districts=5, **parameters)
-    api.work()
-    located = api.post(
-        f"{job['links']['self']}/locate", json=api.get(job["links"]["customers"]).json()
-    ).json()
-    properties = [feature["properties"] for feature in located["features"]]
-    assert len(properties) == 150
-    assert all(own["inside"] and own["district"] == own["input_district"] for own in properties)
-
-
-def test_a_point_outside_gets_the_nearest_district_and_a_bad_one_is_named(make_api):
-    api = make_api()
-    path = api.submit(street(), method="evaluate", current_plan="van")["links"]["self"]
-    api.work()
-    [feature] = api.post(
-        f"{path}/locate", json={"features": [point(12 * KM, 0.5, "a", note=1)]}
-    ).json()["features"]
-    assert (feature["id"], feature["properties"]) == (
-        "a",
-        {"note": 1, "district": "far", "inside": False},
-    )
-    assert api.post(f"{path}/locate", json={"features": []}).json()["features"] == []
-    errors = api.post(
-        f"{path}/locate", json={"features": [point(0, 0), None, point(0, 99)]}
-    ).json()["errors"]
-    assert [error["row"] for error in errors] == [2, 3]

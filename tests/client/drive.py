@@ -77,6 +77,10 @@ job = jobs["balanced"]
 assert expect(models.Job, "change_job", job.id, body=models.JobChanges(name="May")).name == "May"
 plan = expect(models.StoredPlan, "create_plan", name="n", body=models.PlanRequest(job_id=job.id))
 assert len(expect(models.PlanCollection, "download_plan", "n@1").features) == plan.districts
+assert call("locate_table_in_plan", "n", body=upload()).count(",true,0.0") == instance.customers
+points = models.FeatureCollection.from_dict(call("download_customers", job.id).to_dict())
+located = expect(models.LocatedCollection, "locate_points", job.id, body=points)
+assert {feature.properties.distance_km for feature in located.features} == {0}
 
 sizing = {"districts": "auto", "max_workload_minutes": 9000, "max_iterations": 3}
 sized = models.JobRequest.from_dict({"instance_id": instance.id, "parameters": sizing})

@@ -1,0 +1,39 @@
+"""`districter locate`."""
+
+import sys
+from pathlib import Path
+
+from app.cli.terminal import console
+from solver import Plan
+from solver.planning.locating import locate_file
+from solver.reading.options import Options
+from solver.reading.zones import read_plan
+from solver.writing.downloads import GEOJSON
+from solver.writing.located import CSV, located_file
+
+_MEDIA_TYPES = {".csv": CSV, ".geojson": GEOJSON, ".json": GEOJSON}
+
+
+def read_plan_file(path: Path, column: str | None) -> Plan:
+    """`path` is a file of polygons, or the folder that `solve` wrote."""
+    if path.is_dir():
+        path /= "districts.geojson"
+    plan, warnings = read_plan(path.read_bytes(), Options(), column)
+    for warning in warnings:
+        console(stderr=True).print(f"Warning: {warning.message}", style="yellow")
+    return plan
+
+
+def write_located(plan: Plan, file: Path, out: Path | None, options: Options) -> None:
+    media_type = _MEDIA_TYPES.get(out.suffix.lower()) if out else None
+    located = locate_file(plan, file.read_bytes(), options)
+    data, _ = located_file(located, media_type)
+    if out is None:
+        sys.stdout.buffer.write(data)
+    else:
+        out.write_bytes(data)
+    inside = [own["inside"] for own in located.added]
+    console(stderr=True).print(
+        f"{inside.count(True):,} are inside a district, {inside.count(False):,} got the nearest, "
+        f"and {inside.count(None):,} were skipped."
+    )
