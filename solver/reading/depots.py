@@ -12,35 +12,41 @@ from solver.reading.coordinates import as_position
 from solver.reading.options import Position
 from solver.reading.placing import off_the_globe
 from solver.reading.records import Record
-from solver.reading.values import BadValueError
+from solver.reading.values import BadValueError, check_storable
 
 DepotOption = str | Position | Sequence[Position]
 
 _UNNAMED = "depot"
 
 
-def read_depot_option(given: DepotOption | None) -> tuple[Position, ...]:
-    """From `lon,lat;lon,lat`, from one pair, or from a list of pairs."""
+def read_depot_option(given: DepotOption | None) -> tuple[Depot, ...]:
+    """From `lon,lat;north:lon,lat`, from one pair, or from a list of pairs. Ids may be blank."""
     if given is None:
         return ()
-    pairs: Sequence[object] = [given]
+    named: Sequence[tuple[str, object]] = [("", given)]
     if isinstance(given, str):
-        pairs = [part.split(",") for part in given.strip("; ").split(";")]
+        parts = [part.rpartition(":") for part in given.strip("; ").split(";")]
+        named = [(name.strip(), pair.split(",")) for name, _, pair in parts]
     elif len(given) > 0 and isinstance(given[0], list | tuple):
-        pairs = given
-    positions = []
-    for pair in pairs:
+        named = [("", pair) for pair in given]
+    asked = []
+    for name, pair in named:
         if not isinstance(pair, list | tuple) or len(pair) != 2:
             message = f"Give longitude,latitude, with ; between depots, not {shown(given)}."
             refuse_field("invalid_parameters", "depot", message)
         try:
-            positions.append(as_position(pair, "depot"))
+            check_storable(name, "depot")
+            asked.append((name, as_position(pair, "depot")))
         except BadValueError as error:
             refuse_field("invalid_parameters", "depot", str(error))
-    if any(off_the_globe(np.array(positions), None)):
+    if any(off_the_globe(np.array([position for _, position in asked]), None)):
         message = f"Give degrees, longitude first, not {shown(given)}."
         refuse_field("invalid_parameters", "depot", message)
-    return tuple(dict.fromkeys(positions))
+    depots = tuple(Depot(name, position, {}) for name, position in dict.fromkeys(asked))
+    ids = [depot.id for depot in depots if depot.id]
+    if len(set(ids)) < len(ids):
+        refuse_field("invalid_parameters", "depot", "Two depots have one id. Give each its own.")
+    return depots
 
 
 def distinct_depots(records: list[Record], lonlat: Floats) -> tuple[list[Depot], list[Fault]]:
@@ -80,17 +86,25 @@ def joined_depots(depots: list[Depot], more: list[Depot]) -> list[Depot]:
     return joined
 
 
-def replaced_depots(
-    own: list[Depot], asked: Sequence[Position]
-) -> tuple[list[Depot], list[Notice]]:
-    """The depots that were asked for take the ids and properties of the file's, in order."""
-    depots = [depot._replace(lonlat=position) for depot, position in zip(own, asked, strict=False)]
-    for position in asked[len(own) :]:
-        name = _free_id(len(depots), {depot.id for depot in depots})
-        depots.append(Depot(name, position, {}))
+def replaced_depots(own: list[Depot], asked: Sequence[Depot]) -> tuple[list[Depot], list[Notice]]:
+    """Each takes the properties of the file's depot with its id. One with no id takes those, and
+    the id, of the file's next."""
+    taken = {depot.id for depot in asked}
+    by_id = {depot.id: depot for depot in own}
+    spare = [depot for depot in own if depot.id not in taken]
+    depots: list[Depot] = []
+    for depot in asked:
+        if depot.id:
+            like = by_id.get(depot.id, depot)
+        elif spare:
+            like = spare.pop(0)
+        else:
+            like = depot._replace(id=_free_id(len(depots), taken))
+        depots.append(like._replace(lonlat=depot.lonlat))
+        taken.add(like.id)
     if depots[: len(own)] == own:
         return depots, []
-    where = "; ".join(f"{lon:.6f}, {lat:.6f}" for lon, lat in asked[:5])
+    where = "; ".join(f"{lon:.6f}, {lat:.6f}" for _, (lon, lat), _ in asked[:5])
     message = f"The file's depot was moved to {where}."
     if len(own) > 1:
         message = f"The file's {len(own)} depots were replaced by {len(asked)}, at {where}."
@@ -108,7 +122,7 @@ def median_depot(customers: Floats) -> tuple[Depot, Notice]:
 
 def _free_id(earlier_depots: int, taken: set[str]) -> str:
     """`depot`, then `depot 2`."""
-    if earlier_depots == 0:
+    if earlier_depots == 0 and _UNNAMED not in taken:
         return _UNNAMED
     number = earlier_depots + 1
     while f"{_UNNAMED} {number}" in taken:

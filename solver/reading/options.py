@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from solver.errors import refuse_field, shown
+from solver.instance import Depot
 
 DateOrder = Literal["day_first", "month_first"]
 Position = tuple[float, float]
@@ -40,7 +41,7 @@ MAX_TEXT_CELLS = 40_000_000
 
 @dataclass(frozen=True)
 class Options:
-    depots: tuple[Position, ...] = ()
+    depots: tuple[Depot, ...] = ()  # with a blank id where the caller gave none
     crs: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     skip_invalid: bool = False
