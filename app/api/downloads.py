@@ -1,10 +1,11 @@
 """The files of a job's plan. While it runs, they give the best plan so far.
 
 A file is a row of `_FILES` here and of `DOWNLOADS` in the solver. The fields of its query are
-passed to its writer as keywords, so an option of all files is a field of `DownloadQuery`.
+passed to its writer as keywords, but for those of `DownloadQuery`, which narrow the plan first.
 """
 
 from collections.abc import Awaitable, Callable
+from datetime import time
 from typing import Annotated, Literal, NamedTuple
 
 from fastapi import APIRouter, Query, Request, Response
@@ -16,6 +17,8 @@ from app.api.openapi import BYTES, content_of
 from solver import Result
 from solver.arrays import Json
 from solver.writing.downloads import DOWNLOADS
+from solver.writing.selection import selected
+from solver.writing.sheets import STYLE_SOURCE
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"])
 
@@ -23,9 +26,12 @@ _SAVED = (".csv", ".xlsx", ".kml")  # a browser saves these, and shows the other
 
 
 class DownloadQuery(BaseModel):
+    district: str | None = Field(None, description="Only this district.")
+    day: str | None = Field(None, description="Only the customers and routes of this day.")
+
     def options(self) -> Json:
         """The keywords for the file's writer."""
-        return self.model_dump(exclude_defaults=True)
+        return self.model_dump(exclude_defaults=True, exclude={"district", "day"})
 
 
 class OutlineQuery(DownloadQuery, extra="forbid"):
@@ -36,6 +42,17 @@ class OutlineQuery(DownloadQuery, extra="forbid"):
     def options(self) -> Json:
         options = super().options()
         return options | {"tight": options.pop("outline", None) == "tight"}
+
+
+class SheetsQuery(DownloadQuery, extra="forbid"):
+    start: time | None = Field(
+        None, description="When the vans leave, such as 08:00. Without it, times count from then."
+    )
+    columns: str | None = Field(
+        None,
+        description="The customer properties to print, with commas between. By default those that "
+        "look like a name, an address, a phone number or a note.",
+    )
 
 
 class _File(NamedTuple):
@@ -64,31 +81,40 @@ _FILES = {
     ),
     "assignments.csv": _File(
         "download_assignments",
-        "Every customer in input order, with `district`. UTF-8, with a byte-order mark.",
+        "Every customer in input order, with `district`, `sequence` and `arrival_minutes`. UTF-8, "
+        "with a byte-order mark.",
     ),
     "assignments.xlsx": _File(
         "download_workbook", "The same for Excel, with a second sheet for the districts."
     ),
     "districts.kml": _File("download_kml", "The districts for Google Earth and My Maps."),
     "map.svg": _File("download_map", "A picture of the plan."),
+    "sheets.html": _File(
+        "download_sheets",
+        "A page to print for each van and day: its map, its stops in order, and arrival times.",
+        query=SheetsQuery,
+    ),
 }
 
 
-def _write(service: Parts, owner: str, job_id: str, name: str, options: Json) -> bytes:
+def _write(service: Parts, owner: str, job_id: str, name: str, query: DownloadQuery) -> bytes:
     jobs = service.store.jobs
     instance = stored_instance(service, owner, jobs.get(owner, job_id)["instance_id"])
-    return DOWNLOADS[name].write(instance, jobs.solution(owner, job_id), **options)
+    part = selected(instance, jobs.solution(owner, job_id), query.district, query.day)
+    return DOWNLOADS[name].write(*part, **query.options())
 
 
 def _route(name: str, query_type: type[DownloadQuery]) -> Callable[..., Awaitable[Response]]:
     headers = {}
     if name.endswith(_SAVED):
         headers["Content-Disposition"] = f'attachment; filename="{name}"'
+    if name.endswith(".html"):
+        headers["Content-Security-Policy"] = f"default-src 'none'; style-src {STYLE_SOURCE}"
 
     async def download(
         job_id: str, request: Request, owner: Owner, service: Service, query: DownloadQuery
     ) -> Response:
-        data = await built(_write, service, owner, job_id, name, query.options())
+        data = await built(_write, service, owner, job_id, name, query)
         media_type = BYTES if request.headers.get("accept") == BYTES else DOWNLOADS[name].media_type
         return Response(data, headers=headers, media_type=media_type)
 

@@ -17,6 +17,7 @@ from solver.plan import Plan, Route
 from solver.reading.formats.own_downloads import NOTE
 from solver.result import Solution
 from solver.writing.kml import districts_kml
+from solver.writing.sheets import sheets_html
 from solver.writing.spreadsheets import (
     assignments_csv,
     assignments_xlsx,
@@ -64,19 +65,29 @@ def customers_geojson(instance: Instance, solution: Solution) -> bytes:
     return _collection(_customers(instance, properties), **{NOTE: download_note(instance)})
 
 
-def routes_geojson(instance: Instance, solution: Solution) -> bytes:
+def _route_lines(instance: Instance, plan: Plan) -> list[Floats]:
     """Along the streets, if the vans drove on them; otherwise straight from stop to stop."""
-    plan, lonlat = solution.plan, instance.places
+    lonlat = instance.places
     tours = [plan.places(route, instance) for route in plan.routes]
     tours = [places if len(places) > 1 else places.repeat(2) for places in tours]
     lines = [lonlat[places] for places in tours]
     if instance.streets and plan.street_speed_kmh:
         limits = list(map(_longest_legs, plan.routes, tours))
         lines = Roads(instance.streets, lonlat, plan.street_speed_kmh).lines(tours, limits)
+    return lines
+
+
+def routes_geojson(instance: Instance, solution: Solution) -> bytes:
+    plan = solution.plan
+    lines = _route_lines(instance, plan)
     return _collection(
         _feature(str(number), route_line(line), route.described(instance.ids))
         for number, (route, line) in enumerate(zip(plan.routes, lines, strict=True), 1)
     )
+
+
+def drivers_sheets(instance: Instance, solution: Solution, **options: Any) -> bytes:
+    return sheets_html(instance, solution, _route_lines(instance, solution.plan), **options)
 
 
 def result_json(_: Instance, solution: Solution) -> bytes:
@@ -119,6 +130,7 @@ DOWNLOADS = {
     "districts.kml": Download(KML, districts_kml),
     "routes.geojson": Download(GEOJSON, routes_geojson),
     "map.svg": Download("image/svg+xml", map_svg),
+    "sheets.html": Download("text/html", drivers_sheets),
     "result.json": Download("application/json", result_json),
 }
 

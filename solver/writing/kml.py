@@ -5,7 +5,8 @@ from shapely.geometry.base import BaseGeometry
 
 from solver.instance import Instance
 from solver.result import Solution
-from solver.writing.svg import district_colours, xml_text
+from solver.writing.drawing import xml_text
+from solver.writing.svg import district_colours
 
 
 def districts_kml(_: Instance, solution: Solution) -> bytes:

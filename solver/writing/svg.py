@@ -1,8 +1,6 @@
 """A plan as a picture."""
 
-import re
 from collections.abc import Iterator, Sequence
-from html import escape
 
 import networkx
 import numpy as np
@@ -10,41 +8,23 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Floats, groups
-from solver.geography.projection import Frame
 from solver.instance import Depot, Instance
 from solver.result import Solution
+from solver.writing.drawing import Page, xml_text
 
 # Paul Tol's muted scheme, which readers with colour blindness can tell apart.
 _COLOURS = ("#332288", "#CC6677", "#117733", "#B8A531", "#3F9FD0", "#882255", "#44AA99", "#AA4499")
 _SIZE = 960
-_MARGIN = 24
 _MAX_DOTS = 30_000
-_UNPRINTABLE = re.compile(r"[\x00-\x1f\ufffe\uffff]")  # XML has no way to write these
-
-
-class _Page:
-    """Fits the map to the picture."""
-
-    def __init__(self, lonlat: Floats) -> None:
-        self._frame = Frame.around(lonlat)
-        km = self._frame.chart(lonlat) * (1, -1)
-        self._corner = km.min(axis=0)
-        self.pixels_per_km = _SIZE / max(float(np.ptp(km, axis=0).max()), 1e-3)
-        self.width, self.height = np.ceil(np.ptp(km, axis=0) * self.pixels_per_km + 2 * _MARGIN)
-
-    def place(self, lonlat: Floats) -> Floats:
-        km = self._frame.chart(lonlat) * (1, -1)
-        return np.asarray((km - self._corner) * self.pixels_per_km + _MARGIN)
-
-    def line(self, lonlat: Floats) -> str:
-        return "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in self.place(lonlat).tolist())
 
 
 def map_svg(instance: Instance, solution: Solution) -> bytes:
     plan = solution.plan
     depots = [] if plan.depots and not any(plan.depots) else instance.depots
     positions = np.array([depot.lonlat for depot in depots]).reshape(-1, 2)
-    page = _Page(np.vstack([shapely.get_coordinates(plan.shapes), instance.lonlat, positions]))
+    corners = shapely.get_coordinates(plan.shapes)
+    shown = np.vstack([corners, instance.lonlat, positions])
+    page = Page(shown if len(shown) else np.array([instance.depot]), _SIZE, _SIZE)
     colours = district_colours(plan.shapes)
     stops = page.place(instance.stops.lonlat)
     members = [
@@ -60,14 +40,10 @@ def map_svg(instance: Instance, solution: Solution) -> bytes:
         *_dots(members, colours),
         *_depots(page, depots),
         *_labels(plan.names, members),
-        _scale_bar(page),
+        page.scale_bar(),
         "</svg>",
     ]
     return "\n".join(parts).encode()
-
-
-def xml_text(text: str) -> str:
-    return escape(_UNPRINTABLE.sub(" ", text))
 
 
 def district_colours(shapes: Sequence[BaseGeometry]) -> list[str]:
@@ -84,10 +60,9 @@ def district_colours(shapes: Sequence[BaseGeometry]) -> list[str]:
     return [chosen[k] for k in range(len(shapes))]
 
 
-def _areas(page: _Page, shapes: Sequence[BaseGeometry], colours: list[str]) -> Iterator[str]:
+def _areas(page: Page, shapes: Sequence[BaseGeometry], colours: list[str]) -> Iterator[str]:
     for shape, colour in zip(shapes, colours, strict=True):
-        rings = shapely.get_rings(shapely.get_parts(shape))
-        path = "".join(page.line(shapely.get_coordinates(ring)) + "Z" for ring in rings)
+        path = page.outline(shape)
         yield (
             f'<path d="{path}" fill="{colour}" fill-opacity="0.22" fill-rule="evenodd" '
             'stroke="#555" stroke-width="0.7"/>'
@@ -95,7 +70,7 @@ def _areas(page: _Page, shapes: Sequence[BaseGeometry], colours: list[str]) -> I
 
 
 def _routes(
-    page: _Page, instance: Instance, solution: Solution, colours: list[str]
+    page: Page, instance: Instance, solution: Solution, colours: list[str]
 ) -> Iterator[str]:
     """Drawn where they are the point: for tours, on the first day."""
     plan = solution.plan
@@ -106,7 +81,7 @@ def _routes(
             yield f'<path d="{line}Z" fill="none" stroke="{colour[route.district]}"/>'
 
 
-def _depots(page: _Page, depots: list[Depot]) -> Iterator[str]:
+def _depots(page: Page, depots: list[Depot]) -> Iterator[str]:
     for depot in depots:
         x, y = page.place(np.array([depot.lonlat]))[0]
         name = f" {xml_text(depot.id)}" if len(depots) > 1 else ""
@@ -116,14 +91,14 @@ def _depots(page: _Page, depots: list[Depot]) -> Iterator[str]:
         )
 
 
-def _barriers(page: _Page, barriers: list[BaseGeometry]) -> Iterator[str]:
+def _barriers(page: Page, barriers: list[BaseGeometry]) -> Iterator[str]:
     for part in shapely.get_parts(barriers):
         line = page.line(shapely.get_coordinates(getattr(part, "exterior", part)))
         yield f'<path d="{line}" fill="none" stroke="#1565c0" stroke-width="2.5"/>'
 
 
 def _dots(members: list[Floats], colours: list[str]) -> Iterator[str]:
-    count = sum(map(len, members))
+    count = max(sum(map(len, members)), 1)
     width, step = np.clip(130 / np.sqrt(count), 1.2, 6), 1 + count // _MAX_DOTS
     for points, colour in zip(members, colours, strict=True):
         path = "".join(f"M{x:.1f} {y:.1f}h0" for x, y in points[::step].tolist())
@@ -152,14 +127,3 @@ def _labels(names: list[str], members: list[Floats]) -> Iterator[str]:
         text = xml_text(name)
         yield f'<text x="{x:.1f}" y="{y + size / 3:.1f}">{text}</text>'
     yield "</g>"
-
-
-def _scale_bar(page: _Page) -> str:
-    longest = _SIZE / 6 / page.pixels_per_km
-    power = 10 ** np.floor(np.log10(longest))
-    km = max(step * power for step in (1, 2, 5) if step * power <= longest)
-    length, y = km * page.pixels_per_km, page.height - 10
-    return (
-        f'<path d="M10 {y:g}h{length:.1f}" stroke="#000" stroke-width="2"/>'
-        f'<text x="{length + 16:.1f}" y="{y + 4:g}" font-size="12">{km:g} km</text>'
-    )
