@@ -8,7 +8,19 @@ from fastapi import FastAPI
 from fastapi.middleware.gzip import GZipMiddleware
 from fastapi_offline import FastAPIOffline
 
-from app.api import downloads, health, instances, jobs, locating, metrics, page, plans, studies
+from app.api import (
+    copies,
+    downloads,
+    health,
+    instances,
+    jobs,
+    locating,
+    metrics,
+    page,
+    plans,
+    previews,
+    studies,
+)
 from app.api.context import Parts
 from app.api.offloading import stop_helpers
 from app.api.openapi import complete
@@ -23,6 +35,20 @@ _DESCRIPTION = """Post customers, poll the job, and download compact, contiguous
 
 Coordinates are longitude, latitude (WGS 84). Every quantity names its unit, shares run from 0 to 1,
 and times are UTC."""
+
+_ROUTES = (
+    instances,
+    previews,
+    copies,
+    jobs,
+    locating,
+    downloads,
+    studies,
+    plans,
+    health,
+    metrics,
+    page,
+)
 
 
 def create_app(settings: Settings) -> FastAPI:
@@ -49,7 +75,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_middleware(RootPath, root=settings.root_path)
     app.add_middleware(RequestIds)
     handle_errors(app)
-    for module in (instances, jobs, downloads, studies, plans, locating, health, metrics, page):
+    for module in _ROUTES:
         app.include_router(module.router)
     page.mount_files(app)
     generated = app.openapi

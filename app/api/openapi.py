@@ -8,7 +8,7 @@ from pydantic.json_schema import models_json_schema
 
 from app.api import geojson_schemas
 from app.api.problems import MEDIA_TYPE, STATUS_OF_CODE, Problem
-from app.api.schemas import JobChanges, JobEnded, JobRequest, PlanRequest
+from app.api.schemas import CopyRequest, JobChanges, JobEnded, JobRequest, PlanRequest
 from app.api.study_tables import StudyRequest
 from solver.arrays import Json
 from solver.generate.city import demo_city
@@ -21,6 +21,7 @@ _REF = "#/components/schemas/{model}"
 _UNSEEN_BY_FASTAPI = (
     JobRequest,
     JobChanges,
+    CopyRequest,
     PlanRequest,
     StudyRequest,
     Problem,

@@ -96,6 +96,21 @@ class PlanRequest(BaseModel, extra="forbid"):
     job_id: str = Field(description="A job that has ended with a plan.")
 
 
+_Value = (
+    Annotated[bool, Field(strict=True)]
+    | Annotated[int, Field(strict=True, gt=-(2**53), lt=2**53)]
+    | Annotated[float, Field(strict=True, allow_inf_nan=False)]
+    | Annotated[str, Field(max_length=1000)]
+    | None
+)
+
+
+class CopyRequest(BaseModel, extra="forbid"):
+    properties: dict[Name, list[_Value]] = Field(
+        max_length=20, description="For each property to set: its values, in the customers' order."
+    )
+
+
 class PageQuery(BaseModel, extra="forbid"):
     limit: int = Field(50, ge=1, le=500)
     cursor: str | None = Field(None, pattern=r"^[0-9]{1,18}$", description="A page's `next`.")
@@ -118,7 +133,9 @@ class WaitQuery(BaseModel, extra="forbid"):
 class UploadQuery(BaseModel, extra="forbid"):
     name: Name | None = None
     depot: str | None = Field(
-        None, description="longitude,latitude, with ; between several. Replaces the file's depots."
+        None,
+        description="longitude,latitude or ID:longitude,latitude, with ; between several. Replaces "
+        "the file's depots.",
     )
     crs: str | None = Field(None, description="Of projected coordinates, such as EPSG:32631.")
     columns: str | None = Field(

@@ -101,6 +101,15 @@ class Instances:
         with suppress(IntegrityError), self._database.write(minutes.nbytes) as connection:
             connection.execute(insert(road_times).values(**row))
 
+    def share_times(self, instance_id: str, copy_id: str) -> None:
+        """Gives an instance's road times to a copy that has the same places."""
+        with self._database.read() as connection:
+            query = select(road_times.c.key).filter_by(instance_id=instance_id)
+            keys = connection.scalars(query).all()
+        for key in keys:
+            if (minutes := self.times(instance_id, key)) is not None:
+                self.keep_times(copy_id, key, minutes)
+
     def page(self, owner: str, limit: int, cursor: str | None) -> tuple[list[Json], str | None]:
         with self._database.read() as connection:
             return page(connection, _LISTED.where(instances.c.owner == owner), limit, cursor)

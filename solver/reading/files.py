@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from solver.errors import InputError, Notice
+from solver.errors import InputError, Notice, Suggestion
 from solver.instance import Instance
 from solver.reading.advice.review import accepting, review
 from solver.reading.assembly import assemble
@@ -65,7 +65,8 @@ def read_instance(
         layers = read_json(source, options)
     accepted: list[Notice] = []
     if accept_suggestions:
-        options, accepted = _with_suggestions(layers, options)
+        options, suggestions = with_suggestions(layers, options)
+        accepted = _accepted_notices(suggestions)
     records = chosen_records(layers, options)
     del layers  # the other sheets, and the position's cells
     records = replace(records, warnings=accepted + records.warnings)
@@ -102,7 +103,8 @@ def _instance(
     return instance
 
 
-def _with_suggestions(layers: list[Records], options: Options) -> tuple[Options, list[Notice]]:
+def with_suggestions(layers: list[Records], options: Options) -> tuple[Options, list[Suggestion]]:
+    """The options once all that is suggested is accepted, and those suggestions."""
     accepted = []
     for _ in range(_ROUNDS_OF_ADVICE):
         try:
@@ -112,11 +114,16 @@ def _with_suggestions(layers: list[Records], options: Options) -> tuple[Options,
         if not suggestions:
             break
         options = accepting(suggestions, options)
-        accepted += [f"{each.option}={each.value}" for each in suggestions]
-    if not accepted:
-        return options, []
-    message = f"The file was read with these suggestions: {'; '.join(accepted)}."
-    return options, [Notice(code="suggestions_accepted", message=message)]
+        accepted += suggestions
+    return options, accepted
+
+
+def _accepted_notices(suggestions: list[Suggestion]) -> list[Notice]:
+    if not suggestions:
+        return []
+    accepted = "; ".join(f"{each.option}={each.value}" for each in suggestions)
+    message = f"The file was read with these suggestions: {accepted}."
+    return [Notice(code="suggestions_accepted", message=message)]
 
 
 def _bytes(file: File) -> bytes:

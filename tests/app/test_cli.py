@@ -28,7 +28,7 @@ def test_generate_prints_a_command_that_solves_its_instance(districter, tmp_path
     assert "Workload" in done.stdout and "depot was moved" in done.stdout
     assert {path.name for path in (tmp_path / "plan").iterdir()} == {
         "districts.geojson", "customers.geojson", "assignments.csv", "routes.geojson",
-        "map.svg", "assignments.xlsx", "districts.kml", "result.json",
+        "map.svg", "assignments.xlsx", "districts.kml", "result.json", "sheets.html",
     }  # fmt: skip
     assert json.loads((tmp_path / "plan/result.json").read_text())["metrics"]["districts"] == 4
 

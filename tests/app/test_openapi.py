@@ -20,7 +20,7 @@ def test_every_example_runs(make_api):
             operations.get("post", {}).get("requestBody", {}).get("content", {}).values()
         ):
             for example in content.get("examples", {}).values():
-                assert api.post(path, json=example["value"]).status_code in (201, 202)
+                assert api.post(path, json=example["value"]).is_success
                 ran += 1
     api.work()
     jobs = api.get("/v1/jobs").json()["items"]
