@@ -16,6 +16,7 @@ from solver.properties import Column, Properties
 from solver.reading.days import order_needed
 from solver.reading.formats.own_downloads import FORMULA_STARTS, NOTE, Note, NotedDepot
 from solver.result import Solution
+from solver.writing.visits import visit_columns
 from solver.writing.workbook import real_days, typed, workbook_bytes
 
 _NUMBER_OR_PHONE = re.compile(r"[+-][\d .,()eE+-]*")
@@ -119,7 +120,9 @@ def _assignments(instance: Instance, solution: Solution) -> dict[str, Column]:
     properties = {new: table.held(old) for old, new in renamed.items()}
     if len(properties) * table.count > _MOST_CELLS:
         properties = _with_rare_ones_together(properties, table.count)
-    return {name: Column(list(values)) for name, values in added.items()} | properties
+    first = {name: Column(list(values)) for name, values in added.items()}
+    last = {name: Column(values) for name, values in visit_columns(instance, solution.plan).items()}
+    return first | properties | last
 
 
 def _with_rare_ones_together(columns: dict[str, Column], count: int) -> dict[str, Column]:

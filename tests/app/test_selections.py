@@ -90,6 +90,30 @@ def test_a_tight_outline_of_an_idle_van_is_no_error(api, job):
     assert len(features(api, f"{job}/districts.geojson", day="tue", outline="tight")) == 2
 
 
+def table(api, job):
+    text = api.get(f"{job}/assignments.csv").content.decode("utf-8-sig")
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+def test_the_assignments_have_each_customers_turn_and_arrival(api, job):
+    rows = {row["id"]: row for row in table(api, job)}
+    assert list(rows["c1"])[-4:-1] == ["margin", "sequence", "arrival_minutes"]
+    for route in (each["properties"] for each in features(api, f"{job}/routes.geojson")):
+        visited = [rows[name] for name in route["customers"]]
+        assert [int(row["sequence"]) for row in visited] == list(range(1, len(visited) + 1))
+        arrivals = [float(row["arrival_minutes"]) for row in visited]
+        assert arrivals == pytest.approx(route["arrival_minutes"], abs=0.005)
+
+
+def test_a_callers_own_sequence_is_kept_and_an_earlier_plans_is_not(api):
+    job = api.submit(town([(1, 0)], [{"sequence": "mine"}]), districts=1)["links"]["self"]
+    api.work()
+    [row] = table(api, job)
+    assert (row["sequence"], row["planned_sequence"]) == ("mine", "1")
+    stored = api.post("/v1/instances", content=api.get(f"{job}/assignments.csv").content).json()
+    assert stored["properties"][-1] == "sequence"
+
+
 def test_a_sheet_has_its_routes_stops_in_order_with_their_times(api, job):
     printed = sheets(api, job, start="23:55")
     assert list(printed) == ["District east · mon", "District west · mon", "District east · tue"]

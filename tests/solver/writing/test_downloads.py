@@ -125,7 +125,7 @@ def test_the_workbook_keeps_text_as_text():
         io.BytesIO(download("assignments.xlsx", document, districts=1))
     )
     assert workbook.sheet_names == ["Assignments", "Districts", "Depots"]
-    assert workbook.get_sheet_by_index(0).to_python()[1][4:] == [
+    assert workbook.get_sheet_by_index(0).to_python()[1][4:-2] == [
         "007",
         "=1+1",
         str(10**17 + 1),
