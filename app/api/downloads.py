@@ -87,6 +87,9 @@ _FILES = {
     "assignments.xlsx": _File(
         "download_workbook", "The same for Excel, with a second sheet for the districts."
     ),
+    "units.csv": _File(
+        "download_units", "Each `unit` with its `district`. No rows if the instance has no units."
+    ),
     "districts.kml": _File("download_kml", "The districts for Google Earth and My Maps."),
     "map.svg": _File("download_map", "A picture of the plan."),
     "sheets.html": _File(

@@ -15,7 +15,7 @@ from app.settings import read_settings
 from solver.city.road_times import road_times
 from solver.compiling import COMPILING, load, rehearsals_for
 from solver.errors import refuse_field, shown
-from solver.writing.downloads import DOWNLOADS
+from solver.writing.downloads import downloads_for
 
 
 def solve_file(
@@ -27,10 +27,11 @@ def solve_file(
     parameters = solver.check(instance, parameters, plan)
     out.mkdir(parents=True, exist_ok=True)
     solution = _solve_with_bar(instance, parameters, plan)
-    for name, download in DOWNLOADS.items():
+    downloads = downloads_for(instance)
+    for name, download in downloads.items():
         (out / name).write_bytes(download.write(instance, solution))
     print_result(solution.result)
-    console().print(f"Wrote {', '.join(DOWNLOADS)} to {out}")
+    console().print(f"Wrote {', '.join(downloads)} to {out}")
     return solution.result
 
 

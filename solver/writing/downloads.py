@@ -24,6 +24,7 @@ from solver.writing.spreadsheets import (
     download_note,
     output_names,
     plan_columns,
+    units_csv,
 )
 from solver.writing.svg import map_svg
 
@@ -127,12 +128,19 @@ DOWNLOADS = {
     "customers.geojson": Download(GEOJSON, customers_geojson),
     "assignments.csv": Download("text/csv", assignments_csv),
     "assignments.xlsx": Download(XLSX, assignments_xlsx),
+    "units.csv": Download("text/csv", units_csv),
     "districts.kml": Download(KML, districts_kml),
     "routes.geojson": Download(GEOJSON, routes_geojson),
     "map.svg": Download("image/svg+xml", map_svg),
     "sheets.html": Download("text/html", drivers_sheets),
     "result.json": Download("application/json", result_json),
 }
+
+
+def downloads_for(instance: Instance) -> dict[str, Download]:
+    """Those that have something to say."""
+    has_units = instance.units is not None
+    return {name: own for name, own in DOWNLOADS.items() if has_units or name != "units.csv"}
 
 
 def _longest_legs(route: Route, places: Ints) -> Floats:

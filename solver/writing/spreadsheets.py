@@ -1,4 +1,4 @@
-"""The assignments as CSV and as XLSX."""
+"""The assignments of customers and of units, as CSV and as XLSX."""
 
 import csv
 import io
@@ -27,22 +27,19 @@ _OTHERS = "other_properties"
 
 
 def assignments_csv(instance: Instance, solution: Solution) -> bytes:
-    """With a byte-order mark, without which Excel misreads UTF-8."""
     columns = _assignments(instance, solution)
     columns[NOTE] = _note_column(download_note(instance))
-    guarded = [
-        Column([never_a_formula(_as_cell(value)) for value in values], rows)
-        for values, rows in columns.values()
-    ]
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(map(never_a_formula, columns))
-    writer.writerows(_rows(guarded, len(instance.ids)))
-    return text.getvalue().encode("utf-8-sig")
+    return _csv(columns, len(instance.ids))
+
+
+def units_csv(instance: Instance, solution: Solution) -> bytes:
+    """What a sorter loads. It has no rows where the instance has no units."""
+    columns = _unit_assignments(instance, solution.plan)
+    return _csv(columns, len(columns["unit"].values))
 
 
 def assignments_xlsx(instance: Instance, solution: Solution) -> bytes:
-    """Sheets of the customers, the districts and the depots."""
+    """Sheets of the customers, the districts, the depots and any units."""
     columns = _assignments(instance, solution)
     for name, (values, rows) in columns.items():
         cells = [_as_cell(value) for value in values]
@@ -54,13 +51,14 @@ def assignments_xlsx(instance: Instance, solution: Solution) -> bytes:
     if order := order_needed({day for day in days if isinstance(day, str)}, instance.days):
         columns[NOTE] = _note_column({"date_order": order})
     districts = [row.flat() for row in solution.result.districts]
-    return workbook_bytes(
-        {
-            "Assignments": columns,
-            "Districts": _table(districts),
-            "Depots": _table(download_note(instance)["depots"]),
-        }
-    )
+    sheets = {
+        "Assignments": columns,
+        "Districts": _table(districts),
+        "Depots": _table(download_note(instance)["depots"]),
+    }
+    if instance.units is not None:
+        sheets["Units"] = _unit_assignments(instance, solution.plan)
+    return workbook_bytes(sheets)
 
 
 def download_note(instance: Instance) -> Json:
@@ -123,6 +121,26 @@ def _assignments(instance: Instance, solution: Solution) -> dict[str, Column]:
     first = {name: Column(list(values)) for name, values in added.items()}
     last = {name: Column(values) for name, values in visit_columns(instance, solution.plan).items()}
     return first | properties | last
+
+
+def _unit_assignments(instance: Instance, plan: Plan) -> dict[str, Column]:
+    if instance.units is None or plan.unit_labels is None:
+        return {"unit": Column([]), "district": Column([])}
+    districts = [plan.names[label] for label in plan.unit_labels.tolist()]
+    return {"unit": Column(list(instance.units.ids)), "district": Column(districts)}
+
+
+def _csv(columns: dict[str, Column], count: int) -> bytes:
+    """With a byte-order mark, without which Excel misreads UTF-8."""
+    guarded = [
+        Column([never_a_formula(_as_cell(value)) for value in values], rows)
+        for values, rows in columns.values()
+    ]
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(never_a_formula, columns))
+    writer.writerows(_rows(guarded, count))
+    return text.getvalue().encode("utf-8-sig")
 
 
 def _with_rare_ones_together(columns: dict[str, Column], count: int) -> dict[str, Column]:
