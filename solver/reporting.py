@@ -1,13 +1,17 @@
 """Follows a search, and makes its solutions: those so far, and the last."""
 
 import dataclasses
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from importlib.metadata import PackageNotFoundError, version
 
+import numpy as np
+
 from solver.city.city import City
+from solver.errors import Notice, some
 from solver.models.catalogue import Parameters
 from solver.models.interface import Found, Search
-from solver.plan import PlanMetrics
+from solver.plan import Outcome, PlanMetrics
 from solver.planning.comparison import compare
 from solver.result import Result, Solution, Timings, TracePoint
 from solver.run import Run
@@ -81,7 +85,7 @@ class Reporter:
             final=final,
             feasible=not outcome.violations,
             violations=outcome.violations,
-            warnings=self._city.warnings + outcome.warnings,
+            warnings=self._warnings(outcome, final, searched),
             metrics=outcome.metrics,
             districts=list(outcome.districts),
             comparison=comparison,
@@ -101,3 +105,34 @@ class Reporter:
         speed = self._parameters.speed_kmh if self._city.source == "streets" else None
         plan = dataclasses.replace(outcome.plan, street_speed_kmh=speed, previous=self._previous)
         return Solution(plan, result)
+
+    def _warnings(self, outcome: Outcome, final: bool, searched: float) -> list[Notice]:
+        warnings = [*self._city.warnings, *outcome.warnings]
+        warnings += _empty_customers(self._city, self._parameters)
+        if final and self._run.stopped_by == "time_limit":
+            warnings += _little_search(self._parameters, self._prepared, searched - self._prepared)
+        return warnings
+
+
+def _empty_customers(city: City, parameters: Parameters) -> Iterator[Notice]:
+    instance = city.instance
+    empty = np.flatnonzero(city.demand.empty & (instance.load == 0))
+    if not len(empty):
+        return
+    fate = "get a district, and no visit"
+    if parameters.visits_everyone:
+        fate = "are still driven to. Leave them out, or use the model cost, which visits none"
+    who = some([instance.ids[k] for k in empty])
+    message = f"Customers with no deliveries, pickups or service {fate}: {who}"
+    yield Notice(code="empty_customers", message=message)
+
+
+def _little_search(parameters: Parameters, preparing: float, searching: float) -> Iterator[Notice]:
+    limit = parameters.time_limit_seconds or 0
+    if parameters.method != "evaluate" and preparing > min(searching, limit / 2):
+        message = (
+            f"Preparing took {preparing:.1f} s and left {searching:.1f} s to search, so the plan "
+            f"may be far from the best. Raise time_limit_seconds to {math.ceil(5 * preparing)} "
+            "or more."
+        )
+        yield Notice(code="little_search", message=message)
