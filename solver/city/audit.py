@@ -8,7 +8,7 @@ import numpy as np
 from solver.arrays import Floats, Ints
 from solver.city.districting import Districting
 from solver.city.fleet import DIAMETER, Limit
-from solver.city.limits import TOLERANCE
+from solver.city.limits import TOLERANCE, passes
 from solver.plan import Violation
 
 
@@ -70,7 +70,7 @@ class Audit:
     ) -> Iterator[Violation]:
         """`words` tell what the district does, with a place for its value."""
         for name, limit, value in zip(self._names, limits, values, strict=True):
-            if value > limit.high + TOLERANCE * max(limit.high, 1):
+            if passes(value, limit.high):
                 message = (
                     f"District {name} {words.format(value)}; "
                     f"{limit.parameter} allows {limit.high:g}."

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, groups
+from solver.arrays import Bools, Floats, Ints, groups
 from solver.city.city import City
 from solver.city.demand import Measure
 from solver.city.fleet import DIAMETER, Limit
@@ -24,6 +24,11 @@ class Load(NamedTuple):
     measure: Measure
     limits: list[Limit]
     extra: Floats | float = 0  # for each unit: what its district is sure to have beside it
+
+
+def passes(values: Floats, limits: Floats | float) -> Bools:
+    """Whether each value is above its limit by more than rounding."""
+    return values > limits + TOLERANCE * np.maximum(limits, 1)
 
 
 def measure_loads(city: City) -> list[Load]:

@@ -26,8 +26,8 @@ class Figures:
         self, problem: Problem, districting: Districting, days: Workdays | None = None
     ) -> None:
         self.districting, self._problem, self._days = districting, problem, days
-        self._service = problem.city.demand.service(districting.labels)
-        self.service = districting.mean(self._service)
+        self.customer_service = problem.city.demand.service(districting.labels)
+        self.service = districting.mean(self.customer_service)
         if problem.parameters.workload == "route":
             assert days is not None
             self.haul = days.mean(days.minutes) - self.service
@@ -68,7 +68,7 @@ class Figures:
         yield from audit.uneven("max_imbalance", asked.max_imbalance, self.imbalance, "workload")
         yield from audit.violations()
         shifts = [van.shift for van in self.districting.vans]
-        yield from audit.above(shifts, self._longest_workload, "works {:.1f} minutes")
+        yield from audit.above(shifts, self.longest_workload, "works {:.1f} minutes")
 
     def metrics(self, lower_bound: float, feasible: bool) -> BalancedMetrics:
         days, value, instance = self._days, self.objective, self._problem.city.instance
@@ -131,13 +131,13 @@ class Figures:
         return float(self.workload.sum() / shares.sum())
 
     @property
-    def _longest_workload(self) -> Floats:
+    def longest_workload(self) -> Floats:
         """Over the days that the shift holds for."""
         if not self._problem.city.demand.every_day:
             return self.workload
         if self._problem.parameters.workload == "route" and self._days:
             return self._days.minutes.max(axis=1)
-        return self.districting.daily(self._service).max(axis=1) + self.haul
+        return self.districting.daily(self.customer_service).max(axis=1) + self.haul
 
 
 def _line_haul(problem: Problem, stops: Ints, depot: int) -> float:

@@ -31,10 +31,13 @@ class BalancedMetrics(PlanMetrics):
     driving_minutes: float | None = Field(None, description="Of a mean day, all vans together.")
 
     def summary(self) -> str:
-        return (
+        text = (
             f"Workloads are within {self.imbalance:.1%} of their mean, "
             f"{self.mean_workload_minutes:.0f} minutes. The objective is {self.objective:.4f}."
         )
+        if self.longest_day_minutes is None:
+            return text
+        return f"{text} The longest routed day is {self.longest_day_minutes:.0f} minutes."
 
 
 class _Workload(DistrictFigures):
