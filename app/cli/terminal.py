@@ -6,9 +6,13 @@ from rich.table import Table
 
 from app.cli.understood import print_suggestions
 from solver import InputError, Result
+from solver.arrays import Json
+from solver.result import Trial
 
 _COLUMNS = {
     "district": "District",
+    "van": "Van",
+    "depot": "Depot",
     "customers": "Customers",
     "deliveries": "Deliveries",
     "pickups": "Pickups",
@@ -18,6 +22,7 @@ _COLUMNS = {
     "workload_minutes": "Workload\nminutes",
     "travel_minutes": "Driving\nminutes",
     "route_minutes": "Routed day\nminutes",
+    "longest_day_minutes": "Longest day\nminutes",
     "load_range": "Capacity\nneeded",
     "diameter_minutes": "Diameter\nminutes",
 }
@@ -29,15 +34,8 @@ def console(stderr: bool = False) -> Console:
 
 
 def print_result(result: Result) -> None:
-    rows = [row.model_dump() for row in result.districts]
-    shown = [name for name in _COLUMNS if name in rows[0]]
-    table = Table(box=box.SIMPLE_HEAD)
-    for name in shown:
-        table.add_column(_COLUMNS[name], justify="right")
-    for row in rows:
-        table.add_row(*(_cell(name, row[name]) for name in shown))
     out = console()
-    out.print(table)
+    out.print(_districts(result, out))
     out.print(result.metrics.summary(), f"Found in {result.timings.total_seconds:.1f} s.")
     if (comparison := result.comparison) and comparison.moved_customers:
         out.print(
@@ -46,13 +44,7 @@ def print_result(result: Result) -> None:
             comparison.before.summary(),
         )
     if result.counts_tried:
-        out.print(
-            "Tried:",
-            ", ".join(
-                f"{each.districts} ({'enough' if each.meets else 'too few'})"
-                for each in result.counts_tried
-            ),
-        )
+        out.print("Tried:", ", ".join(map(_verdict, result.counts_tried)))
     for warning in result.warnings:
         if warning.code != "suggestion":  # which was shown as a flag
             out.print(f"Warning: {warning.message}", style="yellow")
@@ -68,11 +60,47 @@ def print_refusal(error: InputError) -> None:
     print_suggestions(error.suggestions, out)
 
 
-def _cell(name: str, value: str | float) -> str:
-    if isinstance(value, str):
-        return value
+def _districts(result: Result, out: Console) -> Table:
+    rows = [row.flat() for row in result.districts]
+    titles = {name: title for name, title in _COLUMNS.items() if _tells(name, rows)}
+    for name in rows[0]:
+        if name.startswith("measures.") and any(row[name] != _namesake(row, name) for row in rows):
+            titles[name] = name.removeprefix("measures.")
+    table = Table(box=box.SIMPLE_HEAD)
+    for title in titles.values():
+        table.add_column(title, justify="right")
+    for row in rows:
+        table.add_row(*(_cell(name, row[name]) for name in titles))
+    # A table that is too wide for the terminal wraps, since cut figures would mislead.
+    out.width = max(out.width, out.measure(table, options=out.options.update_width(1000)).maximum)
+    return table
+
+
+def _tells(name: str, rows: list[Json]) -> bool:
+    """Whether the rows have this column, with something that the others do not say."""
+    values = [row.get(name) for row in rows]
+    if name == "depot":
+        return len(set(values)) > 1
+    if name == "longest_day_minutes" and values == [row.get("route_minutes") for row in rows]:
+        return False
+    return any(value is not None for value in values)
+
+
+def _namesake(row: Json, measure: str) -> object:
+    return row.get(measure.removeprefix("measures."))
+
+
+def _verdict(trial: Trial) -> str:
+    if trial.meets:
+        return f"{trial.districts} (enough)"
+    return f"{trial.districts} (breaks {' and '.join(trial.fails)})"
+
+
+def _cell(name: str, value: str | float | None) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
     if name.endswith("_share"):
         return f"{value:.1%}"
-    if name == "compactness":
+    if name == "compactness" or (name.startswith("measures.") and value % 1):
         return f"{value:.2f}"
     return f"{value:,.1f}" if name.endswith("_minutes") or value % 1 else f"{value:,.0f}"
