@@ -81,7 +81,7 @@ class Study(BaseModel):
                 [
                     row.job_id,
                     *(
-                        json.dumps(each) if isinstance(each, bool | list) else each
+                        json.dumps(each) if isinstance(each, bool | list | dict) else each
                         for each in values
                     ),
                 ]
