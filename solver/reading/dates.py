@@ -8,7 +8,7 @@ from typing import NamedTuple
 from solver.reading.calendars import is_weekday, month_of
 
 _LONGEST = 80
-_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d|$)", re.ASCII)
+_PLAIN_TIMESTAMP = re.compile(r"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4})[T ]\d\d?:\d\d", re.ASCII)
 _TIME_OF_DAY = re.compile(
     r"""(?:^|[T\s,_@]+|(?<=日))(?:(?:at|um|à|às|上午|下午|오전|오후)\s*)?
     (?:\d{1,2}[:h]\d\d(?::\d\d(?:[.,]\d+)?)?|\d{1,2}\.\d\d(?:\.\d\d)?$|\d{1,2}(?=\s?[AaPp][Mm]))
@@ -43,8 +43,8 @@ def read_date(label: str, utc_offset_hours: int = 0) -> Readings:
     """The offset is for times that are counted from 1970. Others are on the day that they name."""
     if len(label) > _LONGEST:
         return Readings()
-    if _ISO.match(label):
-        return _written_date(label[:10])
+    if found := _PLAIN_TIMESTAMP.match(label):
+        return _written_date(found[1])
     if (seconds := epoch_seconds(label)) is not None:
         if seconds % _SECONDS_A_DAY:  # at midnight UTC it is a date and no time
             seconds += 3600 * utc_offset_hours
@@ -62,6 +62,12 @@ def read_date(label: str, utc_offset_hours: int = 0) -> Readings:
 def epoch_seconds(label: str) -> int | None:
     found = _EPOCH.fullmatch(label)
     return int(found[1]) if found else None
+
+
+def without_plain_time(value: object) -> object:
+    """A quick first step for the commonest timestamps, which leaves few labels to look at."""
+    found = _PLAIN_TIMESTAMP.match(value) if type(value) is str else None
+    return found[1] if found else value
 
 
 def without_time(label: str) -> str:

@@ -1,10 +1,12 @@
 """Finds the columns of a table that hold the position, and reads them."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from solver.arrays import Floats
 from solver.errors import Fault, InputError, Suggestion, shown
 from solver.properties import Properties
 from solver.reading.advice.axes import certain_position, likeliest, position_suggestion
@@ -94,11 +96,19 @@ def _places(cells: dict[str, list[Any]]) -> Places:
 
 def _places_of_axes(xs: list[Any], ys: list[Any]) -> Places:
     """Plain numbers, which nearly all are, take a faster way than the rest."""
-    xy = np.column_stack([np.fromiter(map(_plain_number, own), float) for own in (xs, ys)])
+    xy = np.column_stack([_plain_numbers(xs), _plain_numbers(ys)])
     others = np.flatnonzero(~np.isfinite(xy).all(axis=1)).tolist()
     slow = Places.of([(xs[k], ys[k]) for k in others], _position)
     xy[others] = slow.xy
     return Places(xy, {}, {others[k]: error for k, error in slow.faults.items()})
+
+
+def _plain_numbers(cells: list[Any]) -> Floats:
+    """NaN for any other cell. Python would take 1_0 for ten."""
+    with suppress(TypeError, ValueError):
+        if "_" not in "".join(cells):
+            return np.fromiter(map(float, cells), float)
+    return np.fromiter(map(_plain_number, cells), float)
 
 
 def _plain_number(cell: Any) -> float:

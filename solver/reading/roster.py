@@ -4,6 +4,7 @@ import math
 import re
 from bisect import bisect_left
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,6 +14,7 @@ from solver.arrays import Floats, Json
 from solver.errors import Fault, Notice, some
 from solver.reading.columns import property_columns, with_known_names
 from solver.reading.coordinates import POLYGONS, valid_shape
+from solver.reading.dates import without_plain_time
 from solver.reading.decoding import too_many_records
 from solver.reading.options import Options
 from solver.reading.quantities import (
@@ -106,18 +108,15 @@ class Roster:
             self.other_faults.append(record.fault(error.field, str(error)))
 
     def _each(self, values: list[Any], read: Callable[[Any], T], otherwise: T) -> list[T]:
-        """Reads each customer's value. A text that comes again is read once."""
-        known: dict[str | None, T] = {}
+        """Reads each customer's value. In a column of sound text, each is read only once."""
+        if _is_text(values):
+            with suppress(BadValueError):
+                known = {text: read(text) for text in set(values)}
+                return list(map(known.__getitem__, values))
         found = []
         for customer, value in enumerate(values):
-            is_text = value is None or type(value) is str
             try:
-                if not is_text:
-                    found.append(read(value))
-                elif value in known:
-                    found.append(known[value])
-                else:
-                    found.append(known.setdefault(value, read(value)))
+                found.append(read(value))
             except BadValueError as error:
                 self.blame(customer, error.field, str(error))
                 found.append(otherwise)
@@ -127,7 +126,10 @@ class Roster:
         given = self.properties.column("id")
         if self.records.own_ids:
             given = list(map(self._given_id, self._record_of, given))
-        labels = self._each(given, lambda value: as_label(value, "id"), None)
+        if _is_text(given) and not self._faults and not self.records.own_ids:
+            labels = [text and text.strip() for text in given]
+        else:
+            labels = self._each(given, lambda value: as_label(value, "id"), None)
         self.ids = [label or str(number) for number, label in enumerate(labels, 1)]
         rounded = [
             label
@@ -183,7 +185,8 @@ class Roster:
         return np.array(numbers)
 
     def _read_days(self) -> list[str | None]:
-        days: list[str | None] = self._each(self.properties.column("day"), _as_day, "")
+        labels = list(map(without_plain_time, self.properties.column("day")))
+        days: list[str | None] = self._each(labels, _as_day, "")
         if any(days) and None in days:
             for customer, day in enumerate(days):
                 if day is None:
@@ -191,6 +194,10 @@ class Roster:
                         customer, "day", "Other customers have a day. Give this one a day too."
                     )
         return days
+
+
+def _is_text(values: list[Any]) -> bool:
+    return set(map(type, values)) <= {str, type(None)}
 
 
 def _as_day(value: Any) -> str | None:

@@ -149,8 +149,9 @@ def _in_seconds(name: str, numbers: list[float]) -> bool:
     if words.SECONDS.occur_in(name) or words.MINUTES.occur_in(name):
         return words.SECONDS.occur_in(name)
     # Long visits are planned in round minutes, and short ones are measured in odd seconds.
-    measured = share(lambda number: number % 5, numbers) > 0.5
-    return bool(np.quantile(numbers, 0.9 if measured else 0.5) > _LONG_STOP)
+    if share(lambda number: number % 5, numbers) > 0.5:
+        return bool(np.quantile(numbers, 0.9) > 60)
+    return bool(np.median(numbers) > _LONG_STOP)
 
 
 def _as_day(column: Sampled) -> _Guess | None:

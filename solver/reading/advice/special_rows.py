@@ -109,8 +109,9 @@ def _called_depot(name: str, properties: Properties, idle: dict[int, bool] | Non
     found = {
         k: text
         for k, text in rows.items()
-        # Two letters, such as DC, may as well be a state.
-        if (text != "DC" or idle) and (k in likely or _is_word_for_depot(text))
+        # Two letters, such as DC or HQ, may as well be a state or a code.
+        if (len(text) > 2 or idle or not text.isascii())
+        and (k in likely or _is_word_for_depot(text))
     }
     if not _few(len(found), properties):
         return []
@@ -119,7 +120,8 @@ def _called_depot(name: str, properties: Properties, idle: dict[int, bool] | Non
 
 def _is_word_for_depot(text: str) -> bool:
     """With a number or not, such as DEPOT-2."""
-    return text != "DC" and words.DEPOT.has(text.rstrip("0123456789"))
+    is_short = len(text) <= 2 and text.isascii()
+    return not is_short and words.DEPOT.has(text.rstrip("0123456789"))
 
 
 def _idle(name: str, properties: Properties, idle: dict[int, bool] | None) -> list[str]:

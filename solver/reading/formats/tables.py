@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import Any, NamedTuple
 
 from solver.properties import Column, Properties
@@ -14,7 +15,9 @@ from solver.reading.records import Records
 from solver.reading.values import BadValueError
 
 HEADER_ROWS = 50  # the header is among these
-_BATCH_ROWS = 2000
+# So few rows are alive at once that the garbage collector, which would visit every column, rests.
+_BATCH_ROWS = 250
+_REMEMBERED_TEXTS = 20_000
 _WIDEST_SEARCH = 500  # columns, for coordinates under a header with no usual names
 
 
@@ -45,25 +48,26 @@ def find_header(head: list[list[Any]], options: Options) -> Header:
 
 def read_table(rows: Iterable[list[Any]], header: Header, name: str = "") -> Records:
     width = len(header.names)
-    columns: list[list[Any]] = [[] for _ in range(width)]
+    columns = [_Growing() for _ in range(width)]
     numbers: list[int] = []
     faults = {}
     batch: list[list[Any]] = []
-    for number, cells in data_rows(rows, header):
+    for number, cells in _data_rows(rows, header):
         if len(cells) != width:
-            if any(cell is not None for cell in cells[width:]):
+            if any(_trimmed(cell) is not None for cell in cells[width:]):
                 faults[len(numbers)] = _too_many_cells(len(cells), width)
-            cells = cells[:width] + [None] * (width - len(cells))
+            cells = cells[:width] + [""] * (width - len(cells))
         numbers.append(number)
         batch.append(cells)
-        if len(numbers) * width > MAX_TEXT_CELLS:  # short rows are filled up
-            raise too_many_parts("cells", MAX_TEXT_CELLS)
         if len(batch) == _BATCH_ROWS:
+            if len(numbers) * width > MAX_TEXT_CELLS:  # short rows are filled up
+                raise too_many_parts("cells", MAX_TEXT_CELLS)
             _move(batch, columns)
     _move(batch, columns)
 
     named = {}
-    for unique, given, values in zip(_unique(header.names), header.names, columns, strict=True):
+    for unique, given, column in zip(_unique(header.names), header.names, columns, strict=True):
+        values = column.values
         if given:
             named[unique] = Column(values)
         elif owners := [k for k, value in enumerate(values) if value is not None]:
@@ -74,20 +78,43 @@ def read_table(rows: Iterable[list[Any]], header: Header, name: str = "") -> Rec
     )
 
 
-def data_rows(rows: Iterable[list[Any]], header: Header) -> Iterator[tuple[int, list[Any]]]:
-    """Each row's number and trimmed cells, but for blank rows and repeats of the header."""
+class _Growing:
+    """A column as it is read. Equal texts become one object, to save memory."""
+
+    def __init__(self) -> None:
+        self.values: list[Any] = []
+        self._seen: dict[str, str | None] = {"": None}
+
+    def extend(self, cells: tuple[Any, ...]) -> None:
+        try:
+            texts = list(map(str.strip, cells))
+        except TypeError:  # a workbook's numbers
+            self.values += map(_trimmed, cells)
+            return
+        if len(self._seen) > _REMEMBERED_TEXTS:
+            self._seen = {"": None}
+        self.values += map(self._seen.setdefault, texts, texts)
+
+
+def _data_rows(rows: Iterable[list[Any]], header: Header) -> Iterator[tuple[int, list[Any]]]:
+    """Each row's number and cells, but for blank rows and repeats of the header."""
     repeated = [name or None for name in header.names]
-    for number, row in enumerate(rows, 1):
-        cells = [(cell.strip() or None) if type(cell) is str else cell for cell in row]
-        if number > header.first_record and cells != repeated and cells.count(None) < len(cells):
-            yield number, cells
+    doubtful_starts = (None, *repeated[:1])
+    for number, row in islice(enumerate(rows, 1), header.first_record, None):
+        if not row or _trimmed(row[0]) in doubtful_starts:
+            cells = list(map(_trimmed, row))
+            if cells == repeated or cells.count(None) == len(cells):
+                continue
+        yield number, row
 
 
-def _move(batch: list[list[Any]], columns: list[list[Any]]) -> None:
-    """Empties the batch into the columns. Equal texts become one object, to save memory."""
+def _trimmed(cell: Any) -> Any:
+    return (cell.strip() or None) if type(cell) is str else cell
+
+
+def _move(batch: list[list[Any]], columns: list[_Growing]) -> None:
     for column, cells in zip(columns, zip(*batch, strict=True), strict=False):
-        first: dict[str, str] = {}
-        column += [first.setdefault(cell, cell) if type(cell) is str else cell for cell in cells]
+        column.extend(cells)
     batch.clear()
 
 
