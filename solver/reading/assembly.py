@@ -15,15 +15,13 @@ from solver.instance import Depot, Instance, Stops, UnitPolygons
 from solver.properties import Properties
 from solver.reading import placing
 from solver.reading.coordinates import POLYGONS
-from solver.reading.days import days_of_labels, too_many_days
-from solver.reading.decoding import too_many_records
+from solver.reading.days import customer_days
 from solver.reading.depots import distinct_depots, joined_depots, median_depot, replaced_depots
 from solver.reading.matrices import read_edges, read_matrix, unreachable
 from solver.reading.osm import read_osm
 from solver.reading.roster import Roster
 from solver.reading.shapes import Shape
 from solver.reading.units import own_units, rings_mended, units_around
-from solver.reading.values import natural_order
 
 _ODD_SNAP_KM = 0.15
 _ON_THE_BORDER = 1e-8  # degrees
@@ -55,10 +53,10 @@ class _Assembly:
     def instance(self, osm: bytes | None, given_units: list[Shape]) -> Instance:
         roster = self._roster
         self._misplace(placing.off_the_globe(self._lonlat[self._placed], self._crs))
-        if self._placed.any():
-            self._misplace(placing.strays(self._lonlat[self._placed]))
-        shapes = {role: list(map(self._on_globe, own)) for role, own in roster.shapes.items()}
         depots = self._depots()
+        if self._placed.any():
+            self._misplace(placing.strays(self._lonlat[self._placed], depots))
+        shapes = {role: list(map(self._on_globe, own)) for role, own in roster.shapes.items()}
         self._settle()
         area = self._area(shapes["area"])
         streets = self._streets(shapes["street"], osm, depots)
@@ -225,21 +223,12 @@ class _Assembly:
             return kept, [], np.zeros(len(kept), np.int64), self._properties(kept)
         order = self._options.date_order or roster.records.date_order
         longitude, _ = median_position(self._lonlat[kept])
-        meaning, notices = days_of_labels(dict.fromkeys(labels), order, longitude)
-        own_days = [meaning[label] for label in labels]
-        counts = np.fromiter(map(len, own_days), np.int64)
-        if counts.sum() > self._options.max_customers:
-            raise too_many_records(
-                "customers, counting each of their days", self._options.max_customers
-            )
-        kept = np.repeat(kept, counts)
-        each_day = [day for own in own_days for day in own]
-        days = sorted(dict.fromkeys(each_day), key=natural_order)
-        self._warnings += [*notices, *too_many_days(days, len(kept))]
-        number = {day: k for k, day in enumerate(days)}
-        repeated = np.flatnonzero(np.repeat(counts > 1, counts)).tolist()
-        properties = self._properties(kept).with_values("day", {k: each_day[k] for k in repeated})
-        return kept, days, np.array([number[day] for day in each_day]), properties
+        found = customer_days(labels, order, longitude, self._options.max_customers)
+        self._warnings += found.notices
+        kept = np.repeat(kept, found.repeats)
+        repeated = np.flatnonzero(np.repeat(found.repeats > 1, found.repeats)).tolist()
+        own_day = {k: found.days[found.day[k]] for k in repeated}
+        return kept, found.days, found.day, self._properties(kept).with_values("day", own_day)
 
     def _properties(self, kept: Ints) -> Properties:
         properties = self._roster.properties

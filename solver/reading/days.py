@@ -2,11 +2,17 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator
+from typing import NamedTuple
 
+import numpy as np
+
+from solver.arrays import Ints
 from solver.errors import Notice, refuse_field, shown
 from solver.reading.calendars import is_weekday, month_of, weekday_name, weekdays_of
 from solver.reading.dates import epoch_seconds, read_date, without_time
+from solver.reading.decoding import too_many_records
 from solver.reading.options import DateOrder
+from solver.reading.values import natural_order
 
 _LIST = re.compile(r"\s*(?:[,;/|+&、]|\s(?:and|und|et|en|y|e)\s)\s*")
 _RANGE = re.compile(r"\s*(?:[-\u2013]|\s(?:to|bis|a|au|t/m)\s)\s*")
@@ -18,7 +24,29 @@ _MOST_NAMES = 1000
 _MANY_DAYS = 15
 
 
-def days_of_labels(
+class CustomerDays(NamedTuple):
+    repeats: Ints  # (customers,), how many days each has
+    days: list[str]
+    day: Ints  # for each customer on each of its days, a position in `days`
+    notices: list[Notice]
+
+
+def customer_days(
+    labels: list[str], order: DateOrder | None, longitude: float, max_customers: int
+) -> CustomerDays:
+    meaning, notices = _days_of_labels(dict.fromkeys(labels), order, longitude)
+    own_days = [meaning[label] for label in labels]
+    repeats = np.fromiter(map(len, own_days), np.int64)
+    if repeats.sum() > max_customers:
+        raise too_many_records("customers, counting each of their days", max_customers)
+    each_day = [day for own in own_days for day in own]
+    days = sorted(dict.fromkeys(each_day), key=natural_order)
+    notices += _too_many_days(days, len(each_day))
+    number = {day: k for k, day in enumerate(days)}
+    return CustomerDays(repeats, days, np.array([number[day] for day in each_day]), notices)
+
+
+def _days_of_labels(
     labels: Collection[str], order: DateOrder | None, longitude: float
 ) -> tuple[dict[str, list[str]], list[Notice]]:
     """Each label's days. A date becomes YYYY-MM-DD; any other day keeps its first spelling."""
@@ -38,7 +66,7 @@ def days_of_labels(
     return found, list(_notices(found, offset))
 
 
-def too_many_days(days: list[str], customers: int) -> Iterator[Notice]:
+def _too_many_days(days: list[str], customers: int) -> Iterator[Notice]:
     if len(days) >= _MANY_DAYS and 2 * len(days) > customers:
         message = (
             f"There are {len(days):,} days, such as {shown(days[0])}, for {customers:,} customers. "

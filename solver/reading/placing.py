@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.arrays import Floats
+from solver.arrays import Bools, Floats
 from solver.errors import Notice, refuse_field, shown, some
 from solver.geography.projection import EARTH_RADIUS_KM, great_circle_km, median_position
 from solver.instance import Depot
@@ -76,16 +76,21 @@ def off_the_globe(lonlat: Floats, crs: str | None) -> Iterator[tuple[int, str]]:
         yield k, f"{lon:.10g}, {lat:.10g} is not a longitude and a latitude. {cure}"
 
 
-def strays(lonlat: Floats) -> Iterator[tuple[int, str]]:
+def strays(lonlat: Floats, depots: list[Depot]) -> Iterator[tuple[int, str]]:
     """The customers that are surely misplaced. Raises an error if too many are far apart."""
     zero = (np.abs(lonlat) < 1e-6).all(axis=1)
     middle = np.array(median_position(lonlat if zero.all() else lonlat[~zero]))
     km = great_circle_km(middle, lonlat)
-    swapped = (km > 2 * _ODD_KM) & (
-        great_circle_km(middle, lonlat[:, ::-1]) < np.minimum(km / 10, _ODD_KM)
-    )
     zero &= km > _ODD_KM
-    rest = km[~zero & ~swapped]
+    # In a country, a mirror image may fall on the middle by chance. It is then no outlier.
+    outlier = km > _ODD_RADII * np.quantile(km, 0.5, method="lower")
+
+    def lands_in_middle(mended: Floats) -> Bools:
+        return outlier & (great_circle_km(middle, mended) < np.minimum(km / 10, _ODD_KM))
+
+    swapped = (km > 2 * _ODD_KM) & lands_in_middle(lonlat[:, ::-1])
+    unsigned = (km > _STRAY_KM) & lands_in_middle(np.copysign(lonlat, middle))
+    rest = km[~zero & ~swapped & ~unsigned]
     radius = _bulk_radius(rest)
     if radius > MAX_RADIUS_KM:
         message = (
@@ -93,8 +98,11 @@ def strays(lonlat: Floats) -> Iterator[tuple[int, str]]:
             f"{MAX_RADIUS_KM:,} km around it. Send one country's customers at a time."
         )
         refuse_field("invalid_instance", "extent", message)
-    farthest = np.clip(_STRAY_RADII * radius, _STRAY_KM, 2 * MAX_RADIUS_KM)
-    for k in np.flatnonzero(zero | swapped | (km > farthest)).tolist():
+    far = km > np.clip(_STRAY_RADII * radius, _STRAY_KM, 2 * MAX_RADIUS_KM)
+    for depot in depots if len(depots) > 1 else ():  # a far town with its own depot is meant
+        served = great_circle_km(np.array(depot.lonlat), lonlat[far]) < 2 * _ODD_KM
+        far[far] = ~served | (km[far] > 2 * MAX_RADIUS_KM)
+    for k in np.flatnonzero(zero | swapped | unsigned | far).tolist():
         if zero[k]:
             yield k, "0, 0 is where a failed geocode lands. Give the real position."
         elif swapped[k]:

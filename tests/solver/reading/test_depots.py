@@ -89,3 +89,20 @@ def test_the_stated_stretch_is_the_flat_maps_worst(radius):
     a, b = np.triu_indices(len(xy), 1)
     stretch = np.hypot(*(xy[a] - xy[b]).T) / great_circle_km(lonlat[a], lonlat[b]) - 1
     assert 0.9 * flat_map_stretch(radius) < np.abs(stretch).max() <= flat_map_stretch(radius)
+
+
+def test_a_far_town_with_its_own_depot_is_no_stray():
+    rows = b"x,y\n" + b"-3.7,40.4\n" * 20 + b"-15.4,28.1\n"
+    assert len(read_instance(rows, depot="-3.7,40.4;-15.5,28").ids) == 21
+    with pytest.raises(InputError, match="km from the other customers"):
+        read_instance(rows, depot="-3.7,40.4")
+
+
+def test_a_town_that_mirrors_a_countrys_middle_is_not_swapped():
+    towns = b"x,y\n29,41\n27,38\n33,40\n35,38\n38,35\n40,37\n41,40\n"
+    assert len(read_instance(towns).ids) == 7
+
+
+def test_many_lost_signs_make_no_country():
+    instance = read_instance(b"x,y\n" + b"-9.1,38.7\n" * 7 + b"9.1,38.7\n" * 3, skip_invalid=True)
+    assert len(instance.skipped) == 3
