@@ -73,7 +73,9 @@ def _moment(text: str) -> date:
     return date.fromisoformat(text) if ":" not in text else datetime.fromisoformat(text)
 
 
-def _write(sheet: Any, row: int, column: int, value: Any, formats: Mapping[type, Any]) -> None:
+def _write(
+    sheet: Any, row: int, column: int, value: Any, formats: Mapping[type[date], Any]
+) -> None:
     if value is None or value != value:
         return
     if isinstance(value, date):

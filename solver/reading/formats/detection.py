@@ -14,7 +14,8 @@ from solver.reading.formats.json_documents import read_json
 from solver.reading.options import Options
 from solver.reading.records import Records
 
-_JSON = re.compile(r"[\s\x1e]*(\{(?!\\rtf)|\[\s*[\[{\]])")
+# JSON has no comments, but the parser is the one to say so.
+_JSON = re.compile(r"(?://[^\n]*\n|/\*[^*]*\*/)?[\s\x1e]*(\{(?!\\rtf)|\[\s*[\[{\]])")
 _XML_ROOT = re.compile(r"<(?:\w+:)?(kml|gpx)[\s>]")
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
@@ -43,6 +44,8 @@ def _layers(data: bytes, options: Options, in_a_zip: bool) -> list[Records]:
 
 
 def _text_layers(text: str, options: Options) -> list[Records]:
+    if text.startswith("```"):  # copied from a chat or a README
+        text = text.partition("\n")[2].rstrip().removesuffix("```")
     if _JSON.match(text):
         return read_json(parse_json(text), options)
     head = text[:4000].lstrip()

@@ -78,6 +78,7 @@ VARIANTS = {
     "code page": CLEAN.encode("cp1252"),
     "gzip": gzip.compress(CLEAN.encode()),
     "decimal commas": EUROPEAN,
+    "a code fence": f"```csv\n{CLEAN}```\n",
     "a sep line": "sep=;\r\n" + EUROPEAN,
     "old Mac line ends": CLEAN.replace("\n", "\r"),
     "title and empty rows": "Customers, all\n\n" + CLEAN.replace("\n", "\n,,,\n\n"),
