@@ -80,3 +80,14 @@ def test_a_plan_is_scored_and_used_with_no_server(districter, tmp_path):
     rows = districter("locate plan new.csv").stdout.splitlines()
     assert [row.split(",")[2:] for row in rows[1:]] == [["a", "true", "0.0"], ["b", "false", "2.0"]]
     assert districter("--version").stdout == f"districter {solver.__version__}\n"
+
+
+def test_solve_prints_suggestions_as_flags_that_can_be_pasted(districter, tmp_path):
+    rows = "Art,lat,lon,Anzahl Pakete\nLager,48.1,11.5,\nKunde,48.11,11.5,4\nKunde,48.12,11.5,3\n"
+    (tmp_path / "orders.csv").write_text(rows)
+    line = "solve orders.csv --districts 9 --out plan"  # refused once it has been read
+    told = districter(line).stdout
+    flags = [each for each in told.splitlines() if each.startswith("  --")]
+    assert "Read 3 customers" in told and len(flags) == 2
+    told = districter(f"{line} {' '.join(flags)} --columns role:Art").stdout
+    assert "7 deliveries" in told and "depot at 11.50000,48.10000" in told and "  --" not in told

@@ -91,3 +91,24 @@ def test_a_large_body_gets_the_same_answers(make_api, database_url):
     assert api.post("/v1/instances", content=DATA + padding).json()["customers"] == 6
     body = b'{"instance_id": "ins_0", "parameters": {}}' + padding
     assert api.post("/v1/jobs", content=body).json()["code"] == "instance_not_found"
+
+
+def test_the_answer_and_a_refusal_offer_suggestions(api):
+    table = "GPS,parcels\n48.1374 11.5755,4\n48.1521 11.5609,3\n"
+    [offered] = api.post("/v1/instances", content=table).json()["suggestions"]
+    assert (offered["option"], offered["value"]) == ("columns", "lat_lon:GPS")
+    stored = api.post("/v1/instances?columns=lat_lon:GPS", content=table).json()
+    assert stored["totals"] == {"deliveries": 2, "pickups": 0, "service_minutes": 0}
+    assert [each["value"] for each in stored["suggestions"]] == ["deliveries:parcels"]
+    stored = api.post("/v1/instances?accept_suggestions=true", content=table).json()
+    assert (stored["totals"]["deliveries"], stored["suggestions"]) == (7, [])
+
+
+def test_a_table_may_come_with_depots_and_a_boundary_file(api):
+    units = "zip;WKT\nA;POLYGON ((9 48,10 48,10 49,9 48))\nB;POLYGON ((9 48,9 49,10 49,9 48))"
+    files = {"file": "x,y\n9.6,48.5\n9.4,48.5\n", "units": units}
+    stored = api.post("/v1/instances?depot=9.6,48.4;9.4,48.6", files=files).json()
+    assert stored["units"] == 2
+    assert [depot["position"] for depot in stored["depots"]] == [[9.6, 48.4], [9.4, 48.6]]
+    features = api.get(f"/v1/instances/{stored['id']}/features.geojson").json()["features"]
+    assert [each["id"] for each in features] == ["depot", "depot 2", "1", "2", "A", "B"]
