@@ -8,7 +8,18 @@ import typer
 from typer import Argument, Option
 
 import solver
-from benchmarks import balanced, on_time, page, planning, proofs, roads, service, speed, tours
+from benchmarks import (
+    balanced,
+    on_time,
+    page,
+    planning,
+    proofs,
+    reading,
+    roads,
+    service,
+    speed,
+    tours,
+)
 from benchmarks.cases import Setup
 from benchmarks.tables import Table
 
@@ -24,6 +35,7 @@ SUITES: dict[str, Callable[[Setup], list[Table]]] = {
     "tsp": tours.plain,
     "realign": planning.realigning,
     "roads": roads.street_times,
+    "reading": reading.large_files,
     "service": service.responsiveness,
     "page": page.drawing,
     "soak": service.soak,
