@@ -13,6 +13,12 @@ def pieces(pairs: Ints, count: int) -> Ints:
     return np.asarray(connected_components(graph, directed=False)[1])
 
 
+def distinct_pairs(pairs: Ints) -> Ints:
+    """Each pair of two different numbers once, the lower first."""
+    pairs = pairs[pairs[:, 0] != pairs[:, 1]]
+    return np.unique(np.sort(pairs, axis=1), axis=0)
+
+
 def count_pieces(pairs: Ints, district: Ints, stop: Ints, districts: int) -> Ints:
     """How many pieces each district is in, given each district's stops. They may share a stop."""
     visits, stops = len(stop), int(stop.max()) + 1
