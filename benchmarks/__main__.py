@@ -40,6 +40,7 @@ SUITES: dict[str, Callable[[Setup], list[Table]]] = {
     "page": page.drawing,
     "soak": service.soak,
     "on-time": on_time.later_days,
+    "long-histories": on_time.long_histories,
 }
 
 

@@ -12,18 +12,20 @@ from benchmarks.isolation import isolated, peak_mb
 from benchmarks.tables import Table
 from solver.arrays import Ints, groups
 from solver.city.city import City
+from solver.generate.city import city_positions
 from solver.generate.coast import coastal_city
+from solver.generate.collection import collection
 from solver.geography.cells import voronoi_cells
 from solver.geography.polygons import district_shapes
 from solver.geography.projection import Frame
-from solver.kernels import NEVER
+from solver.models.on_time.days import Days, scored_days
 from solver.models.on_time.router import OnTimeRouter
+from solver.routing.router import Router
 
 _K_MEANS_SAMPLE = 3000
 _CEILING_SECONDS = 2  # for each day
 _ROUTER_SECONDS = 0.2  # PyVRP's, for each route
 _ROUTER_ROUTES = 60
-_ROUTER_ITERATIONS = 200
 
 
 def later_days(setup: Setup) -> list[Table]:
@@ -87,51 +89,53 @@ def _k_means_plan(case: Case) -> solver.Plan:
     return solver.Plan([str(k + 1) for k in range(count)], labels, shapes, [])
 
 
-def _router(case: Case) -> OnTimeRouter:
-    assert case.later is not None
-    asked = solver.OnTimeParameters(**case.parameters)
-    return OnTimeRouter(City(case.later, asked), asked)
+class _Later:
+    """A case's later days, routed by PyVRP and counted by our evaluator."""
 
+    def __init__(self, case: Case) -> None:
+        assert case.later is not None
+        self.asked = solver.OnTimeParameters(**case.parameters | {"time_limit_seconds": 60})
+        self.city = City(case.later, self.asked)
+        self._counter = OnTimeRouter(self.city, self.asked, scored_days(case.later, self.asked))
 
-def _pyvrp_orders(router: OnTimeRouter, customers: Ints, vans: int, seconds: float) -> float:
-    """Counted by our evaluator, along PyVRP's routes."""
-    sites = router.city.sites[np.append(0, customers + 1)]
-    minutes = router.travel.minutes(sites["row"][:, None], sites["row"])
-    routes = peers.pyvrp_routes(
-        minutes, seconds, 0, vans, sites["orders"][1:], sites["service"][1:], router.city.deadline
-    )
-    return sum(router.route("", None, customers[route]).on_time_orders or 0 for route in routes)
+    def pyvrp_orders(self, customers: Ints, vans: int, seconds: float) -> float:
+        city, router = self.city, Router(self.city)
+        minutes = router.travel.among(np.append(0, router.places[customers]))
+        orders, service = city.instance.deliveries[customers], city.demand.handling[customers]
+        tours = peers.pyvrp_routes(
+            minutes, seconds, 0, vans, orders, service, self.asked.deadline_minutes
+        )
+        routes = (router.route("", 0, customers[tour]) for tour in tours)
+        return sum(self._counter.counted(route).on_time_orders or 0 for route in routes)
+
+    def our_orders(self, tours: list[Ints]) -> float:
+        day = np.repeat(np.arange(len(tours)), [len(tour) for tour in tours])
+        days = Days([None] * len(tours), np.concatenate(tours), day)
+        first = np.zeros(len(self.city.instance.ids), np.int64)
+        routes = OnTimeRouter(self.city, self.asked, days).routes([""], first, first[:1])
+        return sum(route.on_time_orders or 0 for route in routes)
 
 
 def _ceiling(case: Case) -> float:
-    assert case.later is not None
-    router, days = _router(case), groups(case.later.day, case.later.day_count)
+    later, vans = _Later(case), case.parameters["districts"]
+    instance = later.city.instance
     orders = sum(
-        _pyvrp_orders(
-            router, day, case.parameters["districts"], _CEILING_SECONDS * max(len(day) / 300, 1)
-        )
-        for day in days
+        later.pyvrp_orders(day, vans, _CEILING_SECONDS * max(len(day) / 300, 1))
+        for day in groups(instance.day, instance.day_count)
     )
-    return orders / float(case.later.deliveries.sum())
+    return orders / float(instance.deliveries.sum())
 
 
 def _routers(case: Case, routes: list[solver.Route]) -> list[str]:
     """On routes that have late orders, since all others are ties."""
-    router = _router(case)
-    hard = [
-        np.sort(route.customers)
-        for route in routes
-        if route.arrival_minutes[-1] > router.city.deadline
-    ]
+    later = _Later(case)
+    deadline = later.asked.deadline_minutes
+    hard = [np.sort(route.customers) for route in routes if route.arrival_minutes[-1] > deadline]
     hard = hard[:: 1 + len(hard) // _ROUTER_ROUTES]
     began = time.monotonic()
-    ours = sum(
-        router.route("", None, router.best_order(own, _ROUTER_ITERATIONS, NEVER)).on_time_orders
-        or 0
-        for own in hard
-    )
+    ours = later.our_orders(hard)
     between = time.monotonic()
-    theirs = sum(_pyvrp_orders(router, own, 1, _ROUTER_SECONDS) for own in hard)
+    theirs = sum(later.pyvrp_orders(own, 1, _ROUTER_SECONDS) for own in hard)
     return [
         str(len(hard)),
         f"{ours:.0f}",
@@ -139,3 +143,22 @@ def _routers(case: Case, routes: list[solver.Route]) -> list[str]:
         f"{between - began:.2f}",
         f"{time.monotonic() - between:.1f}",
     ]
+
+
+def long_histories(setup: Setup) -> list[Table]:
+    """Whether a short time limit holds."""
+    seconds = setup.seconds or 1
+    table = Table(["days", "customers", "method", "on time", f"seconds, of {seconds:g}"])
+    for days, daily in ((365, 100), (365, 350), (5000, 10)):
+        random = np.random.default_rng(0)
+        km = city_positions(days * daily + 1, 8, random)
+        customers = [{"day": k % days} for k in range(days * daily)]
+        instance = solver.read_instance(collection(km, customers, Frame(0, 0)))
+        asked = {"model": "on_time", "districts": 10, "deadline_minutes": 30 + daily / 2}
+        for method in ("auto", "otlmdp"):
+            result = (
+                Case("", instance, asked).solve(method=method, time_limit_seconds=seconds).result
+            )
+            share, took = 1 - result.metrics.objective, result.timings.total_seconds
+            table.add(str(days), f"{days * daily:,}", method, f"{share:.1%}", f"{took:.2f}")
+    return [table]

@@ -39,19 +39,6 @@ def units_of(instance: Instance, parameters: CommonParameters) -> Units:
     )
 
 
-def hexagon_units(instance: Instance, hexagon: Ints, side: float) -> Units:
-    """From the number of each customer's hexagon, among those that are occupied."""
-    count = int(hexagon.max()) + 1
-    return Units(
-        count=count,
-        of_tile=np.arange(count),
-        of_stop=hexagon[instance.stops.first_customer],
-        of_customer=hexagon,
-        ties=np.zeros((0, 2), np.int64),
-        noun=f"a hexagon of {side:g} km",
-    )
-
-
 def _chained(group: list[str | None], tile: Ints) -> Ints:
     """Pairs of tiles that chain together the customers of each group."""
     last: dict[str, int] = {}

@@ -75,7 +75,7 @@ def _tile_graph(zoning: Zoning, service: Floats, hauls: Floats, rules: Records) 
     stops["x"], stops["y"] = travel.xy[travel.stops].T
     stops["service"], stops["stops"], stops["row"] = service, 1, travel.times.row[travel.stops]
     nodes = stops
-    if city.instance.units is not None:
+    if not np.array_equal(city.tile_of_stop, np.arange(tiles)):
         # A tile with no stop stands at the nearest one, and has no work.
         empty = np.setdiff1d(np.arange(tiles), city.tile_of_stop)
         nearest = city.tiles.stop[empty]

@@ -25,5 +25,4 @@ def compare(
         moved_share=moved / max(pairs.total(), 1),
         placed_customers=len(previous) - pairs.total(),
         moves=moves,
-        saving=after.saving(before),
     )

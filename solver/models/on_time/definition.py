@@ -19,11 +19,15 @@ def _first_count(city: City, parameters: OnTimeParameters) -> int:
     return max(math.ceil(min(vans, city.units.count) - 1e-9), 1)
 
 
-def _fails(asked: OnTimeParameters, metrics: OnTimeMetrics, _: list[Violation]) -> list[Violation]:
+def _fails(
+    asked: OnTimeParameters, metrics: OnTimeMetrics, violations: list[Violation]
+) -> list[Violation]:
+    """Those that more districts would mend."""
+    fails = [own for own in violations if own.limit == "min_on_time_share"]
     share, target = metrics.on_time_share, asked.target_on_time
-    if share >= target:
-        return []
-    return [Violation.of("target_on_time", "", share, target, f"{share:.1%} are on time.")]
+    if share < target:
+        fails.append(Violation.of("target_on_time", "", share, target, f"{share:.1%} are on time."))
+    return fails
 
 
 ON_TIME = Model(

@@ -37,6 +37,7 @@ class OnTimeDistrict(DistrictFigures):
     area_km2: float
     compactness: float = Field(description="Area / area of the circle with the same perimeter.")
     pieces: int
+    depot: str | None = Field(None, description="Its id. Results of release 0.1 have none.")
 
 
 class DayOfDistrict(BaseModel):

@@ -6,6 +6,8 @@ from pydantic import Field
 
 from solver.parameters import DistrictParameters, NoBoolean, Share
 
+MAX_HEXAGON_KM = 100
+
 
 class OnTimeParameters(DistrictParameters):
     """Districts that get the most orders there by a deadline, over all the days."""
@@ -26,12 +28,17 @@ class OnTimeParameters(DistrictParameters):
     min_compactness: Share = Field(
         0.1, description="Area / area of the circle with the same perimeter."
     )
-    hexagon_km: Annotated[float, Field(gt=0, le=100), NoBoolean] | None = Field(
-        None, description="The side of a hexagon. By default it follows the data."
+    hexagon_km: Annotated[float, Field(gt=0, le=MAX_HEXAGON_KM), NoBoolean] | None = Field(
+        None,
+        description="The side of a hexagon. By default it follows the data. auto uses none where "
+        "there are units, groups or barriers, and otlmdp grows them to pass min_compactness.",
     )
     target_on_time: Share = Field(
         0.95, description="A plan below this gets a warning. otlmdp stops at it."
     )
+    min_on_time_share: Share | None = Field(
+        None, description="The least share of each district's orders that must be on time."
+    )
     daily_orders: Annotated[int, Field(ge=1), NoBoolean] | None = Field(
-        None, description="With evaluate: scores ten days resampled to this many orders."
+        None, description="Designs for days resampled to this many orders, and scores ten of them."
     )

@@ -4,18 +4,22 @@ import numpy as np
 
 from solver.city.city import City
 from solver.generate.city import demo_city
-from solver.kernels import NEVER
+from solver.models.on_time.days import scored_days
 from solver.models.on_time.model import OnTimeModel
 from solver.models.on_time.parameters import OnTimeParameters
+from solver.models.on_time.rota import build_paths, empty_rota, terrain_of
 from solver.models.on_time.router import OnTimeRouter
 from solver.reading.files import read_instance
 from solver.run import Run
 
+_CUSTOMERS = 80
 _ASKED = OnTimeParameters(districts=2, deadline_minutes=120, hexagon_km=0.5, max_iterations=3)
 
 
 def scoring() -> None:
-    OnTimeRouter(_city(), _ASKED).best_order(np.arange(10), 1, NEVER)
+    city, first = _city(), np.zeros(_CUSTOMERS, np.int64)
+    OnTimeRouter(city, _ASKED, scored_days(city.instance, _ASKED)).routes(["1"], first, first[:1])
+    build_paths(terrain_of(city, _ASKED, first), empty_rota(1, 1), 0, 0)
 
 
 def annealing() -> None:
@@ -27,7 +31,7 @@ def published() -> None:
 
 
 def _city() -> City:
-    return City(read_instance(demo_city(customers=80)), _ASKED)
+    return City(read_instance(demo_city(customers=_CUSTOMERS)), _ASKED)
 
 
 def _search(parameters: OnTimeParameters) -> None:

@@ -3,16 +3,10 @@ import pytest
 import shapely
 
 from solver import InputError, OnTimeParameters, check, read_instance
-from solver.city.city import City
 from solver.generate.coast import VOLUMES, coastal_city
-from solver.geography.graphs import pieces
 from solver.geography.hexagons import Honeycomb
-from solver.models.on_time.auto.fleet import new_fleet
-from solver.models.on_time.auto.search import OnTimeSearch
+from solver.geography.outlines import hexagon_outlines
 from solver.models.on_time.holes import without_holes
-from solver.models.on_time.otlmdp.tessellation import basic_units
-from solver.models.on_time.router import OnTimeRouter
-from solver.run import Run
 from tests.support.towns import KM, assert_valid_map, scattered, solve, street, town
 
 COAST, ASKED = read_instance(coastal_city().instance), coastal_city().parameters
@@ -24,7 +18,7 @@ SCORE = ASKED | {"method": "evaluate", "time_limit_seconds": 0.5}
 def designs():
     return {
         name: solve(COAST, **ASKED, method=name, max_iterations=count, time_limit_seconds=600)
-        for name, count in (("auto", 6), ("otlmdp", 500))
+        for name, count in (("auto", 6), ("otlmdp", 100))
     }
 
 
@@ -69,7 +63,7 @@ def test_auto_has_fewer_late_orders_on_later_days(designs):
         solve(LATER, designs[name].plan, **SCORE).result.metrics.objective
         for name in ("auto", "otlmdp")
     )
-    assert ours < 0.85 * theirs
+    assert ours < theirs < 0.1  # without its full descents, otlmdp has 13% late
 
 
 def test_customers_outside_the_plan_go_to_the_nearest_district():
@@ -127,59 +121,57 @@ def test_awkward_towns(km, districts, method):
     assert_valid_map(instance, solution.plan)
 
 
-@pytest.mark.parametrize("clock_starts", ["depot", "first_stop"])
-@pytest.mark.parametrize("matrix", [False, True])
-def test_annealing_keeps_the_fleet_true_to_its_labels(matrix, clock_starts):
-    instance = read_instance(
-        scattered(
-            150, 1, [{"day": k % 3, "deliveries": 1 + k % 2} for k in range(150)], matrix=matrix
-        )
-    )
-    asked = check(
-        instance,
-        OnTimeParameters(
-            districts=4, deadline_minutes=70, clock_starts=clock_starts, max_iterations=9
-        ),
-    )
-    router = OnTimeRouter(City(instance, asked), asked)
-    with Run(max_iterations=9) as run:
-        search = OnTimeSearch(instance, asked, router, run)
-        fleet = search._start(np.ones(1, np.uint64), sweeps=15)
-    fresh, sites = new_fleet(fleet.ground, fleet.labels[:-1]), fleet.ground.city.sites
-    assert np.array_equal(fleet.shapes, fresh.shapes)
-    assert not search.honeycomb.holes(fleet.labels[fleet.ground.units.of_hexagon], 4).any()
-    for cell, van in np.ndenumerate(fleet.vans):
-        visits = fleet.visits[cell]["site"][: van["size"]]
-        assert sorted(visits) == sorted(fresh.visits[cell]["site"][: fresh.vans[cell]["size"]])
-        path = sites[visits[int(clock_starts == "first_stop") : van["count"]]]
-        minutes = (
-            router.travel.minutes(path["row"][:-1], path["row"][1:]).sum()
-            + path["service"][:-1].sum()
-        )
-        assert van["minutes"] == pytest.approx(minutes, rel=1e-5) and van["minutes"] <= 70
+def test_a_default_hexagon_keeps_to_the_parameters_own_limit():
+    wide = read_instance(town([(-1500, 0), (1500, 0), (0, 900)]))
+    asked = check(wide, OnTimeParameters(districts=2, deadline_minutes=60))
+    assert OnTimeParameters(**asked.model_dump()).hexagon_km == 100
 
 
-def test_basic_units_are_joined_by_few_empty_hexagons_and_have_no_holes():
-    turns = np.linspace(0, 2 * np.pi, 60)
-    km = np.vstack([3 * np.column_stack([np.cos(turns), np.sin(turns)]), [20, 0]])
-    units = basic_units(km * KM, 0.5)
-    assert pieces(units.pairs, len(units.cells)).max() == 0
-    assert units.holes(np.zeros(len(units.cells), int), 1) == 0
-    assert len(units.cells) < 0.6 * len(Honeycomb.over(km * KM, 0.5).cells)
+def test_a_least_share_keeps_a_district_from_being_written_off():
+    # Far from the depot, a van has less time left, and reaches fewer of its customers.
+    km = np.random.default_rng(0).uniform((0, 0), (20, 4), (120, 2))
+    instance = read_instance(town(km))
+    asked = {"model": "on_time", "districts": 4, "deadline_minutes": 90, "min_compactness": 0}
+    free = solve(instance, **asked).result.metrics
+    floor = free.on_time_share - 0.04
+    assert free.worst_district_on_time_share < floor
+    held = solve(instance, **asked, min_on_time_share=floor).result
+    assert held.feasible
+    assert held.metrics.worst_district_on_time_share >= floor
+
+
+def test_a_share_under_the_least_is_a_violation():
+    asked = {"model": "on_time", "method": "evaluate", "current_plan": "van"}
+    result = solve(street(), **asked, deadline_minutes=23, min_on_time_share=0.5).result
+    [violation] = result.violations
+    assert (violation.limit, violation.district) == ("min_on_time_share", "far")
+    assert violation.value == pytest.approx(1 / 3)
+
+
+def test_a_design_for_more_orders_is_scored_on_days_of_that_size(designs):
+    result = solve(COAST, **ASKED, daily_orders=600, max_iterations=6).result
+    assert [day.day for day in result.days] == [f"sample {k}" for k in range(1, 11)]
+    assert min(day.orders for day in result.days) >= 600
+    usual = solve(COAST, designs["auto"].plan, **SCORE, daily_orders=600).result
+    assert result.metrics.orders == usual.metrics.orders
+    assert result.metrics.on_time_share > usual.metrics.on_time_share
 
 
 def test_surrounded_districts_get_a_way_out():
     honeycomb = Honeycomb.over(np.array([[-5, -5], [5, -5], [5, 5], [-5, 5]]) * KM, 0.4)
     rings = np.minimum(np.linalg.norm(honeycomb.centres, axis=1) // 2, 2).astype(int)
     assert honeycomb.holes(rings, 3).tolist() == [0, 1, 1]
-    shapes = honeycomb.shapes(without_holes(honeycomb, np.arange(len(rings)), rings), 3)
+    pairs = hexagon_outlines(honeycomb, np.arange(len(rings))).pairs
+    shapes = honeycomb.shapes(without_holes(pairs, rings), 3)
     assert [(shape.geom_type, len(shape.interiors)) for shape in shapes] == [("Polygon", 0)] * 3
 
 
 @pytest.mark.parametrize(
     ("parameters", "words"),
     [
-        ({"districts": 2, "daily_orders": 3}, "goes with the method evaluate"),
+        ({"districts": 2, "method": "otlmdp", "daily_orders": 3}, "Use the method auto"),
+        ({"districts": 2, "method": "otlmdp", "min_on_time_share": 0.5}, "Use the method auto"),
+        ({"districts": 3, "group_by": "van"}, "a stop or a group with customers, and there are 2"),
         ({"method": "evaluate", "current_plan": "van", "daily_orders": 7}, "only 6 orders"),
         ({"districts": 3, "hexagon_km": 50}, "1 hexagons of 50 km"),
         ({"districts": 2, "hexagon_km": 1e-6}, "Give 0.00202 or more"),

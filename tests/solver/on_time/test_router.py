@@ -50,3 +50,15 @@ def test_late_customers_are_visited_in_a_short_order():
     ).plan.routes
     assert route.on_time_orders == 3
     assert route.travel_minutes == pytest.approx(240)
+
+
+def test_a_stop_costs_its_minutes_once_for_all_its_customers():
+    # With 10 minutes a stop, three customers in one house beat three houses nearer by.
+    km = [(-0.5, 0), (-0.6, 0), (-0.7, 0), (2, 0), (2, 0), (2, 0)]
+    document = town(km, [{"van": "a"}] * 6)
+    [route] = one_van(
+        document, deadline_minutes=17, delivery_minutes=1, stop_minutes=10
+    ).plan.routes
+    assert (sorted(route.customers[:3]), route.on_time_orders) == ([3, 4, 5], 3)
+    assert route.arrival_minutes[:3] == pytest.approx([4, 15, 16])
+    assert route.service_minutes == 6 + 4 * 10

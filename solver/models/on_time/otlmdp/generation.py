@@ -1,134 +1,126 @@
-"""The kernels of the paper's Algorithm 2: growing districts, and routing the critical day."""
+"""The first two stages of the paper's Algorithm 2: growing districts from seeds."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Floats, Ints, Records
 from solver.geography.hexagons import OUTSIDE
-from solver.kernels import Rng, halted, inlined, lean, random_below, record_type, shuffle
-from solver.models.on_time.path import City, drive
+from solver.kernels import (
+    Rng,
+    by_reference,
+    halted,
+    inlined,
+    lean,
+    random_below,
+    record_type,
+    shuffle,
+)
 
-FREE = -2
 HEXAGON = record_type(
     x=np.float64,
     y=np.float64,
-    orders=np.float64,
-    length=np.float64,  # its orders, weighted by their time from the depot
+    occupied=np.bool_,  # on any day
+    orders=np.float64,  # on the critical day
+    length=np.float64,  # those orders, weighted by their time from the depot
 )
-_THRESHOLD_STEP = 0.2
+_FREE = -1
+_WORK = record_type(
+    district=np.int64,
+    seed_distance=np.float64,  # squared, to the nearest seed
+    touching=np.int64,  # its neighbours in the district that is being filled
+)
+_THRESHOLD_STEP = 0.2  # of the mean district's length
+
+
+@by_reference
+class _Growth(NamedTuple):
+    hexagons: Records  # HEXAGON
+    neighbours: Ints  # (hexagons, 6)
+    work: Records  # (hexagons,) _WORK
+    front: Ints  # room for the free neighbours of a district
+    lengths: Floats  # of the districts
+
+
+def grown(hexagons: Records, neighbours: Ints, count: int, rng: Rng, halt: Ints) -> Ints:
+    """A district for each hexagon. At least `count` must be occupied, and each district has one."""
+    work = np.zeros(len(hexagons), _WORK)
+    work["district"], work["seed_distance"] = _FREE, np.inf
+    growth = _Growth(hexagons, neighbours, work, np.zeros(len(work), np.int64), np.zeros(count))
+    step = _THRESHOLD_STEP * (hexagons["length"].sum() + 1e-9) / count
+    _sow(growth, np.flatnonzero(hexagons["occupied"]), step, rng, halt)
+    _complete(growth, np.arange(count), step, rng)
+    return work["district"].copy()
 
 
 @lean
-def grow(
-    hexagons: Records,
-    neighbours: Ints,
-    region: Ints,
-    labels: Ints,
-    turns: Ints,
-    work: Floats,
-    rng: Rng,
-    halt: Ints,
-) -> None:
-    """Divides `region`, whose labels are FREE, among districts 0 to len(turns) - 1.
-
-    `labels` has one more entry, for OUTSIDE. `work` is (2, len(region)).
-    """
-    count, total, sizes, nearest = len(turns), 1e-9, work[0], work[1]
-    for k in range(len(region)):
-        total += hexagons[region[k]].length
-        sizes[k], nearest[k] = 0, np.inf
-    ideal, free, seed = total / count, len(region), region[random_below(rng, len(region))]
+def _sow(growth: _Growth, occupied: Ints, limit: float, rng: Rng, halt: Ints) -> None:
+    """Each seed is the hexagon with customers that is farthest from the seeds before it."""
+    hexagons, work, count = growth.hexagons, growth.work, len(growth.lengths)
+    seed = occupied[random_below(rng, len(occupied))]
+    spare = len(occupied) - count  # those that are not needed as seeds
     for district in range(count):
-        labels[seed], sizes[district], free = district, hexagons[seed].length, free - 1
-        spare = 0 if halted(halt) else free - (count - 1 - district)
-        free -= _fill(
-            hexagons, neighbours, region, labels, district, sizes, _THRESHOLD_STEP * ideal, spare
-        )
-        here, most = hexagons[seed], -1.0
-        for k in range(len(region)):
-            other = hexagons[region[k]]
-            nearest[k] = min(nearest[k], (other.x - here.x) ** 2 + (other.y - here.y) ** 2)
-            if labels[region[k]] == FREE and nearest[k] > most:
-                seed, most = region[k], nearest[k]
-    threshold = _THRESHOLD_STEP
-    while free:
-        threshold += _THRESHOLD_STEP
-        shuffle(rng, turns)
-        for district in turns:
-            free -= _fill(
-                hexagons, neighbours, region, labels, district, sizes, threshold * ideal, free
-            )
+        work[seed].district = district
+        growth.lengths[district] = hexagons[seed].length
+        if not halted(halt):
+            spare -= _fill(growth, district, limit, spare)
+        here, farthest = hexagons[seed], -1.0
+        for other in occupied:
+            distance = (hexagons[other].x - here.x) ** 2 + (hexagons[other].y - here.y) ** 2
+            work[other].seed_distance = min(work[other].seed_distance, distance)
+            if work[other].district == _FREE and work[other].seed_distance > farthest:
+                seed, farthest = other, work[other].seed_distance
 
 
 @lean
-def _fill(
-    hexagons: Records,
-    neighbours: Ints,
-    region: Ints,
-    labels: Ints,
-    district: int,
-    sizes: Floats,
-    limit: float,
-    most: int,
-) -> int:
-    """Adds free neighbours: first those that it half surrounds, else those with the most orders."""
-    added = 0
-    while sizes[district] < limit and added < most:
-        chosen, best = OUTSIDE, (False, -1.0, 0)
-        for hexagon in region:
-            if labels[hexagon] == FREE:
-                touching = 0
-                for other in neighbours[hexagon]:
-                    touching += labels[other] == district
-                key = touching > 2, hexagons[hexagon].orders, touching
-                if touching and key > best:
-                    chosen, best = hexagon, key
-        if chosen == OUTSIDE:
-            break
-        labels[chosen] = district
-        sizes[district] += hexagons[chosen].length
-        added += 1
+def _complete(growth: _Growth, turns: Ints, step: float, rng: Rng) -> None:
+    limit = step
+    for hexagon in growth.work:
+        while hexagon.district == _FREE:
+            limit += step
+            shuffle(rng, turns)
+            for district in turns:
+                _fill(growth, district, limit, len(growth.work))
+
+
+@lean
+def _fill(growth: _Growth, district: int, limit: float, most: int) -> int:
+    """Adds free neighbours: first those that it half surrounds, else those with the most orders.
+
+    It ends at the length `limit`, or with `most` occupied hexagons. Returns how many those were.
+    """
+    hexagons, work, front = growth.hexagons, growth.work, growth.front
+    if growth.lengths[district] >= limit:
+        return 0
+    size = added = 0
+    for hexagon in range(len(work)):
+        work[hexagon].touching = 0
+    for hexagon in range(len(work)):
+        if work[hexagon].district == district:
+            size = _extend_front(growth, hexagon, size)
+    while size and growth.lengths[district] < limit and added < most:
+        slot, best = 0, (False, -1.0, 0)
+        for k in range(size):
+            touching = work[front[k]].touching
+            key = touching > 2, hexagons[front[k]].orders, touching
+            if key > best:
+                slot, best = k, key
+        chosen = front[slot]
+        front[slot] = front[size - 1]
+        work[chosen].district = district
+        size = _extend_front(growth, chosen, size - 1)
+        growth.lengths[district] += hexagons[chosen].length
+        added += hexagons[chosen].occupied
     return added
 
 
-@lean
-def route(city: City, sites: Ints, halt: Ints) -> tuple[float, float]:
-    """Weighted nearest neighbour, then 2-opt. Returns the on-time orders and the driving."""
-    count, last = len(sites), 0
-    for k in range(count):
-        chosen, least = k, np.inf
-        for other in range(k, count):
-            key = drive(city, last, sites[other])
-            if k or not city.from_first_stop:
-                key /= city.sites[sites[other]].orders + 1e-9
-            if key < least:
-                chosen, least = other, key
-        sites[k], sites[chosen] = sites[chosen], sites[k]
-        last = sites[k]
-    served, reached = _served(city, sites, 0, -1)
-    improved = True
-    while improved and reached < count:
-        improved = False
-        for i in range(int(city.from_first_stop), min(reached + 1, count)):
-            for j in range(i + 1, 0 if halted(halt) else count):
-                if _served(city, sites, i, j)[0] > served:
-                    for k in range((j - i + 1) // 2):
-                        sites[i + k], sites[j - k] = sites[j - k], sites[i + k]
-                    (served, reached), improved = _served(city, sites, 0, -1), True
-    driving = 0.0
-    for k in range(count):
-        driving += drive(city, sites[k - 1] if k else 0, sites[k])
-    return served, driving
-
-
 @inlined
-def _served(city: City, sites: Ints, first: int, last: int) -> tuple[float, int]:
-    """The orders and the customers on time, if those from `first` to `last` were turned round."""
-    at, clock, orders = 0, 0.0, 0.0
-    for k in range(len(sites)):
-        site = sites[first + last - k if first <= k <= last else k]
-        if k or not city.from_first_stop:
-            clock += city.sites[at].service + drive(city, at, site)
-        if clock > city.deadline:
-            return orders, k
-        at, orders = site, orders + city.sites[site].orders
-    return orders, len(sites)
+def _extend_front(growth: _Growth, hexagon: int, size: int) -> int:
+    """Counts `hexagon` for its free neighbours. Returns the front's new size."""
+    for other in growth.neighbours[hexagon]:
+        if other != OUTSIDE and growth.work[other].district == _FREE:
+            growth.work[other].touching += 1
+            if growth.work[other].touching == 1:
+                growth.front[size] = other
+                size += 1
+    return size

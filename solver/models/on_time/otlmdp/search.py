@@ -1,4 +1,4 @@
-"""The paper's Algorithms 1 to 3. An iteration is one generated plan, or one local search move."""
+"""The paper's Algorithms 1 and 3. An iteration is one generated plan, or one local search move."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -7,156 +7,149 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
-from solver.geography.hexagons import AREA, OUTSIDE, Honeycomb
-from solver.instance import Instance
+from solver.arrays import Ints
+from solver.city.city import City
+from solver.city.districting import Districting
+from solver.city.fleet import Postings
+from solver.errors import Notice
+from solver.geography.polygons import geographic_order
 from solver.kernels import Rng, new_rng
 from solver.models.interface import Found
-from solver.models.on_time.holes import without_holes
-from solver.models.on_time.otlmdp.generation import FREE, HEXAGON, grow, route
-from solver.models.on_time.otlmdp.tessellation import basic_units
-from solver.models.on_time.parameters import OnTimeParameters
-from solver.models.on_time.router import OnTimeRouter
+from solver.models.on_time.hexagon_size import rounded
+from solver.models.on_time.otlmdp.plans import Generator, HexagonPlan
+from solver.models.on_time.parameters import MAX_HEXAGON_KM, OnTimeParameters
 from solver.run import Run
 
 _SOLUTIONS = 5  # kappa
 _NEIGHBOURS = 5  # n_s
 _WORSENING_STEP, _MAX_WORSENING = 10, 80  # wm_thresh, in orders
-# The paper restarts until the shapes pass, which may be never.
-_RESTARTS, _PAIR_RESTARTS = 200, 5
+_GROWTH = 1.25  # of the hexagons, while no plan passes the compactness floor
+_MIN_HEXAGONS_PER_DISTRICT = 3  # with customers; with fewer, there is little left to design
+_NO_BARRIERS = Notice(
+    code="barriers_not_used",
+    message="otlmdp follows travel times alone, and may cross a barrier. Use the method auto.",
+)
 
 
-class _Plan(NamedTuple):
-    labels: Ints  # for each hexagon
-    faults: Floats  # for each district: its holes, and how far it is under the compactness floor
-    served: Floats
-    orders: Floats
-    driving: Floats
+class _Best(NamedTuple):
+    generator: Generator
+    plan: HexagonPlan
 
-    @property
-    def rank(self) -> tuple[float, float, float]:
-        return -float(self.faults.sum()), float(self.served.sum()), float(self.served.min())
+
+class _Move(NamedTuple):
+    plan: HexagonPlan
+    gains: bool  # more orders are on time, or as many and more evenly
 
 
 class Otlmdp:
-    def __init__(
-        self, instance: Instance, parameters: OnTimeParameters, router: OnTimeRouter, run: Run
-    ) -> None:
-        self._parameters, self._run, self._city = parameters, run, router.city
-        self.honeycomb = basic_units(instance.stops.lonlat, parameters.hexagon_km or 1)
-        critical = np.flatnonzero(
-            instance.day == np.bincount(instance.day, instance.deliveries).argmax()
-        )
-        self._sites, self._hexagon = critical + 1, self.honeycomb.holding(instance.lonlat[critical])
-        sites, size = self._city.sites[self._sites], len(self.honeycomb.cells)
-        self._hexagons = np.zeros(size, HEXAGON)
-        self._hexagons["x"], self._hexagons["y"] = self.honeycomb.centres.T
-        self._hexagons["orders"] = np.bincount(self._hexagon, sites["orders"], size)
-        self._hexagons["length"] = np.bincount(self._hexagon, sites["orders"] * sites["haul"], size)
+    neighbours = None  # a district is whole only if its shape is
+
+    def __init__(self, city: City, parameters: OnTimeParameters, run: Run) -> None:
+        self._city, self._parameters, self._run = city, parameters, run
+        self._floor = parameters.min_compactness
+        self._rngs = (new_rng(parameters.seed, number) for number in count())
+        self._best: _Best
 
     def plans(self) -> Iterator[Found]:
-        """Each plan is a district for every hexagon."""
-        run, seed, best = self._run, self._parameters.seed, None
-        for plan in run.each(
-            (partial(self._first, new_rng(seed, k)) for k in range(_SOLUTIONS)), True
-        ):
-            best = plan if best is None or plan.rank > best.rank else best
-            yield _found(best)
-        assert best is not None
-        pivot, worsening, numbers = best, None, count(_SOLUTIONS)
-        while not run.halted:
-            for moved in run.each(
-                [partial(self._move, pivot, worsening, new_rng(seed, next(numbers)))]
-            ):
-                pivot = moved
-            if pivot.rank > best.rank:
-                best, worsening = pivot, 0
-            worsening = (worsening or 0) + _WORSENING_STEP
-            yield _found(best)
-            if (
-                worsening >= _MAX_WORSENING
-                or 1 - _found(best).objective >= self._parameters.target_on_time
-            ):
+        yield from self._generate()
+        # A floor that cannot be met would veto the moves that put orders on time.
+        self._floor = min(self._floor, float(self._best.plan.compactness.min()))
+        yield from self._local_search()
+
+    def drawn(self, best: _Best) -> Districting:
+        honeycomb, count = best.generator.honeycomb, self._parameters.district_count
+        labels = geographic_order(honeycomb.centres, best.plan.labels, count)[best.plan.labels]
+        of_stop = labels[best.generator.hexagon_of_stop]
+        return Districting(
+            city=self._city,
+            names=[str(k + 1) for k in range(count)],
+            labels=of_stop[self._city.instance.stops.of_customer],
+            tiles=of_stop,
+            shapes=honeycomb.shapes(labels, count),
+            postings=Postings.alike(count),
+        )
+
+    @property
+    def warnings(self) -> Iterator[Notice]:
+        if self._city.instance.barriers:
+            yield _NO_BARRIERS
+        asked, side = self._parameters.hexagon_km, self._best.generator.honeycomb.side
+        if side != asked:
+            message = (
+                f"No plan on hexagons of {asked:g} km passed min_compactness, so they were grown "
+                f"to {side:g} km."
+            )
+            yield Notice(code="hexagons_grown", message=message)
+
+    def _generate(self) -> Iterator[Found]:
+        """The best of a few plans, on the smallest hexagons on which their shapes pass."""
+        floor, best = self._floor, None
+        for generator in self._generators():
+            tasks = [partial(generator.plan, floor, next(self._rngs)) for _ in range(_SOLUTIONS)]
+            for plan in self._run.each(tasks, independent=True):
+                if best is None or plan.rank(floor) > best.rank(floor):
+                    best = plan
+                    self._best = _Best(generator, plan)
+                yield self._found()
+            if self._run.halted or not self._best.plan.faults(floor):
                 return
 
-    def _first(self, rng: Rng) -> _Plan:
-        size, districts = len(self._hexagons), self._parameters.district_count
-        labels = self._divide(np.arange(size), districts, _RESTARTS, rng)
-        labels = without_holes(self.honeycomb, np.arange(size), labels)
-        return self._scored(_Plan(labels, *np.zeros((4, districts))), range(districts))
+    def _generators(self) -> Iterator[Generator]:
+        parameters, side = self._parameters, self._parameters.hexagon_km
+        assert side is not None
+        yield Generator(self._city, parameters, side, self._run.halt)
+        while (side := rounded(side * _GROWTH)) <= MAX_HEXAGON_KM:
+            generator = Generator(self._city, parameters, side, self._run.halt)
+            if generator.occupied < _MIN_HEXAGONS_PER_DISTRICT * parameters.district_count:
+                return
+            yield generator
 
-    def _move(self, pivot: _Plan, worsening: float | None, rng: Rng) -> _Plan:
-        """Merges and splits again the worst district and a neighbour, until a split is accepted."""
-        ends = pivot.labels[self.honeycomb.pairs]
-        for worst in np.argsort((pivot.served + 1e-9) / (pivot.orders + 1e-9), kind="stable"):
-            beside = np.setdiff1d(ends[(ends == worst).any(axis=1)], worst)
-            for other in beside[np.argsort(pivot.driving[beside], kind="stable")]:
-                pair = np.array([worst, other])
-                region = np.flatnonzero(np.isin(pivot.labels, pair))
-                for _ in range(0 if self._run.halted else _NEIGHBOURS):
-                    labels = pivot.labels.copy()
-                    labels[region] = pair[self._divide(region, 2, _PAIR_RESTARTS, rng)]
-                    plan = self._scored(pivot._replace(labels=labels), pair)
-                    if _accepted(pivot, plan, pair, worsening):
-                        return plan
-        return pivot
+    def _local_search(self) -> Iterator[Found]:
+        """Descents, each of which but the first may begin with a move that loses a few orders."""
+        pivot, threshold = self._best.plan, 0
+        worsening: float | None = None
+        while threshold < _MAX_WORSENING and not self._run.halted:
+            while move := self._next_move(pivot, worsening):
+                pivot = move.plan
+                if not move.gains:
+                    worsening = None
+                if pivot.rank(self._floor) > self._best.plan.rank(self._floor):
+                    self._best = self._best._replace(plan=pivot)
+                    threshold = 0
+                yield self._found()
+            if self._best.plan.on_time_share >= self._parameters.target_on_time:
+                return
+            worsening = threshold = threshold + _WORSENING_STEP
 
-    def _divide(self, region: Ints, districts: int, restarts: int, rng: Rng) -> Ints:
-        """Labels for `region`: the first that pass, or else those that come nearest."""
-        part, least, halt = self.honeycomb.only(region), np.inf, self._run.halt
-        for _ in range(restarts):
-            labels = np.full(len(self._hexagons) + 1, OUTSIDE)
-            labels[region], work = FREE, np.zeros((2, len(region)))
-            grow(
-                self._hexagons,
-                self.honeycomb.neighbours,
-                region,
-                labels,
-                np.arange(districts),
-                work,
-                rng,
-                halt,
-            )
-            if (faults := self._faults(part, labels[region], districts).sum()) < least:
-                least, best = faults, labels[region]
-            if not least or halt[0]:
+    def _next_move(self, pivot: HexagonPlan, worsening: float | None) -> _Move | None:
+        made = list(self._run.each([partial(self._move, pivot, worsening, next(self._rngs))]))
+        return made[0] if made else None
+
+    def _move(self, pivot: HexagonPlan, worsening: float | None, rng: Rng) -> _Move | None:
+        """The first new split of two districts that is accepted, if there is any."""
+        for pair in self._pairs(pivot):
+            if self._run.halted:
                 break
-        return best
+            before = pivot.served[pair]
+            for plan in self._best.generator.splits(pivot, pair, self._floor, _NEIGHBOURS, rng):
+                after = plan.served[pair]
+                if (after.sum(), after.min()) > (before.sum(), before.min()):
+                    return _Move(plan, gains=True)
+                if worsening is not None and after.sum() + worsening >= before.sum():
+                    return _Move(plan, gains=False)
+        return None
 
-    def _faults(self, honeycomb: Honeycomb, labels: Ints, districts: int) -> Floats:
-        open_sides = (np.append(labels, OUTSIDE)[honeycomb.neighbours] != labels[:, None]).sum(
-            axis=1
-        )
-        compactness = 4 * np.pi * AREA * np.bincount(labels) / np.bincount(labels, open_sides) ** 2
-        short = np.maximum(self._parameters.min_compactness - compactness, 0)
-        return short + honeycomb.holes(labels, districts)
+    def _pairs(self, plan: HexagonPlan) -> Iterator[Ints]:
+        """The districts from the least punctual on, with their neighbours by shortest route."""
+        ends = plan.labels[self._best.generator.honeycomb.pairs]
+        ends = ends[ends[:, 0] != ends[:, 1]]
+        punctuality = (plan.served + 1e-9) / (plan.orders + 1e-9)
+        for worst in np.argsort(punctuality, kind="stable"):
+            beside = np.setdiff1d(ends[(ends == worst).any(axis=1)], worst)
+            for other in beside[np.argsort(plan.driving[beside], kind="stable")]:
+                yield np.array([worst, other])
 
-    def _scored(self, plan: _Plan, changed: Ints | range) -> _Plan:
-        served, orders, driving = plan.served.copy(), plan.orders.copy(), plan.driving.copy()
-        for k in changed:
-            sites = self._sites[plan.labels[self._hexagon] == k]
-            served[k], driving[k] = route(self._city, sites, self._run.halt)
-            orders[k] = self._city.sites["orders"][sites].sum()
-        return _Plan(
-            plan.labels,
-            self._faults(self.honeycomb, plan.labels, len(served)),
-            served,
-            orders,
-            driving,
-        )
-
-
-def _accepted(pivot: _Plan, plan: _Plan, pair: Ints, worsening: float | None) -> bool:
-    """More orders on time; or as many, more evenly; or not many fewer, when that is allowed."""
-    before, after = pivot.served[pair], plan.served[pair]
-    if plan.faults.sum() > pivot.faults.sum():
-        return False
-    return (after.sum(), after.min()) > (before.sum(), before.min()) or (
-        worsening is not None and after.sum() + worsening >= before.sum()
-    )
-
-
-def _found(plan: _Plan) -> Found:
-    return Found(
-        float(1 - plan.served.sum() / plan.orders.sum()), not plan.faults.any(), plan.labels
-    )
+    def _found(self) -> Found:
+        plan = self._best.plan
+        feasible = not plan.faults(self._parameters.min_compactness)
+        return Found(1 - plan.on_time_share, feasible, self._best)

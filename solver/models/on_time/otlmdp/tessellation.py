@@ -3,24 +3,33 @@
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from solver.arrays import Floats
+from solver.arrays import Bools, Floats
 from solver.geography.graphs import bridges, pieces
 from solver.geography.hexagons import OUTSIDE, Honeycomb
 
 
 def basic_units(lonlat: Floats, side: float) -> Honeycomb:
-    """Pieces are joined along a spanning tree of the shortest gaps, so few empty hexagons stay."""
     whole = Honeycomb.over(lonlat, side)
-    size, pairs = len(whole.cells), whole.pairs
-    kept = np.zeros(size, bool)
-    kept[whole.holding(lonlat)] = True
+    occupied = np.zeros(len(whole.cells), bool)
+    occupied[whole.holding(lonlat)] = True
+    return whole.only(_filled(whole, _joined(whole, occupied)))
+
+
+def _joined(whole: Honeycomb, occupied: Bools) -> Bools:
+    """Pieces are joined along a spanning tree of the shortest gaps, so few empty hexagons stay."""
+    pairs, kept = whole.pairs, occupied.copy()
     steps, towards, nearest = dijkstra(
-        whole.graph, False, np.flatnonzero(kept), True, min_only=True
+        whole.graph, False, np.flatnonzero(occupied), True, min_only=True
     )
-    within = (nearest[pairs[:, 0]] == nearest[pairs[:, 1]]) | kept[pairs].all(axis=1)
-    for hexagon in bridges(pairs[within], pairs, steps[pairs].sum(axis=1), size).ravel():
+    together = (nearest[pairs[:, 0]] == nearest[pairs[:, 1]]) | occupied[pairs].all(axis=1)
+    for hexagon in bridges(pairs[together], pairs, steps[pairs].sum(axis=1), len(kept)).ravel():
         while not kept[hexagon]:
-            kept[hexagon], hexagon = True, towards[hexagon]
-    piece = pieces(pairs[~kept[pairs].any(axis=1)], size)
-    open_land = piece[~kept & (whole.neighbours == OUTSIDE).any(axis=1)]
-    return whole.only(~np.isin(piece, open_land))
+            kept[hexagon] = True
+            hexagon = towards[hexagon]
+    return kept
+
+
+def _filled(whole: Honeycomb, kept: Bools) -> Bools:
+    piece = pieces(whole.pairs[~kept[whole.pairs].any(axis=1)], len(kept))
+    at_the_edge = (whole.neighbours == OUTSIDE).any(axis=1)
+    return ~np.isin(piece, piece[~kept & at_the_edge])

@@ -1,1 +1,0 @@
-"""The cheapest districts that keep the shift, over all the days."""

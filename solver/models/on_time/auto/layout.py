@@ -1,0 +1,114 @@
+"""The map that `auto` divides: its nodes, their graph and their outlines."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.arrays import Ints
+from solver.city.city import City
+from solver.city.districting import Design, Districting
+from solver.city.fleet import Postings
+from solver.city.hexagons import HexagonCity, suits_hexagons
+from solver.city.zoning import LOOSE_FIT, Zoning
+from solver.errors import Notice
+from solver.geography.graphs import pieces
+from solver.geography.outlines import Outlines, hexagon_outlines, polygon_outlines
+from solver.geography.projection import Frame
+from solver.kernels import new_rng
+from solver.models.on_time.holes import without_holes
+from solver.models.on_time.parameters import OnTimeParameters
+from solver.partition.building import unit_graph
+from solver.partition.coarsening import coarsen
+from solver.partition.graph import CLOSEST, Graph, link_ends
+from solver.plan import Plan
+
+_CLUSTERS_PER_DISTRICT = 150
+_REMOTE_SHARE = 0.05  # of the stops, which have no say in a district's usual diameter
+_NO_HEXAGONS = Notice(
+    code="hexagons_not_used",
+    message="With units, groups or barriers the districts are not made of hexagons. Leave out "
+    "hexagon_km.",
+)
+
+
+class Layout:
+    """A node is a hexagon. Where hexagons do not suit, it is a unit or a cluster of small ones."""
+
+    def __init__(self, city: City, parameters: OnTimeParameters, resume: Plan | None) -> None:
+        self._hexagon_km, self.count = parameters.hexagon_km, parameters.district_count
+        if self._hexagon_km and suits_hexagons(city):
+            city = HexagonCity(city, self._hexagon_km)
+        self.city = city
+        work = city.demand.stop_service + 1e-6
+        self.zoning = Zoning(city, self.count, work, LOOSE_FIT, realigning=True)
+        self.graph = self._unit_graph(parameters)
+
+        today = self.zoning.first_labels(contiguous=True) if self.zoning.ties else None
+        resumed = city.labels_of_units(resume) if resume else None
+        self._node_of_unit = np.arange(city.units.count)
+        if not isinstance(city, HexagonCity):
+            self._cluster([labels for labels in (today, resumed) if labels is not None])
+        self.today = None if today is None else self.of_nodes(today)
+        self.resumed = None if resumed is None else self.of_nodes(resumed)
+        self.node_of_customer = self._node_of_unit[city.units.of_customer]
+        self.customers = np.bincount(self.node_of_customer, minlength=len(self.graph.nodes))
+        self.outlines = self._outlines()
+
+    @property
+    def warnings(self) -> Iterator[Notice]:
+        yield from self.zoning.warnings
+        if self._hexagon_km and not isinstance(self.city, HexagonCity):
+            yield _NO_HEXAGONS
+
+    def of_nodes(self, of_units: Ints) -> Ints:
+        """A value that the units of each node have in common."""
+        values = np.zeros(len(self.graph.nodes), np.int64)
+        values[self._node_of_unit] = of_units
+        return values
+
+    def drawn(self, labels: Ints, depots: Ints) -> Districting:
+        postings = Postings(np.zeros_like(depots), depots)
+        return self.zoning.drawn(Design(labels[self._node_of_unit], postings))
+
+    def opened(self, labels: Ints) -> Ints:
+        """Without holes, unless that would break a harder rule."""
+        opened, nodes = without_holes(self.outlines.pairs, labels), self.graph.nodes
+        moved = nodes["settled"][opened != nodes["home"]].sum()
+        if nodes["locked"][opened != labels].any() or moved > self.graph.rules["max_moved"][0]:
+            return labels
+        return opened if self._pieces(opened) <= self._pieces(labels) else labels
+
+    def _pieces(self, labels: Ints) -> int:
+        links = np.column_stack(link_ends(self.graph))
+        return int(pieces(links[labels[links[:, 0]] == labels[links[:, 1]]], len(labels)).max()) + 1
+
+    def _unit_graph(self, parameters: OnTimeParameters) -> Graph:
+        hauls = self.city.travel.hauls
+        radius = np.quantile(hauls.min(axis=1), 1 - _REMOTE_SHARE)
+        if parameters.clock_starts == "first_stop":
+            hauls = np.zeros_like(hauls)
+        return unit_graph(
+            self.zoning,
+            service=self.city.demand.stop_service + 1e-6,
+            hauls=hauls,
+            line_haul=CLOSEST,
+            balance_weight=1,
+            usual_diameter=2 * radius / np.sqrt(self.count) or 1,
+        )
+
+    def _cluster(self, plans: list[Ints]) -> None:
+        """No cluster lies in two districts of one of the `plans`."""
+        kinds = np.zeros(len(self.graph.nodes), np.int64)
+        for labels in plans:
+            kinds = kinds * self.count + labels
+        levels = coarsen(self.graph, self.count, kinds, new_rng(0), _CLUSTERS_PER_DISTRICT)
+        self.graph = levels[-1].graph
+        for level in levels[1:]:
+            self._node_of_unit = level.cluster[self._node_of_unit]
+
+    def _outlines(self) -> Outlines:
+        city = self.city
+        if isinstance(city, HexagonCity):
+            return hexagon_outlines(city.honeycomb, city.tile_of_hexagon)
+        shapes = city.tiles.draw(self._node_of_unit[city.units.of_tile], len(self.graph.nodes))
+        return polygon_outlines(shapes, Frame.around(city.instance.stops.lonlat))

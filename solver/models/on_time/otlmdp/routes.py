@@ -1,0 +1,73 @@
+"""The third stage of the paper's Algorithm 2: a district's route on the critical day."""
+
+import numpy as np
+
+from solver.arrays import Ints
+from solver.kernels import halted, inlined, lean
+from solver.models.on_time.path import Terrain, leg
+
+_DEPOT = 0
+
+
+@lean
+def route(terrain: Terrain, sites: Ints, halt: Ints) -> tuple[float, float]:
+    """Puts `sites` in order. Returns the on-time orders and the driving."""
+    _nearest_neighbour(terrain, sites)
+    served = _two_opt(terrain, sites, halt)
+    at, driving = _DEPOT, 0.0
+    for site in sites:
+        driving += leg(terrain, at, site)
+        at = site
+    return served, driving
+
+
+@inlined
+def _nearest_neighbour(terrain: Terrain, sites: Ints) -> None:
+    """Always on to the fewest minutes an order."""
+    at = _DEPOT
+    for k in range(len(sites)):
+        chosen, least = k, np.inf
+        for other in range(k, len(sites)):
+            minutes = leg(terrain, at, sites[other])
+            if k or not terrain.from_first_stop:
+                minutes /= terrain.sites[sites[other]].orders + 1e-9
+            if minutes < least:
+                chosen, least = other, minutes
+        sites[k], sites[chosen] = sites[chosen], sites[k]
+        at = sites[k]
+
+
+@inlined
+def _two_opt(terrain: Terrain, sites: Ints, halt: Ints) -> float:
+    """Turns stretches round while that puts more orders on time."""
+    count = len(sites)
+    served, reached = _served(terrain, sites, 0, -1)
+    improved = True
+    while improved and reached < count:
+        improved = False
+        for first in range(int(terrain.from_first_stop), min(reached + 1, count)):
+            if halted(halt):
+                return served
+            for last in range(first + 1, count):
+                orders, customers = _served(terrain, sites, first, last)
+                if orders > served:
+                    for k in range((last - first + 1) // 2):
+                        sites[first + k], sites[last - k] = sites[last - k], sites[first + k]
+                    served, reached = orders, customers
+                    improved = True
+    return served
+
+
+@inlined
+def _served(terrain: Terrain, sites: Ints, first: int, last: int) -> tuple[float, int]:
+    """The orders and the customers on time, if those from `first` to `last` were turned round."""
+    at, clock, orders = _DEPOT, 0.0, 0.0
+    for k in range(len(sites)):
+        site = sites[first + last - k if first <= k <= last else k]
+        if k or not terrain.from_first_stop:
+            clock += terrain.sites[at].service + leg(terrain, at, site)
+        if clock > terrain.deadline:
+            return orders, k
+        orders += terrain.sites[site].orders
+        at = site
+    return orders, len(sites)
