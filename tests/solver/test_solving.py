@@ -17,6 +17,7 @@ JOBS = [
     {"model": "on_time", "districts": 4, "deadline_minutes": 90, "method": "otlmdp"},
     {"model": "tour", "max_iterations": 3},
     {"model": "tour", "method": "grasp_vnd", "max_iterations": 5},
+    {"model": "cost", "districts": 5, "shift_minutes": 240, "max_iterations": 12},
 ]
 
 
@@ -49,6 +50,7 @@ def test_a_search_stopped_at_once_still_returns_a_whole_plan(parameters, reason,
         {"districts": 2},
         {"districts": 2, "method": "grasp_tabu"},
         {"model": "tour"},
+        {"model": "cost", "districts": 2},
         {"model": "on_time", "districts": 2, "deadline_minutes": 60},
     ],
 )
@@ -134,7 +136,7 @@ def test_every_bad_parameter_is_named():
     }
 
 
-@pytest.mark.parametrize("parameters", [JOBS[0], JOBS[2], JOBS[3], JOBS[5]])
+@pytest.mark.parametrize("parameters", [JOBS[0], JOBS[2], JOBS[3], JOBS[5], JOBS[7]])
 def test_a_resumed_search_starts_from_the_plan_that_it_had(parameters):
     earlier = solve(CITY, **parameters)
     asked = solver.read_parameters(parameters | {"max_iterations": None, "time_limit_seconds": 60})
