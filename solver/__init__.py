@@ -6,6 +6,7 @@ from solver.errors import Fault, InputError, Notice
 from solver.instance import Instance
 from solver.models.balanced.parameters import BalancedParameters
 from solver.models.catalogue import Parameters, read_parameters
+from solver.models.cost.parameters import CostParameters
 from solver.models.on_time.parameters import OnTimeParameters
 from solver.models.tour.parameters import TourParameters
 from solver.plan import Plan, Route, Violation
@@ -17,6 +18,7 @@ from solver.solving import solve
 
 __all__ = [
     "BalancedParameters",
+    "CostParameters",
     "Fault",
     "InputError",
     "Instance",

@@ -13,12 +13,24 @@ from solver.errors import Notice
 from solver.instance import Instance
 
 
+class Saving(BaseModel):
+    """On a mean day. Below 0 it is a loss."""
+
+    daily_cost: float
+    driving_minutes: float
+    overtime_minutes: float
+
+
 class PlanMetrics(BaseModel):
     objective: float
 
     def summary(self) -> str:
         """A sentence or two for people."""
         raise NotImplementedError
+
+    def saving(self, before: "PlanMetrics") -> Saving | None:
+        """Against an earlier plan, in a model that has prices."""
+        return None
 
 
 class DistrictFigures(BaseModel):

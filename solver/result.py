@@ -7,9 +7,10 @@ from pydantic import BaseModel, Field
 from solver.city.road_times import Source
 from solver.errors import Notice
 from solver.models.catalogue import DistrictRow, Metrics
+from solver.models.cost.metrics import Forecast
 from solver.models.on_time.metrics import OnTimeDay
 from solver.models.tour.metrics import RouteRow
-from solver.plan import Plan, Violation
+from solver.plan import Plan, Saving, Violation
 from solver.run import StoppedBy
 
 
@@ -41,6 +42,7 @@ class Comparison(BaseModel):
     moved_share: float = Field(description="Of the customers that had a district.")
     placed_customers: int = Field(description="Those that had none. They do not count as moved.")
     moves: list[Move] = Field(description="The largest first.")
+    saving: Saving | None = Field(None, description="For the cost model.")
 
 
 class Trial(BaseModel):
@@ -71,6 +73,7 @@ class Result(BaseModel):
     trace: list[TracePoint] = Field(description="The best plan's objective over time.")
     version: str
     travel: Source | None = Field(None, description="Where the travel times came from.")
+    forecast: Forecast | None = Field(None, description="For the cost model, with several days.")
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from solver.arrays import Ints
+from solver.arrays import Floats, Ints
 from solver.city.anchors import Anchors, anchors_of
 from solver.city.demand import Demand
 from solver.city.fleet import Fleet, fleet_of
@@ -13,7 +13,7 @@ from solver.city.neighbours import without_detours
 from solver.city.road_times import source_of, times_key
 from solver.city.tiles import Tiles, tile_count, tile_of_stops, tiles_of
 from solver.city.today import Today, majority, todays_plan
-from solver.city.travel import Travel, travel_between_customers, travel_between_stops
+from solver.city.travel import Travel, local_drives, travel_between_customers, travel_between_stops
 from solver.city.units import Units, units_of
 from solver.errors import Notice
 from solver.geography.graphs import pieces
@@ -21,6 +21,8 @@ from solver.geography.polygons import locate
 from solver.instance import Instance
 from solver.parameters import CommonParameters, DistrictParameters
 from solver.plan import Plan
+
+_LONG_HISTORY_DAYS = 8  # from here on, routes are made in batches
 
 
 class City:
@@ -37,6 +39,7 @@ class City:
         self.from_anywhere = parameters.from_anywhere
         self.stop_minutes = parameters.stop_minutes
         self.cross_barriers = getattr(parameters, "cross_barriers", True)
+        self.has_long_history = instance.day_count >= _LONG_HISTORY_DAYS
         self._parameters = parameters
         self._anchors: dict[int, Anchors] = {}
 
@@ -64,6 +67,19 @@ class City:
             travel = travel_between_customers(self.instance, self._parameters)
             return travel, travel.stops
         return self.travel, self.travel.stops[self.instance.stops.of_customer]
+
+    @cached_property
+    def visits(self) -> Floats:
+        """How often a van comes to each stop on the day that the plan is for."""
+        stops = self.instance.stops
+        return self.demand.mean(
+            self.demand.arrivals().astype(float), stops.of_customer, len(stops.lonlat)
+        )
+
+    @cached_property
+    def local_drives(self) -> Floats:
+        """An estimate of the drive to each stop, from the one before it on a tour."""
+        return local_drives(self.travel, self.travel.stops, len(self.visits) / self.visits.sum())
 
     @cached_property
     def tiles(self) -> Tiles:

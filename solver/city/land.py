@@ -27,7 +27,7 @@ def share_land(
     while True:
         crossings = crossings[piece[crossings[:, 0]] != piece[crossings[:, 1]]]
         ideal = np.bincount(piece, work) * count / work.sum()
-        districts = _apportion(ideal, np.bincount(piece[first_tiles]), count)
+        districts = apportion(ideal, np.bincount(piece[first_tiles]), count)
         joinable = np.unique(piece[crossings])
         misfit = np.abs(ideal / districts - 1)[joinable]
         if len(ideal) > count and len(joinable):
@@ -41,7 +41,7 @@ def share_land(
         piece = np.where(piece == gone, kept, piece - (piece > gone))
 
 
-def _apportion(ideal: Floats, units: Ints, count: int) -> Ints:
+def apportion(ideal: Floats, units: Ints, count: int) -> Ints:
     """At least one district for each piece, and no more than it has units."""
     if len(ideal) == 1:
         return np.array([count])

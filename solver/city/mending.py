@@ -18,16 +18,13 @@ def first_labels(
     Each new district starts as one unit at the edge of a heavy one.
     """
     size = len(xy)
-    pairs = np.unique(np.sort(pairs, axis=1), axis=0)
-    pairs = pairs[pairs[:, 0] != pairs[:, 1]]
-    lengths = np.linalg.norm(xy[pairs[:, 0]] - xy[pairs[:, 1]], axis=1) + 1e-9
-    graph = coo_array((lengths, pairs.T), shape=(size, size)).tocsr()
+    graph = unit_network(pairs, xy)
     home, land = ties.home.copy(), pieces(pairs, size)
     for new, island in zip(
         np.setdiff1d(np.arange(count), home), homeless(land, ties), strict=False
     ):
         home[land == island] = new
-    labels = _filled(graph, home)
+    labels = filled(graph, home)
     empty = np.setdiff1d(np.arange(count), labels)
     spare = ties.budget - len(empty) * int(ties.settled.max())
 
@@ -39,7 +36,7 @@ def first_labels(
     main[district[order]] = order
     stray = order[(main[district[order]] != order) & ~pinned[order]]
     stray = stray[np.cumsum(cost[stray]) <= (max(spare, 0) if contiguous else -1)]
-    mended = _filled(graph, np.where(np.isin(piece, stray), NO_HOME, labels), fallback=labels)
+    mended = filled(graph, np.where(np.isin(piece, stray), NO_HOME, labels), fallback=labels)
 
     split = np.ones(count)
     for placed, new in enumerate(empty, 1):
@@ -56,12 +53,20 @@ def first_labels(
     return mended
 
 
+def unit_network(pairs: Ints, xy: Floats) -> csr_array:
+    """The lengths between neighbours."""
+    pairs = np.unique(np.sort(pairs, axis=1), axis=0)
+    pairs = pairs[pairs[:, 0] != pairs[:, 1]]
+    lengths = np.linalg.norm(xy[pairs[:, 0]] - xy[pairs[:, 1]], axis=1) + 1e-9
+    return coo_array((lengths, pairs.T), shape=(len(xy),) * 2).tocsr()
+
+
 def homeless(land: Ints, ties: Ties) -> Ints:
     """The pieces of land on which no district lies today."""
     return np.setdiff1d(land, land[ties.home != NO_HOME])
 
 
-def _filled(graph: csr_array, labels: Ints, fallback: Ints | None = None) -> Ints:
+def filled(graph: csr_array, labels: Ints, fallback: Ints | None = None) -> Ints:
     """Each unit with NO_HOME takes the label of the nearest that has one, along the graph."""
     placed = np.flatnonzero(labels != NO_HOME)
     rest = np.zeros_like(labels) if fallback is None else fallback

@@ -10,6 +10,9 @@ from solver.errors import Fault, InputError, refuse, shown
 from solver.models.balanced.definition import BALANCED
 from solver.models.balanced.metrics import BalancedDistrict, BalancedMetrics
 from solver.models.balanced.parameters import BalancedParameters
+from solver.models.cost.definition import COST
+from solver.models.cost.metrics import CostDistrict, CostMetrics
+from solver.models.cost.parameters import CostParameters
 from solver.models.interface import Model
 from solver.models.on_time.definition import ON_TIME
 from solver.models.on_time.metrics import OnTimeDistrict, OnTimeMetrics
@@ -18,10 +21,15 @@ from solver.models.tour.definition import TOUR
 from solver.models.tour.metrics import TourDistrict, TourMetrics
 from solver.models.tour.parameters import TourParameters
 
-MODELS: dict[str, Model[Any]] = {"balanced": BALANCED, "on_time": ON_TIME, "tour": TOUR}
-Parameters = BalancedParameters | OnTimeParameters | TourParameters
-Metrics = BalancedMetrics | OnTimeMetrics | TourMetrics
-DistrictRow = BalancedDistrict | OnTimeDistrict | TourDistrict
+MODELS: dict[str, Model[Any]] = {
+    "balanced": BALANCED,
+    "on_time": ON_TIME,
+    "tour": TOUR,
+    "cost": COST,
+}
+Parameters = BalancedParameters | OnTimeParameters | TourParameters | CostParameters
+Metrics = BalancedMetrics | OnTimeMetrics | TourMetrics | CostMetrics
+DistrictRow = BalancedDistrict | OnTimeDistrict | TourDistrict | CostDistrict
 
 _DEFAULT_MODEL = "balanced"
 _NESTED = ("vans", "limits", "balance")

@@ -171,7 +171,7 @@ def _reweigh_district(state: State, stage: Record, k: int, lasting: bool) -> flo
 
 @inlined
 def _target(state: State, node: int, rng: Rng) -> int:
-    """A neighbour's district; or where districts may be in pieces, also a neighbour's neighbour's."""
+    """A neighbour's district. Where districts may be in pieces, it may be one step farther."""
     graph = state.graph
     count = graph.first[node + 1] - graph.first[node]
     if count and not graph.rules[0].contiguous and random_below(rng, 2):

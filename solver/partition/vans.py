@@ -18,8 +18,7 @@ def choose_vans(graph: Graph, labels: Ints, count: int, taken: Ints | None = Non
     vans = graph.vans
     if len(vans) == graph.hauls.shape[1] == 1:
         return Postings.alike(count)
-    hauls = _extreme_hauls(graph.hauls, labels, count, graph.rules["line_haul"][0])
-    depots = np.where(vans["depot"] == ANY_DEPOT, hauls.argmin(axis=1)[:, None], vans["depot"])
+    hauls, depots = best_depots(graph, labels, count)
     haul = np.take_along_axis(hauls, depots, axis=1)
     workload = np.bincount(labels, graph.nodes["service"], count)[:, None] + haul
     overload = overloads(graph, labels, haul) + np.maximum(workload / vans["shift"] - 1, 0)
@@ -28,6 +27,13 @@ def choose_vans(graph: Graph, labels: Ints, count: int, taken: Ints | None = Non
     costs = _OVERLOAD_WEIGHT * overload + (workload / usual) ** 2 / vans["share"]
     chosen = assign(costs, spare_vans(graph, taken))
     return Postings(chosen, depots[np.arange(count), chosen])
+
+
+def best_depots(graph: Graph, labels: Ints, count: int) -> tuple[Floats, Ints]:
+    """Each district's haul from each depot, and its depot with each kind of van."""
+    hauls = _extreme_hauls(graph.hauls, labels, count, graph.rules["line_haul"][0])
+    own = graph.vans["depot"]
+    return hauls, np.where(own == ANY_DEPOT, hauls.argmin(axis=1)[:, None], own)
 
 
 def todays_postings(city: City, make_graph: Callable[[], Graph] | None = None) -> Postings:

@@ -25,4 +25,5 @@ def compare(
         moved_share=moved / max(pairs.total(), 1),
         placed_customers=len(previous) - pairs.total(),
         moves=moves,
+        saving=after.saving(before),
     )

@@ -48,11 +48,6 @@ class Router:
             order = np.roll(order, -longest)
         return in_order(customers, node, order)
 
-    def stem(self, customers: Ints, depot: int) -> float:
-        """The drive to the first of `customers`, and back from the last."""
-        first, last = self.places[customers[[0, -1]]]
-        return float(self.travel.minutes(np.array([depot, last]), np.array([first, depot])).sum())
-
     def route(self, district: str, day: int, customers: Ints, depot: int = 0) -> Route:
         """The times along `customers`, for a van that leaves its depot at minute 0."""
         sizes, depots = np.array([len(customers)]), np.array([depot])

@@ -1,7 +1,7 @@
 """The routes of a plan: one for each district, and each day that the plan is for."""
 
-from collections.abc import Callable, Iterable, Mapping
-from functools import lru_cache
+from collections.abc import Callable, Iterable
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,14 +10,24 @@ from solver.arrays import Floats, Ints
 from solver.city.city import City
 from solver.parameters import DistrictParameters
 from solver.plan import Route
+from solver.routing.batches import BatchRouter
 from solver.routing.router import Router
+
+# Of the time limit, for improving the routes: after a search, and where scoring is the whole job.
+TIME_SHARE, SCORING_SHARE = 0.04, 0.25
 
 # What routing costs on a usual core, so that time can be kept for it.
 _SECONDS_PER_ROUTE = 4e-4
 _SECONDS_PER_STOP = 8e-6
 _SECONDS_PER_STEP = 1.2e-7
-_TIME_SHARE = 0.04
 _MIN_STEPS, _FREQUENT_STEPS, _MAX_STEPS = 100, 400, 3000  # for each stop; fewer would gain nothing
+# The same for routes that are made in batches, as those of a long history are.
+_BATCH_SECONDS_PER_ROUTE = 1.5e-5
+_BATCH_SECONDS_PER_STOP = 2e-6
+_SECONDS_PER_KICK = 1.2e-5
+_FREQUENT_KICKS, _MAX_KICKS = 1, 10  # for each stop
+
+Each = Callable[..., Iterable[Any]]  # `map`, on this thread or on several
 
 
 class Workdays(NamedTuple):
@@ -37,25 +47,43 @@ class Workdays(NamedTuple):
     def mean(self, daily: Floats) -> Floats:
         return daily @ self.weights
 
+    def on(self, days: Ints) -> "Workdays":
+        """The figures of those days alone."""
+        kept = np.isin(np.arange(len(self.weights)), days)
+        driving, service, stem, stops = (own * kept for own in self[1:5])
+        return Workdays([], driving, service, stem, stops, kept / len(days))
+
 
 class PlanRouter:
     """The effort follows the time limit and not the clock, so that a plan has the same routes."""
 
     def __init__(
-        self, city: City, parameters: DistrictParameters, cancelled: Ints, often: bool = False
+        self,
+        city: City,
+        parameters: DistrictParameters,
+        cancelled: Ints,
+        often: bool = False,
+        time_share: float = TIME_SHARE,
     ) -> None:
         """`often` is for a search that routes every plan that it tries."""
-        districts, time_limit = parameters.district_count, parameters.time_limit_seconds or 1
-        max_steps = _FREQUENT_STEPS if often else _MAX_STEPS
         self._city, self._cancelled, self._router = city, cancelled, Router(city)
-        demand = city.demand
+        demand, seconds = city.demand, time_share * (parameters.time_limit_seconds or 1)
         visits = int(np.count_nonzero(demand.arrivals() * demand.weights[city.instance.day])) or 1
-        routes = min(districts * int(np.count_nonzero(demand.weights)), visits)
-        steps = _TIME_SHARE * time_limit / _SECONDS_PER_STEP / visits
-        self._steps = min(steps, max_steps) if steps > _MIN_STEPS else 0
+        routes = min(parameters.district_count * int(np.count_nonzero(demand.weights)), visits)
+        steps = seconds / _SECONDS_PER_STEP / visits
+        self._steps = 0.0
+        if steps > _MIN_STEPS:
+            self._steps = min(steps, _FREQUENT_STEPS if often else _MAX_STEPS)
         self.seconds = routes * _SECONDS_PER_ROUTE + visits * (
             _SECONDS_PER_STOP + self._steps * _SECONDS_PER_STEP
         )
+        self._kicks = min(
+            seconds / _SECONDS_PER_KICK / visits, _FREQUENT_KICKS if often else _MAX_KICKS
+        )
+        if city.has_long_history:
+            self.seconds = routes * _BATCH_SECONDS_PER_ROUTE + visits * (
+                _BATCH_SECONDS_PER_STOP + self._kicks * _SECONDS_PER_KICK
+            )
         self._shortest = lru_cache(8 * routes)(self._search)
 
     def workdays(
@@ -64,32 +92,54 @@ class PlanRouter:
         labels: Ints,
         depots: Ints,
         thorough: bool,
-        each: Callable[..., Iterable[Any]] = map,
-        known: Mapping[tuple[int, int], Ints] | None = None,
+        each: Each = map,
+        sequence: Ints | None = None,
+        among: Ints | None = None,
     ) -> Workdays:
-        """For one label a customer. `known` are orders to start from, by district and day."""
-        city, steps = self._city, self._steps if thorough else 0
+        """For one label a customer, and for all of them or those `among`.
+
+        `sequence` gives each customer's rank in a route to start from, or -1 on a day with none.
+        """
+        city, instance = self._city, self._city.instance
         weights = city.demand.weights
-        tours = [tour for tour in city.demand.tours(labels) if weights[tour[1]]]
-
-        def order(tour: tuple[int, int, Ints]) -> Ints:
-            district, day, customers = tour
-            start = (known or {}).get((district, day))
-            given = customers if start is None else start
-            return self._shortest(given.tobytes(), int(depots[district]), steps, start is not None)
-
+        customers = np.arange(len(labels)) if among is None else among
+        customers = customers[(city.demand.visited & (weights[instance.day] > 0))[customers]]
+        tour = labels * instance.day_count + instance.day
+        rank = np.full(len(labels), -1) if sequence is None else sequence
+        customers = customers[np.lexsort((rank[customers], tour[customers]))]
         driving, service, stem, stops = np.zeros((4, len(names), len(weights)))
-        days = Workdays([], driving, service, stem, stops, weights)
-        for (district, day, _), customers in zip(tours, each(order, tours), strict=True):
-            route = self._router.route(names[district], day, customers, depots[district])
-            days.routes.append(route)
-            days.driving[district, day] = route.travel_minutes
-            days.service[district, day] = route.service_minutes
-            days.stem[district, day] = self._router.stem(customers, depots[district])
-            days.stops[district, day] = len(
-                set(city.instance.stops.of_customer[customers].tolist())
-            )
-        return days
+        if not len(customers):
+            return Workdays([], driving, service, stem, stops, weights)
+
+        tours, starts, sizes = np.unique(tour[customers], return_index=True, return_counts=True)
+        district, day = np.divmod(tours, instance.day_count)
+        depot, ordered = depots[district], rank[customers[starts]] >= 0
+        if city.has_long_history:
+            kicks = self._kicks if thorough else 0
+            customers = self._batches.orders(customers, sizes, depot, ordered, kicks, each)
+        else:
+            steps = [self._steps if thorough else 0] * len(tours)
+            parts = [own.tobytes() for own in np.split(customers, starts[1:])]
+            arguments = zip(parts, depot.tolist(), steps, ordered.tolist(), strict=True)
+            customers = np.concatenate(list(each(lambda own: self._shortest(*own), arguments)))
+
+        labels_of_days: list[str | None] = [*instance.days] or [None]
+        routes = self._router.routes(
+            [names[k] for k in district], [labels_of_days[k] for k in day], customers, sizes, depot
+        )
+        first, last = self._router.places[customers[[starts, starts + sizes - 1]]]
+        travel = self._router.travel
+        driving[district, day] = [route.travel_minutes for route in routes]
+        service[district, day] = [route.service_minutes for route in routes]
+        stem[district, day] = travel.minutes(depot, first) + travel.minutes(last, depot)
+        count = len(instance.stops.lonlat)
+        calls = np.unique(tour[customers] * count + instance.stops.of_customer[customers])
+        stops[district, day] = np.unique(calls // count, return_counts=True)[1]
+        return Workdays(routes, driving, service, stem, stops, weights)
+
+    @cached_property
+    def _batches(self) -> BatchRouter:
+        return BatchRouter(self._city, self._cancelled)
 
     def _search(self, customers: bytes, depot: int, steps: float, ordered: bool) -> Ints:
         own = np.frombuffer(customers, np.int64)

@@ -1,0 +1,1 @@
+"""The cheapest districts that keep the shift, over all the days."""

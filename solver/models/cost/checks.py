@@ -1,0 +1,73 @@
+"""Refuses cost jobs that cannot work."""
+
+from bisect import bisect_left
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.city.city import City
+from solver.city.limits import Load, check_design, fewest_vans, measure_loads, shift_load
+from solver.errors import InputError, refuse_field
+from solver.models.cost.parameters import CostParameters
+
+
+def check(city: City, parameters: CostParameters) -> CostParameters:
+    loads = _loads(city, parameters)
+    if not city.demand.visited.any():
+        message = "No customer has deliveries, pickups or service, so there is nothing to drive to."
+        refuse_field("invalid_instance", "deliveries", message)
+    if parameters.method == "evaluate":
+        return parameters
+    if parameters.districts != "auto":
+        check_design(city, loads, parameters.district_count)
+    elif not possible_counts(city, parameters):
+        check_design(city, loads, _fewest(city, parameters))  # it says why
+    return parameters
+
+
+def possible_counts(city: City, parameters: CostParameters) -> range:
+    """The numbers of districts that arithmetic does not rule out."""
+    if parameters.districts != "auto":
+        return range(parameters.district_count, parameters.district_count + 1)
+    loads, most = _loads(city, parameters), city.most_districts(parameters.max_districts)
+
+    def is_possible(count: int) -> bool:
+        try:
+            check_design(city, loads, count)
+        except InputError:
+            return False
+        return True
+
+    # Maximums and pins rule out the small counts, and minimums and the budget of moves the large.
+    fewest = _fewest(city, parameters)
+    today = len(city.today.names) if city.today else fewest
+    inside = min(max(today, fewest), most)
+    if not is_possible(inside):
+        return range(0)
+    low = bisect_left(range(fewest, inside), True, key=is_possible) + fewest
+    high = bisect_left(range(inside, most + 1), True, key=lambda count: not is_possible(count))
+    return range(low, inside + high)
+
+
+def _fewest(city: City, parameters: CostParameters) -> int:
+    fewest = max(fewest_vans(city, _loads(city, parameters)), int(city.shores.max()) + 1)
+    return min(fewest, city.most_districts(parameters.max_districts))
+
+
+def _loads(city: City, parameters: CostParameters) -> list[Load]:
+    loads = measure_loads(city)
+    if parameters.max_overtime_share == 0:
+        loads.append(shift_load(city, _round_trips(city)))
+    return loads
+
+
+def _round_trips(city: City) -> Floats | float:
+    """The least driving of a day on which each unit is visited, where that is sure."""
+    units, visited = city.units, city.demand.visited
+    if city.source != "straight":
+        return 0
+    trips = (city.travel.hauls + city.travel.returns).min(axis=1)
+    least = np.full(units.count, np.inf)
+    stops = city.instance.stops.of_customer[visited]
+    np.minimum.at(least, units.of_stop[stops], trips[stops])
+    return np.where(np.isfinite(least), least, 0)

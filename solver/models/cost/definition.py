@@ -1,0 +1,26 @@
+"""The cost model, as the catalogue lists it."""
+
+from solver.models.cost.checks import check
+from solver.models.cost.metrics import CostMetrics
+from solver.models.cost.parameters import CostParameters
+from solver.models.interface import Model
+
+_ROUTES = "solver.routing.rehearsals:routes"
+
+COST = Model(
+    parameters=CostParameters,
+    metrics=CostMetrics,
+    usual_seconds=30,
+    check=check,
+    search="solver.models.cost.model:CostSearch",
+    rehearsals={
+        "auto": (
+            "solver.partition.rehearsals:annealing",
+            "solver.models.cost.rehearsals:annealing",
+            _ROUTES,
+            "solver.partition.rehearsals:cuts",
+            "solver.routing.rehearsals:batches",
+        ),
+        "evaluate": (_ROUTES,),
+    },
+)

@@ -1,0 +1,136 @@
+"""The tasks of the search. Each depends only on its arguments, and may run on any thread."""
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+from solver.city.fleet import Postings
+from solver.kernels import Rng
+from solver.models.cost.calendar import Calendar
+from solver.models.cost.cooling import Cooling, Effort, Outside
+from solver.models.cost.days import Sample
+from solver.models.cost.drafts import Draft, Judge, Patch
+from solver.models.cost.problem import Problem
+from solver.models.cost.starts import closed, even_labels, first_design, opened
+from solver.models.cost.workshop import Workshop
+from solver.partition.graph import with_rules
+from solver.partition.regions import cut_region
+from solver.partition.vans import choose_vans, spare_vans
+
+# The charge for a pair of neighbours in different districts, as a share of the driving for each
+# tile on a mean day, times the root of the tiles in a node. It keeps ribbons and combs away.
+_BORDER_CHARGE = 0.1
+_MOVE_CHARGE = 0.02  # for a moved customer, as a share of the driving to it
+_FIRST_KICKS = 0.5  # for each visit of new rounds
+_REHEAT_SHARE = 0.7  # of the regions, which keep their districts as a start
+_WARM = 0.4
+_FIT = 0, 2
+_REHEATED, _REBUILT = (0.0, 0.5), (0.0, 0.3)  # where they join the schedule
+
+
+class Designer:
+    def __init__(
+        self, problem: Problem, sample: Sample, halt: Ints, fit: Floats | None = None
+    ) -> None:
+        self.problem, self._sample, self._halt = problem, sample, halt
+        self.calendar = Calendar(problem, sample, fit)
+        city, nodes = problem.city, problem.graph.nodes
+        driving = max(nodes["service"].sum() - city.demand.stop_service.sum(), 1e-6)
+        tiles = len(city.units.of_tile)
+        border = _BORDER_CHARGE * driving / np.sqrt(tiles * len(nodes))
+        move = _MOVE_CHARGE * driving / len(city.instance.ids) if problem.zoning.ties else 0
+        self._graph = with_rules(problem.graph, move_weight=move)
+        self.judge = Judge(problem, self.calendar, border, move)
+        self._cooling = Cooling(self.judge, problem.is_hand_over, halt)
+
+    def routed(self, labels: Ints, postings: Postings, rng: Rng) -> Draft:
+        """The plan as it is, with its tours."""
+        shop = self._workshop(labels, postings)
+        shop.route(rng, self._halt)
+        shop.shake(2 * _FIRST_KICKS, rng, self._halt)
+        return shop.draft()
+
+    def sketcher(self, draft: Draft, rng: Rng) -> "Designer | None":
+        """For the problem's sketch, if it has one: fitted so that `draft` drives as much there."""
+        sketch = self.problem.sketch(draft.labels)
+        if sketch is None:
+            return None
+        rough = Designer(sketch, self._sample, self._halt)
+        labels = sketch.labels_of_nodes(draft.labels[self.problem.node_of_unit])
+        between = rough.routed(labels, draft.postings, rng).driving
+        inside = np.bincount(labels, rough.calendar.hidden_driving)
+        fit = np.clip((draft.driving - between).mean(axis=1) / (inside + 1e-9), *_FIT)
+        return Designer(sketch, self._sample, self._halt, fit[labels])
+
+    def carried_over(self, draft: Draft, earlier: "Designer", rng: Rng) -> Draft:
+        """A plan from a sketch, or from another sample. There, no real day's tour gets longer."""
+        labels = self.problem.labels_of_nodes(draft.labels[earlier.problem.node_of_unit])
+        fresh = self.routed(labels, draft.postings, rng)
+        if earlier.problem.is_sketch:
+            return fresh
+        _, now, before = np.intersect1d(
+            self.calendar.real, earlier.calendar.real, return_indices=True
+        )
+        districts = [
+            own.with_shorter_tours(now, other, before)
+            for own, other in zip(fresh.districts, draft.districts, strict=True)
+        ]
+        return fresh._replace(districts=districts)
+
+    def start(self, count: int, effort: Effort, rng: Rng) -> Draft:
+        """A new plan of `count` districts; or in realigning, today's plan reheated."""
+        labels, postings = first_design(self.problem, count, None, rng, self._halt)
+        shop = self._workshop(labels, postings)
+        return self._cooled(shop, self._nothing_outside, 0, effort, rng, is_new=True)
+
+    def reheat(self, draft: Draft, effort: Effort, rng: Rng) -> Draft:
+        """The whole plan, warm enough to move its borders and not its districts."""
+        shop = self._workshop(draft.labels, draft.postings)
+        shop.follow(draft.districts)
+        return self._cooled(shop, self._nothing_outside, _WARM, effort, rng, is_new=False)
+
+    def redesign(
+        self, draft: Draft, first: int, size: int, more: int, effort: Effort, rng: Rng
+    ) -> Patch:
+        """`size` districts around district `first`, built anew or reheated, with one `more` (1)
+        or fewer (-1) if there is room for that."""
+        random, postings = np.random.default_rng(rng), draft.postings
+        region = cut_region(self._graph, draft.labels, draft.moved, first, size, rng)
+        before = [draft.districts[k] for k in region.districts]
+        others = np.delete(np.arange(len(draft.districts)), region.districts)
+        outside = Outside(postings.vans[others], draft.minutes[others])
+        graph, labels = region.graph, region.labels
+        most = min(len(labels), spare_vans(graph, outside.vans).sum())
+        count = int(np.clip(len(before) + more, 1, most))
+        reheating = random.random() < _REHEAT_SHARE or self.problem.zoning.ties is not None
+        if reheating and count == len(before):
+            own = Postings(postings.vans[region.districts], postings.depots[region.districts])
+            shop = Workshop(self.calendar, graph, region.nodes, labels, own)
+            shop.follow(before)
+            after = self._cooled(shop, outside, random.uniform(*_REHEATED), effort, rng, False)
+            return Patch(region, before, after)
+        if not reheating:
+            labels = even_labels(self.problem, count, rng, self._halt, graph)
+        elif count > len(before):
+            labels = opened(graph, labels, 0, rng)
+        else:
+            labels = closed(graph, labels, 0)
+        own = choose_vans(graph, labels, int(labels.max()) + 1, outside.vans)
+        shop = Workshop(self.calendar, graph, region.nodes, labels, own)
+        after = self._cooled(shop, outside, random.uniform(*_REBUILT), effort, rng, is_new=True)
+        return Patch(region, before, after)
+
+    def _workshop(self, labels: Ints, postings: Postings) -> Workshop:
+        return Workshop(self.calendar, self._graph, np.arange(len(labels)), labels, postings)
+
+    def _cooled(
+        self, shop: Workshop, outside: Outside, begin: float, effort: Effort, rng: Rng, is_new: bool
+    ) -> Draft:
+        if is_new:
+            shop.route(rng, self._halt)
+            shop.shake(_FIRST_KICKS, rng, self._halt)
+        self._cooling.run(shop, outside, begin, effort, rng)
+        return shop.draft()
+
+    @property
+    def _nothing_outside(self) -> Outside:
+        return Outside(np.zeros(0, np.int64), np.zeros((0, self.calendar.days)))

@@ -1,0 +1,69 @@
+"""The figures that the cost model reports: of the whole plan, and of each district."""
+
+from pydantic import BaseModel, Field
+
+from solver.plan import DistrictFigures, PlanMetrics, Saving, VanFigures
+
+
+class CostMetrics(PlanMetrics):
+    objective: float = Field(description="The daily cost: vans, driving and overtime.")
+    driving_minutes: float = Field(description="Of a mean day, all vans together.")
+    overtime_minutes: float = Field(description="Of a mean day, all vans together.")
+    overtime_share: float = Field(description="Of the van-days.")
+    longest_day_minutes: float = Field(description="Of one van on one real day.")
+    mean_diameter_minutes: float
+    max_diameter_minutes: float
+    imbalance: float = Field(description="Of the districts' mean routed days.")
+    van_cost: float = Field(description="The part of the daily cost that is the vans'.")
+    districts: int
+    customers: int
+    days: int
+
+    def summary(self) -> str:
+        return (
+            f"{self.districts} vans cost {self.objective:,.2f} a day, with "
+            f"{self.driving_minutes:,.0f} minutes of driving and {self.overtime_minutes:,.0f} of "
+            f"overtime. The longest day is {self.longest_day_minutes:,.0f} minutes."
+        )
+
+    def saving(self, before: PlanMetrics) -> Saving | None:
+        if not isinstance(before, CostMetrics):
+            return None
+        return Saving(
+            daily_cost=before.objective - self.objective,
+            driving_minutes=before.driving_minutes - self.driving_minutes,
+            overtime_minutes=before.overtime_minutes - self.overtime_minutes,
+        )
+
+
+class _Costs(DistrictFigures):
+    customers: int = Field(description="Over all days.")
+    stops: int = Field(description="Over all days.")
+    deliveries: float = Field(description="Of a mean day, as are the cost and the minutes.")
+    pickups: float
+    daily_cost: float
+    driving_minutes: float
+    service_minutes: float
+    route_minutes: float = Field(description="Driving and service.")
+    overtime_minutes: float
+    overtime_share: float = Field(description="Of its days.")
+    diameter_minutes: float
+    pieces: int = Field(description="1 for a contiguous district.")
+
+
+class CostDistrict(VanFigures, _Costs):
+    pass
+
+
+class Forecast(BaseModel):
+    """What to expect on new days: the figures of the design on days that it had not been fitted to.
+
+    They are set aside evenly from light to heavy, and join the search only for its last part.
+    """
+
+    days: list[str]
+    daily_cost: float
+    driving_minutes: float
+    overtime_minutes: float
+    overtime_share: float
+    longest_day_minutes: float

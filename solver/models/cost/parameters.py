@@ -1,0 +1,39 @@
+"""What a caller may ask of the cost model. The descriptions are the API reference."""
+
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
+
+from solver.parameters import FleetParameters, NoBoolean, Price, Share
+
+
+class CostParameters(FleetParameters):
+    """The districts with the least daily cost of vans, driving and overtime, over all the days."""
+
+    model: Literal["cost"] = "cost"
+    method: Literal["auto", "evaluate"] = Field(
+        "auto", description="auto designs districts, and evaluate scores a given plan."
+    )
+    shift_minutes: Annotated[float, Field(gt=0, le=1e6), NoBoolean] = Field(
+        480, description="Driving and service beyond it are overtime."
+    )
+    van_cost_per_day: Price = Field(250, description="All prices are in any one currency.")
+    driving_cost_per_hour: Price = 15
+    overtime_cost_per_hour: Price = 45
+    max_overtime_share: Share | None = Field(
+        None, description="The share of van-days that may pass the shift. 0 makes the shift hard."
+    )
+    max_imbalance: Share | None = Field(
+        None, description="Every district's mean routed day stays within this share of the mean."
+    )
+    contiguous: bool = Field(
+        True,
+        description="false lets a district lie in several pieces. With a plan and "
+        "max_moved_share, that is the morning's hand-over between neighbours.",
+    )
+
+    visits_everyone: ClassVar[bool] = False
+
+    @property
+    def usual_shift(self) -> tuple[str, float | None]:
+        return "shift_minutes", self.shift_minutes

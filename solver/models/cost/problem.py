@@ -1,0 +1,184 @@
+"""A city prepared for the cost model: the nodes that its search moves, and its prices."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+from solver.city.city import City
+from solver.city.districting import Design
+from solver.city.land import apportion
+from solver.city.zoning import LOOSE_FIT, Zoning
+from solver.kernels import new_rng
+from solver.models.cost.parameters import CostParameters
+from solver.partition.building import has_max_diameter, unit_graph, with_spans
+from solver.partition.coarsening import coarsen, contract
+from solver.partition.graph import CLOSEST, Graph, with_service
+from solver.partition.vans import best_depots
+from solver.plan import Plan
+
+# A district has about this many nodes for each stop of its daily route. So one day is searched stop
+# by stop, and a long history in clusters, which cannot fit the luck of single addresses.
+_NODES_PER_VISIT = 1.2
+_MIN_NODES = 30  # for each district
+_DRIVING_WEIGHT = 2
+_SKETCH_NODES = 16
+_SKETCH_SAVING = 4  # times fewer calls, at least
+_LEAST_DRIVING_PRICE = 1e-3  # of the other prices: even free driving is not wasted
+
+
+@dataclass(frozen=True)
+class Prices:
+    """In minutes of driving."""
+
+    minute: float  # what one of those costs in money
+    overtime: float  # for a minute
+    vans: Floats  # for a day of each kind
+
+    @classmethod
+    def of(cls, city: City, asked: CostParameters) -> "Prices":
+        vans = van_costs(city, asked)
+        others = max(asked.overtime_cost_per_hour, 60 * vans.max() / asked.shift_minutes)
+        minute = max(asked.driving_cost_per_hour, _LEAST_DRIVING_PRICE * others) / 60 or 1
+        return cls(minute, asked.overtime_cost_per_hour / 60 / minute, vans / minute)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    city: City
+    parameters: CostParameters
+    prices: Prices
+    zoning: Zoning
+    graph: Graph  # a node's service includes an estimate of the drives to its stops
+    node_of_unit: Ints
+    todays_labels: Ints | None  # of the nodes, in realigning
+    is_sketch: bool = False
+
+    @classmethod
+    def of(
+        cls, city: City, parameters: CostParameters, count: int, resume: Plan | None = None
+    ) -> "Problem":
+        """No node lies in two districts of today's plan, or of the one to `resume`."""
+        zoning = zoning_of(city, count, realigning=True)
+        graph = estimated_graph(zoning, parameters)
+        today = zoning.first_labels(parameters.contiguous) if zoning.ties else None
+        daily_visits = city.demand.arrivals().sum() / city.instance.day_count
+        nodes_each = max(_NODES_PER_VISIT * daily_visits / count, _MIN_NODES)
+        units = np.arange(city.units.count)
+        problem = cls(city, parameters, Prices.of(city, parameters), zoning, graph, units, today)
+        apart = today
+        if resume:
+            apart = city.labels_of_units(resume) + (0 if today is None else count * today)
+        return problem._clustered(nodes_each, apart)
+
+    def sketch(self, labels: Ints) -> "Problem | None":
+        """The same with few nodes, whose visits of a day count as one. Its tours are short, so that
+        the districts' broad shapes are found quickly. No node mixes `labels`. None where it would
+        save little."""
+        sketch = self._clustered(_SKETCH_NODES, labels)
+        instance, visited = self.city.instance, self.city.demand.arrivals()
+        node = sketch.node_of_unit[self.city.units.of_customer]
+        calls = len(np.unique((node * instance.day_count + instance.day)[visited]))
+        if visited.sum() < _SKETCH_SAVING * calls:
+            return None
+        return dataclasses.replace(sketch, is_sketch=True)
+
+    def _clustered(self, nodes_each: float, apart: Ints | None) -> "Problem":
+        """No cluster mixes the labels of `apart`.
+
+        Clusters are about equal in their shares of the service and of the driving together. So a
+        remote customer, whose drive is what matters, stays a node by itself.
+        """
+        city, graph, rng = self.city, self.graph, new_rng(self.parameters.seed)
+        shares = [
+            own / (own.sum() or 1)
+            for own in (city.demand.stop_service, city.visits * city.local_drives)
+        ]
+        weight = np.bincount(
+            self.node_of_stop, shares[0] + _DRIVING_WEIGHT * shares[1], len(graph.nodes)
+        )
+        levels = coarsen(with_service(graph, weight), self.zoning.count, apart, rng, nodes_each)
+        if len(levels) == 1:
+            return self
+        cluster: Ints = np.arange(len(graph.nodes))
+        today = self.todays_labels
+        for level in levels[1:]:
+            cluster = level.cluster[cluster]
+            today = None if today is None else level.coarse_labels(today)
+        graph, node_of_unit = contract(graph, cluster), cluster[self.node_of_unit]
+        if has_max_diameter(graph):
+            graph = with_spans(graph, city, node_of_unit[city.units.of_stop])
+        return dataclasses.replace(
+            self, graph=graph, node_of_unit=node_of_unit, todays_labels=today
+        )
+
+    def labels_of_nodes(self, labels_of_units: Ints) -> Ints:
+        labels = np.zeros(len(self.graph.nodes), np.int64)
+        labels[self.node_of_unit] = labels_of_units
+        return labels
+
+    @property
+    def is_resizable(self) -> bool:
+        """Whether it serves for any number of districts."""
+        asked = self.parameters
+        return not self.zoning.ties and not asked.balance and asked.max_imbalance is None
+
+    @property
+    def is_hand_over(self) -> bool:
+        """On a morning, each district keeps its van and its depot."""
+        return self.zoning.ties is not None and not self.parameters.contiguous
+
+    @property
+    def node_of_stop(self) -> Ints:
+        return self.node_of_unit[self.city.units.of_stop]
+
+    def estimated_cost(self, design: Design) -> float:
+        """For a plan that has no tours yet, in minutes of driving."""
+        graph, (vans, depots) = self.graph, design.postings
+        labels = self.labels_of_nodes(design.labels)
+        hauls = best_depots(graph, labels, len(vans))[0][np.arange(len(vans)), depots]
+        minutes = np.bincount(labels, graph.nodes["service"]) + hauls
+        overtime = np.maximum(minutes - graph.vans["shift"][vans], 0).sum()
+        driving = minutes.sum() - self.city.demand.stop_service.sum()
+        return float(self.prices.vans[vans].sum() + driving + self.prices.overtime * overtime)
+
+    def land(self, count: int) -> tuple[Ints, Ints]:
+        """The piece of land that each node is on, and each piece's part of `count` districts."""
+        piece = np.zeros(len(self.graph.nodes), np.int64)
+        piece[self.node_of_unit] = self.zoning.piece_of_unit
+        work = np.bincount(piece, self.graph.nodes["service"] + 1e-9)
+        return piece, apportion(count * work / work.sum(), np.bincount(piece), count)
+
+
+def van_costs(city: City, parameters: CostParameters) -> Floats:
+    """In money, for a day of each kind."""
+    own = [kind.cost_per_day for kind in city.fleet.kinds]
+    return np.array([parameters.van_cost_per_day if cost is None else cost for cost in own], float)
+
+
+def zoning_of(city: City, count: int, realigning: bool) -> Zoning:
+    return Zoning(city, count, city.demand.stop_service + 1e-9, LOOSE_FIT, realigning)
+
+
+def estimated_graph(zoning: Zoning, parameters: CostParameters) -> Graph:
+    """A tour is estimated as the way to the district's closest stop and back, plus a short drive
+    for each visit."""
+    city, count = zoning.city, zoning.count
+    minutes = stop_minutes(city)
+    trips = city.travel.hauls + city.travel.returns
+    return unit_graph(
+        zoning,
+        minutes,
+        trips,
+        line_haul=CLOSEST,
+        contiguous=parameters.contiguous,
+        balance_weight=1,
+        usual_workload=float(minutes.sum() / count + trips.min(axis=1).mean()) or 1,
+        usual_diameter=city.travel.usual_diameter(count) or 1,
+    )
+
+
+def stop_minutes(city: City) -> Floats:
+    """What each stop takes of a mean day: its service, and an estimate of the drive to it."""
+    return city.demand.stop_service + city.visits * city.local_drives

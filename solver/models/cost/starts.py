@@ -1,0 +1,98 @@
+"""Districts to begin with, made on estimates of the tours; and one district more or fewer."""
+
+import numpy as np
+
+from solver.arrays import Ints
+from solver.city.anchors import NO_HOME
+from solver.city.city import City
+from solver.city.fleet import Postings
+from solver.city.mending import filled, unit_network
+from solver.kernels import Rng
+from solver.models.cost.problem import Problem, estimated_graph, stop_minutes
+from solver.partition.bisection import bisect, bisect_each, suits_a_tree
+from solver.partition.coarsening import coarsen, subgraph
+from solver.partition.even.cooling import Cooling
+from solver.partition.graph import NO_LIMIT, Graph, link_ends, with_rules
+from solver.partition.vans import best_depots, choose_vans, todays_postings
+from solver.plan import Plan
+
+_LEAST_ROOM = 0.2  # of a shift, however far the depot is
+_SWEEPS = 120
+_MEAN_DIAMETER_WEIGHTS = 0.05, 0.3
+_BORDER_WEIGHT = 0.04  # over the root of a district's stops
+
+
+def likely_count(city: City, counts: range) -> int:
+    """The vans that the estimated work of a mean day fills."""
+    if city.today:
+        return int(np.clip(len(city.today.names), counts[0], counts[-1]))
+    trips = (city.travel.hauls + city.travel.returns).min(axis=1)
+    shift = max(kind.shift.high for kind in city.fleet.kinds)
+    vans = (stop_minutes(city) / np.maximum(shift - trips, _LEAST_ROOM * shift)).sum()
+    return int(np.clip(np.ceil(vans), counts[0], counts[-1]))
+
+
+def first_design(
+    problem: Problem, count: int, resume: Plan | None, rng: Rng, halt: Ints
+) -> tuple[Ints, Postings]:
+    """A plan at once, with a label for each node: the one to resume, or today's, or a new one."""
+    city, graph, vans = problem.city, problem.graph, None
+    if resume:
+        labels = problem.labels_of_nodes(city.labels_of_units(resume))
+        vans = city.vans_of(resume)
+    elif problem.todays_labels is None:
+        labels = even_labels(problem, count, rng, halt)
+    else:
+        labels = problem.todays_labels
+        if city.today and count == len(city.today.names):
+            return labels, todays_postings(
+                city, lambda: estimated_graph(problem.zoning, problem.parameters)
+            )
+    if vans is None:
+        return labels, choose_vans(graph, labels, count)
+    return labels, Postings(vans, best_depots(graph, labels, count)[1][np.arange(count), vans])
+
+
+def even_labels(
+    problem: Problem, count: int, rng: Rng, halt: Ints, region: Graph | None = None
+) -> Ints:
+    """Compact districts with even days, inside the limits if that is easy."""
+    random = np.random.default_rng(rng + 2)
+    graph = problem.graph if region is None else region
+    vans = graph.vans.copy()
+    vans["shift"] = NO_LIMIT  # overtime has its price later
+    graph = with_rules(graph._replace(vans=vans), districts=count, contiguous=True)
+    along_tree, labels = suits_a_tree(graph, random), None
+    if region is None and len(problem.zoning.land.districts) > 1:
+        labels = bisect_each(graph, *problem.land(count), along_tree, rng)
+    levels = coarsen(graph, count, labels, rng)
+    if labels is None:
+        labels = bisect(levels[-1].graph, count, along_tree, rng)
+    else:
+        for level in levels[1:]:
+            labels = level.coarse_labels(labels)
+    cooling = Cooling(
+        mean_diameter_weight=random.uniform(*_MEAN_DIAMETER_WEIGHTS),
+        border_weight=_BORDER_WEIGHT / np.sqrt(graph.nodes["stops"].sum() / count),
+        heat=1,
+        exchange_share=0.05,
+        halt=halt,
+    )
+    return cooling.descend(levels, labels, None, _SWEEPS, 0, rng).labels
+
+
+def opened(graph: Graph, labels: Ints, district: int, rng: Rng) -> Ints:
+    """Cuts a district in two, or else the one with the most nodes."""
+    sizes = np.bincount(labels)
+    nodes = np.flatnonzero(labels == (district if sizes[district] > 1 else sizes.argmax()))
+    labels = labels.copy()
+    labels[nodes[bisect(subgraph(graph, nodes), 2, False, rng) == 1]] = len(sizes)
+    return labels
+
+
+def closed(graph: Graph, labels: Ints, district: int) -> Ints:
+    """Gives each node of a district to the nearest of the others."""
+    xy = np.column_stack([graph.nodes["x"], graph.nodes["y"]])
+    network = unit_network(np.column_stack(link_ends(graph)), xy)
+    shared = filled(network, np.where(labels == district, NO_HOME, labels), fallback=labels)
+    return np.unique(shared, return_inverse=True)[1]

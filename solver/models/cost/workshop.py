@@ -1,0 +1,153 @@
+"""Some districts, laid out for the kernels with a round for each of their days."""
+
+import numpy as np
+
+from solver.arrays import Floats, Ints, Record
+from solver.city.fleet import Postings
+from solver.kernels import NEVER, Rng
+from solver.models.cost.calendar import Calendar
+from solver.models.cost.drafts import District, Draft, shifts
+from solver.models.cost.overtime import expected_overtime
+from solver.models.cost.pricing import DISTRICT, SLOTS, WORK, Tours, recount
+from solver.partition.blobs import PLACE
+from solver.partition.graph import Graph, border_of
+from solver.partition.state import empty_state
+from solver.routing.batches import fill, orders, shake
+from solver.routing.rounds import new_rounds
+
+_ROOM, _MIN_ROOM = 2.5, 24  # a round may grow to this many times the longest, and this much more
+
+
+class Workshop:
+    """`graph` has the `nodes` of the problem's graph, and `labels` gives them districts."""
+
+    def __init__(
+        self, calendar: Calendar, graph: Graph, nodes: Ints, labels: Ints, postings: Postings
+    ) -> None:
+        self.count, self.days = len(postings.vans), calendar.days
+        sizes, visits = calendar.of_nodes(nodes)
+        self._node, self._day = np.divmod(
+            np.repeat(np.arange(sizes.size), sizes.ravel()), self.days
+        )
+        longest = np.bincount(labels[self._node] * self.days + self._day, minlength=1).max()
+        room = min(int(_ROOM * longest) + _MIN_ROOM, sizes.sum(axis=0).max() + 1)
+        rows = (self.count + SLOTS) * self.days
+        self.tours = Tours(
+            rounds=new_rounds(calendar.drives, rows, room),
+            row=np.arange(rows).reshape(-1, self.days),
+            first=np.append(0, np.cumsum(sizes)),
+            visits=visits,
+            real_days=len(calendar.real),
+            work=calendar.work[nodes],
+            volumes=calendar.volumes,
+            changes=np.zeros(SLOTS, WORK),
+            copied=np.zeros((SLOTS, self.days), bool),
+        )
+        self.state = empty_state(graph, labels, np.zeros(self.count, DISTRICT), self.count, PLACE)
+        self.post(postings)
+
+    def post(self, postings: Postings) -> None:
+        """Gives the districts their vans. After a change of depot, `route` must follow."""
+        districts, vans = self.state.districts, self.state.graph.vans
+        districts["van"], districts["depot"] = postings
+        districts["shift"] = shifts(vans, postings.vans)
+        districts["share"] = vans["share"][postings.vans]
+        districts["max_diameter"] = vans["max_diameter"][postings.vans]
+        recount(self.state)
+
+    def route(self, rng: Rng, halt: Ints) -> None:
+        """Builds all the rounds anew."""
+        shuffled = np.random.default_rng(rng).permutation(len(self._node))
+        self._fill(shuffled[np.argsort(self._round[shuffled], kind="stable")], False, halt)
+
+    def follow(self, districts: list[District]) -> None:
+        """Takes the rounds from the same districts, as an earlier workshop left them."""
+        places = len(self.tours.rounds.drives.out)
+        rounds = np.repeat(
+            np.arange(self.count * self.days), np.ravel([own.stops for own in districts])
+        )
+        wanted = rounds * places + np.concatenate([own.order for own in districts])
+        keys = self._round * places + self.tours.visits["place"]
+        by_key = np.argsort(keys)
+        self._fill(by_key[np.searchsorted(keys, wanted, sorter=by_key)], True, NEVER)
+
+    def shake(self, kicks_per_stop: float, rng: Rng, halt: Ints) -> None:
+        """The kicks are shared among the days, over which the flaws of single tours even out."""
+        kicks_per_stop /= self.days
+        shake(
+            self.tours.rounds,
+            self._rows.ravel(),
+            self.tours.row[-1, 0],
+            float(kicks_per_stop),
+            rng,
+            halt,
+        )
+        self._take_means()
+
+    @property
+    def minutes(self) -> Floats:
+        """(districts, days)."""
+        heads = self.tours.rounds.heads[self._rows]
+        return heads["driving"] + heads["service"]
+
+    @property
+    def usual_leg(self) -> float:
+        """The driving between stops, for each node on a mean day: the scale of a move's cost."""
+        rounds, rows = self.tours.rounds, self._rows.ravel()
+        legs, last = rounds.calls["leg"], rounds.heads["size"][rows] - 2
+        stems = legs[rows, 0] + legs[rows, last]
+        between = (rounds.heads["driving"][rows] - stems).sum()
+        return max(between, 0.02 * stems.sum(), 1e-6) / self.days / len(self.state.labels)
+
+    def draft(self) -> Draft:
+        state, rounds, districts = self.state, self.tours.rounds, []
+        recount(state)
+        for own, rows in zip(state.districts, self._rows, strict=True):
+            heads = rounds.heads[rows]
+            too_wide = max(own["diameter"] - own["max_diameter"], 0) / max(
+                own["max_diameter"], 1e-3
+            )
+            districts.append(
+                District(
+                    van=int(own["van"]),
+                    depot=int(own["depot"]),
+                    driving=heads["driving"],
+                    service=heads["service"],
+                    stops=heads["size"] - 2,
+                    order=orders(rounds, rows),
+                    overtime=self._overtime(own, heads["driving"] + heads["service"]),
+                    overload=float(own["overload"] + too_wide),
+                    unevenness=float(own["unevenness"]),
+                )
+            )
+        labels = state.labels.copy()
+        moved = int(state.counters["moved"][0])
+        return Draft(labels, districts, border_of(state.graph, labels), moved)
+
+    @property
+    def _rows(self) -> Ints:
+        return self.tours.row[: self.count]
+
+    @property
+    def _round(self) -> Ints:
+        """Each visit's district and day, as one number."""
+        return self.state.labels[self._node] * self.days + self._day
+
+    def _take_means(self) -> None:
+        districts, heads = self.state.districts, self.tours.rounds.heads[self._rows]
+        districts["service"] = heads["service"].mean(axis=1)
+        districts["driving"] = heads["driving"].mean(axis=1)
+        districts["variance"] = np.bincount(self.state.labels, self.tours.work["variance"])
+
+    def _overtime(self, own: Record, minutes: Floats) -> float:
+        if len(self.tours.volumes):
+            mean_day = own["service"], own["driving"], own["variance"]
+            return expected_overtime(*mean_day, own["shift"], self.tours.volumes)
+        return float(np.maximum(minutes - own["shift"], 0).mean())
+
+    def _fill(self, order: Ints, ordered: bool, halt: Ints) -> None:
+        first = np.append(0, np.cumsum(np.bincount(self._round, minlength=self.count * self.days)))
+        depots = self.state.districts["depot"].astype(np.int64).repeat(self.days)
+        rounds, visits = self.tours.rounds, self.tours.visits[order]
+        fill(rounds, self._rows.ravel(), depots, first, visits, np.full(len(depots), ordered), halt)
+        self._take_means()
