@@ -18,6 +18,7 @@ _DIRECT_DIAMETER = 64
 _BLOCK = 512  # rows of a matrix that are made at once
 # A tour's drive to a stop, over the mean of the drives to its two nearest neighbours.
 _TOUR_FACTOR = 1.1
+_MAX_RANK = 32
 
 
 class Times(NamedTuple):
@@ -134,6 +135,8 @@ def _travel(
 
 def local_drives(travel: Travel, places: Ints, days: float) -> Floats:
     """An estimate of the drive to each of `places` on a tour that visits one in `days` of them."""
-    ranks = np.minimum(np.round(days * np.array([1, 2])), len(places) - 1).astype(int)
-    near = KDTree(travel.xy[places]).query(travel.xy[places], ranks + 1)[1]
-    return _TOUR_FACTOR * travel.minutes(places[:, None], places[near]).mean(axis=1)
+    step = int(np.ceil(days / _MAX_RANK))  # far ranks are slow to find, so a sample stands in
+    sample = places[::step]
+    ranks = np.minimum(np.round(days / step * np.array([1, 2])), len(sample) - 1).astype(int)
+    near = KDTree(travel.xy[sample]).query(travel.xy[places], ranks + 1)[1]
+    return _TOUR_FACTOR * travel.minutes(places[:, None], sample[near]).mean(axis=1)

@@ -16,12 +16,12 @@ from solver.partition.vans import best_depots, overloads, spare_vans
 
 _STAGES = 40
 # Temperatures, as shares of the workshop's usual leg.
-_HOT, _COLD = 1.0, 0.03
+_HOT, _COLD = 2.0, 0.025
 _MAX_BLOB_SHARE, _LAST_BLOB = (
     0.3,
     4,
 )  # of a district's nodes at the hot end; nodes at the cold
-_EXCHANGES = 2
+_EXCHANGES = 1
 _RAMP = 0.2  # of the shift, at the hot end
 _RAMP_END, _RAMP_SPREADS = 0.85, 3
 _KICKS, _LAST_KICKS = 0.03, 1.0  # for each visit, after a stage and at the end

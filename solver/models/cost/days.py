@@ -12,7 +12,7 @@ _MAX_SET_ASIDE = 10
 # Days are dealt only if the real ones differ from area to area about as much as chance makes them.
 _AREAS_ACROSS = 4
 _MIN_ALIKE_DAYS, _MIN_ALIKE_VISITS = 3, 40  # with less, that cannot be told
-_DEALT_DAYS, _VOLUMES = 32, 12
+_DEALT_DAYS, _VOLUMES = 24, 12
 _CHANCE_DISPERSION = 0.5, 2.5
 
 

@@ -10,7 +10,7 @@ from solver.models.cost.cooling import Cooling, Effort, Outside
 from solver.models.cost.days import Sample
 from solver.models.cost.drafts import Draft, Judge, Patch
 from solver.models.cost.problem import Problem
-from solver.models.cost.starts import closed, even_labels, first_design, opened
+from solver.models.cost.starts import closed, even_labels, first_design, opened, opened_by_a_depot
 from solver.models.cost.workshop import Workshop
 from solver.partition.graph import with_rules
 from solver.partition.regions import cut_region
@@ -18,7 +18,7 @@ from solver.partition.vans import choose_vans, spare_vans
 
 # The charge for a pair of neighbours in different districts, as a share of the driving for each
 # tile on a mean day, times the root of the tiles in a node. It keeps ribbons and combs away.
-_BORDER_CHARGE = 0.1
+_BORDER_CHARGE = 0.05
 _MOVE_CHARGE = 0.02  # for a moved customer, as a share of the driving to it
 _FIRST_KICKS = 0.5  # for each visit of new rounds
 _REHEAT_SHARE = 0.7  # of the regions, which keep their districts as a start
@@ -76,11 +76,23 @@ class Designer:
         ]
         return fresh._replace(districts=districts)
 
-    def start(self, count: int, effort: Effort, rng: Rng) -> Draft:
-        """A new plan of `count` districts; or in realigning, today's plan reheated."""
-        labels, postings = first_design(self.problem, count, None, rng, self._halt)
-        shop = self._workshop(labels, postings)
-        return self._cooled(shop, self._nothing_outside, 0, effort, rng, is_new=True)
+    def start(self, count: int, spare: int, effort: Effort, rng: Rng) -> Draft:
+        """A new plan of `count` districts; or in realigning, today's plan reheated.
+
+        The `spare` ones are opened last. Vans that begin far from the depot seldom find their way
+        back, even where the others could do their work.
+        """
+        labels, postings = first_design(self.problem, count - spare, None, rng, self._halt)
+        shop, outside = self._workshop(labels, postings), self._nothing_outside
+        if not spare:
+            return self._cooled(shop, outside, 0, effort, rng, is_new=True)
+        half = Effort(effort.steps / 2, effort.seconds / 2)
+        draft = self._cooled(shop, outside, 0, half, rng, is_new=True)
+        labels = draft.labels
+        for _ in range(spare):
+            labels = opened_by_a_depot(self._graph, labels, rng)
+        shop = self._workshop(labels, choose_vans(self._graph, labels, count))
+        return self._cooled(shop, outside, _WARM, half, rng, is_new=True)
 
     def reheat(self, draft: Draft, effort: Effort, rng: Rng) -> Draft:
         """The whole plan, warm enough to move its borders and not its districts."""

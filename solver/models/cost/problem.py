@@ -24,7 +24,7 @@ _NODES_PER_VISIT = 1.2
 _MIN_NODES = 30  # for each district
 _DRIVING_WEIGHT = 2
 _SKETCH_NODES = 16
-_SKETCH_SAVING = 4  # times fewer calls, at least
+_SKETCHED_STOPS = 80  # on a route. Shorter ones are quick enough, and a sketch is less true
 _LEAST_DRIVING_PRICE = 1e-3  # of the other prices: even free driving is not wasted
 
 
@@ -74,15 +74,11 @@ class Problem:
 
     def sketch(self, labels: Ints) -> "Problem | None":
         """The same with few nodes, whose visits of a day count as one. Its tours are short, so that
-        the districts' broad shapes are found quickly. No node mixes `labels`. None where it would
-        save little."""
-        sketch = self._clustered(_SKETCH_NODES, labels)
-        instance, visited = self.city.instance, self.city.demand.arrivals()
-        node = sketch.node_of_unit[self.city.units.of_customer]
-        calls = len(np.unique((node * instance.day_count + instance.day)[visited]))
-        if visited.sum() < _SKETCH_SAVING * calls:
+        the districts' broad shapes are found quickly. No node mixes `labels`. None where the
+        routes are short."""
+        if self.city.visits.sum() < _SKETCHED_STOPS * self.zoning.count:
             return None
-        return dataclasses.replace(sketch, is_sketch=True)
+        return dataclasses.replace(self._clustered(_SKETCH_NODES, labels), is_sketch=True)
 
     def _clustered(self, nodes_each: float, apart: Ints | None) -> "Problem":
         """No cluster mixes the labels of `apart`.

@@ -35,6 +35,7 @@ _STARTS_END, _SKETCH_END, _SET_ASIDE_END = 0.2, 0.45, 0.75
 _REHEAT_SHARE, _LEAST_SHARE = 0.12, 0.01
 _START_ROUNDS, _MAX_STARTS = 3, 12
 _START_STEPS, _REGION_STEPS = 2000, 250  # for each node
+_SPARE_SHARE, _SPARES = 0.1, (0.5, 0, 1, 0.5, 1, 0.25)
 _REGION_SIZES = (2, 3, 4, 5, 6, 8)
 _WIDE_SHARE = 0.05  # of the regions: those of twice the size
 _RESIZE_SHARE = 0.25  # of the tasks: those that close or open a district
@@ -70,7 +71,7 @@ class Auto:
         self._sketcher: Designer | None = None  # while the search is on a sketch
         self._designers: dict[int, Designer] = {}
         self._entries: dict[int, Entry] = {}
-        self._seconds = run.remaining
+        self._seconds, self._begun = run.remaining, 0
         # A resumed plan may have seen them all.
         self._unfitted = np.zeros(0, np.int64) if run.resume else self._history.set_aside()
         self._sample = self._new_sample()
@@ -118,23 +119,33 @@ class Auto:
             yield self._best
 
     def _starts(self, until: float) -> Iterator[tuple[Designer, Callable[[], Draft]]]:
-        effort = self._effort(_START_STEPS, until / _START_ROUNDS)
         for number in range(_MAX_STARTS):
             if number and self._progress > until * (1 - 0.5 / _START_ROUNDS):
                 return
+            effort = self._effort(_START_STEPS, until / _START_ROUNDS)
             count = self._count_to_try(number)
             designer = self._designer(count)
-            yield designer, partial(designer.start, count, effort, self._rng())
+            spare = self._spare_vans(designer.problem, count, number)
+            yield designer, partial(designer.start, count, spare, effort, self._rng())
+
+    def _spare_vans(self, problem: Problem, count: int, number: int) -> int:
+        """For a fixed fleet: in turn, more or fewer of those that the work leaves free."""
+        if len(self._counts) > 1 or not problem.is_resizable:
+            return 0
+        fewest = likely_count(self._city, range(len(problem.zoning.land.districts), count + 1))
+        most = min(count - fewest, max(round(_SPARE_SHARE * count), 1))
+        return round(most * _SPARES[number % len(_SPARES)])
 
     def _reheats(self) -> Iterator[tuple[Designer, Callable[[], Draft]]]:
-        effort = self._effort(_START_STEPS, _REHEAT_SHARE)
         for _ in range(2 if self._run.repeatable else self._run.threads):
             if self._entries:
                 _, draft, designer = self._entry_to_improve()
+                effort = self._effort(_START_STEPS, _REHEAT_SHARE)
                 yield designer, partial(designer.reheat, draft, effort, self._rng())
 
     def _effort(self, steps: float, share: float) -> Effort:
-        """At most that share of the time."""
+        """For the next task: at most that share of the time."""
+        self._begun += 1
         if self._run.repeatable:
             return Effort(steps)
         return Effort(steps, max(min(share * self._seconds, 0.45 * self._run.remaining), 0.01))
@@ -260,10 +271,9 @@ class Auto:
 
     @property
     def _progress(self) -> float:
-        run = self._run
         if self._parameters.max_iterations:
-            return run.iterations / self._parameters.max_iterations
-        return 1 - run.remaining / (self._seconds or 1)
+            return self._begun / self._parameters.max_iterations
+        return 1 - self._run.remaining / (self._seconds or 1)
 
     def _rng(self) -> Rng:
         return new_rng(self._parameters.seed, next(self._tasks))

@@ -90,6 +90,13 @@ def opened(graph: Graph, labels: Ints, district: int, rng: Rng) -> Ints:
     return labels
 
 
+def opened_by_a_depot(graph: Graph, labels: Ints, rng: Rng) -> Ints:
+    """Cuts the district in two whose nodes are nearest to a depot."""
+    sizes = np.bincount(labels)
+    hauls = np.bincount(labels, graph.hauls.min(axis=1)) / sizes
+    return opened(graph, labels, int(np.where(sizes > 1, hauls, np.inf).argmin()), rng)
+
+
 def closed(graph: Graph, labels: Ints, district: int) -> Ints:
     """Gives each node of a district to the nearest of the others."""
     xy = np.column_stack([graph.nodes["x"], graph.nodes["y"]])
