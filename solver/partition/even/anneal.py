@@ -9,6 +9,7 @@ from solver.partition.even.costs import load_cost, reprice, shape_cost
 from solver.partition.even.moves import commit, try_joining, try_leaving, try_totals, undo
 from solver.partition.even.score import score
 from solver.partition.even.state import recount
+from solver.partition.even.van_swaps import swap_vans
 from solver.partition.moves import (
     beside,
     border_change,
@@ -54,6 +55,9 @@ def anneal(state: State, stages: Records, best: Ints, rng: Rng, halt: Ints) -> N
                     _copy(state.labels, best)
             if halted(halt):
                 break
+            # `best` holds no vans, so they stay as they are once it is in use.
+            if len(state.graph.vans) > 1 and (stage.softness or not len(best)):
+                swap_vans(state, stage, rng)
             border += _sweep(state, stage, rng)
         stage.penalty = penalty
         if halted(halt):

@@ -42,15 +42,15 @@ class Cooling:
         rng: Rng,
     ) -> State:
         """Anneals `labels` of the coarsest level on each level in turn."""
-        count = int(labels.max()) + 1
+        count, vans = int(labels.max()) + 1, None
         for depth, (graph, cluster) in enumerate(reversed(levels)):
-            state = new_state(graph, labels, fixed)
+            state = new_state(graph, labels, fixed, vans)
             finest = depth == len(levels) - 1
             begin = start if depth == 0 else 0.5 + 0.2 * depth / len(levels)
             end = 1 if finest else 0.65 + 0.2 * depth / len(levels)
             own = sweeps * (1 if depth == 0 else _FINER_SHARE)
             anneal(state, self._stages(graph, count, begin, end, own), _NO_LABELS, rng, self.halt)
-            labels = state.labels[cluster]
+            labels, vans = state.labels[cluster], state.districts["van"][:count]
         return state
 
     def polish(self, state: State, sweeps: float, start: float, rng: Rng) -> State:

@@ -39,7 +39,6 @@ def new_state(
         vans = choose_vans(graph, labels, count, None if fixed is None else fixed["van"]).vans
     districts = np.zeros(count, DISTRICT)
     districts["van"] = vans
-    districts["share"], districts["shift"] = graph.vans["share"][vans], graph.vans["shift"][vans]
     if fixed is not None:
         districts = np.concatenate([districts, fixed], dtype=DISTRICT)
     state = empty_state(graph, labels, districts, count, PLACE)
@@ -49,7 +48,7 @@ def new_state(
 
 @lean
 def recount(state: State, softness: int) -> None:
-    """Works out everything afresh from `labels`. A van with no depot gets the nearest."""
+    """Works out everything afresh from `labels`."""
     graph = state.graph
     state.counters[0].softness = softness
     enrol(state)
@@ -60,16 +59,24 @@ def recount(state: State, softness: int) -> None:
             district.service += graph.nodes[node].service
             if graph.rules[0].line_haul == CENTROID:
                 state.places[node].remoteness = remoteness(state, node, k, district.size)
-        own, nearest, least = graph.vans[district.van].depot, 0, np.inf
-        for depot in range(graph.hauls.shape[1]):
-            if own == ANY_DEPOT or own == depot:  # noqa: SIM109
-                district.depot = depot
-                haul = line_haul(state, k, district.size, -1, 0)
-                if haul < least:
-                    nearest, least = depot, haul
-        district.depot, district.haul = nearest, least
-        weigh(state, district, k, 0, 0)
+        post(state, k)
         measure_diameter(state, k, district)
+
+
+@lean
+def post(state: State, k: int) -> None:
+    """Sets all that follows from district k's van. One with no depot gets the nearest."""
+    district = state.districts[k]
+    van, nearest, least = state.graph.vans[district.van], 0, np.inf
+    district.share, district.shift, district.max_diameter = van.share, van.shift, van.max_diameter
+    for depot in range(state.graph.hauls.shape[1]):
+        if van.depot == ANY_DEPOT or van.depot == depot:
+            district.depot = depot
+            haul = line_haul(state, k, district.size, -1, 0)
+            if haul < least:
+                nearest, least = depot, haul
+    district.depot, district.haul = nearest, least
+    weigh(state, district, k, 0, 0)
 
 
 @inlined

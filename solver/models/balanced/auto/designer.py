@@ -25,6 +25,7 @@ _TILES_WITHOUT_CHARGES, _TILES_WITH_FULL_CHARGES = 60, 200
 
 _GRASP_SHARE = 0.1  # of the starts
 _MAX_GRASP_STOPS = 5000
+_RESHARING = 0.5  # of the starts, where the land is in pieces
 _REHEAT_SHARE = 0.3  # of the regions, which keep their districts as a start
 _HEAT_SPREAD = 4  # no one temperature suits all cities, so each task draws it within this factor
 
@@ -82,7 +83,7 @@ class Designer:
         """The same plan, fitted to the objective's true maxima."""
         melt = (1 - self._charged) * np.random.default_rng(rng).uniform(0, _SMALL_PLAN_MELT)
         cooling = self._cooling(FINAL_CHARGE * self._charged, 1, _POLISH_EXCHANGES)
-        state = new_state(self._graph, draft.labels)
+        state = new_state(self._graph, draft.labels, vans=draft.districts["van"])
         return Draft.of(cooling.polish(state, sweeps, _POLISH - melt, rng))
 
     def refit(self, draft: Draft, sweeps: float, rng: Rng) -> Draft:
@@ -107,9 +108,8 @@ class Designer:
         cooling = self._cooling(charged, heat, _DESIGN_EXCHANGES)
         along_tree = suits_a_tree(self._graph, random)
         if labels is None and fixed is None and len(zoning.land.districts) > 1:
-            labels = bisect_each(
-                graph, zoning.piece_of_unit, zoning.land.districts, along_tree, rng
-            )
+            districts = self._districts_of_land(random)
+            labels = bisect_each(graph, zoning.piece_of_unit, districts, along_tree, rng)
         levels = coarsen(graph, count, labels, rng)
         if labels is None:
             labels = bisect(levels[-1].graph, count, along_tree, rng)
@@ -117,6 +117,19 @@ class Designer:
             for level in levels[1:]:
                 labels = level.coarse_labels(labels)
         return Draft.of(cooling.descend(levels, labels, fixed, sweeps, begin, rng))
+
+    def _districts_of_land(self, random: np.random.Generator) -> Ints:
+        """No move takes a district to another piece of land. The pieces have theirs by their work,
+        so where measures or vans count too, some starts try one elsewhere."""
+        zoning, fleet = self._problem.zoning, self._problem.city.fleet
+        districts = zoning.land.districts.copy()
+        is_plain = len(fleet.kinds) == 1 and not fleet.kinds[0].limits and not fleet.balance
+        givers = np.flatnonzero(districts > 1)
+        takers = np.flatnonzero(districts < np.bincount(zoning.piece_of_unit))
+        if not is_plain and len(givers) and len(takers) and random.random() < _RESHARING:
+            districts[random.choice(givers)] -= 1
+            districts[random.choice(takers)] += 1
+        return districts
 
     def _cooling(self, charged: float, heat: float, exchange_share: float) -> Cooling:
         exchange_share += _SMALL_PLAN_EXCHANGES * (1 - self._charged)
