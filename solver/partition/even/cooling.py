@@ -40,9 +40,10 @@ class Cooling:
         sweeps: float,
         start: float,
         rng: Rng,
+        vans: Ints | None = None,
     ) -> State:
-        """Anneals `labels` of the coarsest level on each level in turn."""
-        count, vans = int(labels.max()) + 1, None
+        """Anneals `labels` of the coarsest level, and any `vans`, on each level in turn."""
+        count = int(labels.max()) + 1
         for depth, (graph, cluster) in enumerate(reversed(levels)):
             state = new_state(graph, labels, fixed, vans)
             finest = depth == len(levels) - 1

@@ -9,6 +9,7 @@ from solver.partition.even.state import post
 from solver.partition.state import State
 
 _MAX_OFFERS = 16  # in a sweep
+_UPHEAVAL = 0.15  # in realigning, what a swap must gain
 _SPARE, _TAKEN = -1, -2
 
 
@@ -23,6 +24,8 @@ def swap_vans(state: State, stage: Record, rng: Rng) -> None:
             continue
         state.trial[0] = districts[k]
         price = _give(state, stage, k, wanted)
+        if state.graph.rules[0].move_weight:
+            price += _UPHEAVAL
         if other != _SPARE:
             state.trial[1] = districts[other]
             price += _give(state, stage, other, own)

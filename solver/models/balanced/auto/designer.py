@@ -53,13 +53,14 @@ class Designer:
     def start(self, sweeps: float, rng: Rng) -> Draft:
         """A new plan; or in realigning, today's plan reheated."""
         random, labels, begin = np.random.default_rng(rng), self._problem.first_labels, 0.0
+        vans = self._problem.first_vans
         if labels is not None:
             if not sweeps:
-                return self.draft(labels)
+                return self.draft(labels, vans)
             begin = random.uniform(0, _REHEATED_PLAN)
         elif random.random() < _GRASP_SHARE and self._suits_grasp:
             labels = self._grasp.construct(int(random.integers(1000)), random, rng)
-        return self._design(self._graph, self._count, labels, None, sweeps, begin, rng)
+        return self._design(self._graph, self._count, labels, None, sweeps, begin, rng, vans)
 
     def draft(self, labels: Ints, vans: Ints | None = None) -> Draft:
         return Draft.of(new_state(self._graph, labels, vans=vans))
@@ -73,11 +74,13 @@ class Designer:
         random = np.random.default_rng(rng)
         region = cut_region(self._graph, draft.labels, draft.moved, first, size, rng)
         fixed = np.delete(draft.districts, region.districts)
-        labels, begin = None, 0.0
+        labels, vans, begin = None, None, 0.0
         if random.random() < _REHEAT_SHARE or self._problem.zoning.ties:
             labels, begin = region.labels, random.uniform(0, _REHEATED_REGION)
+            vans = draft.districts["van"][region.districts]
         count = len(region.districts)  # an island may have fewer than `size`
-        return Patch(region, self._design(region.graph, count, labels, fixed, sweeps, begin, rng))
+        after = self._design(region.graph, count, labels, fixed, sweeps, begin, rng, vans)
+        return Patch(region, after)
 
     def polish(self, draft: Draft, sweeps: float, rng: Rng) -> Draft:
         """The same plan, fitted to the objective's true maxima."""
@@ -101,6 +104,7 @@ class Designer:
         sweeps: float,
         begin: float,
         rng: Rng,
+        vans: Ints | None,
     ) -> Draft:
         random, zoning = np.random.default_rng(rng + 1), self._problem.zoning
         charged = self._charged + (1 - self._charged) * random.random() ** 2
@@ -116,7 +120,7 @@ class Designer:
         else:
             for level in levels[1:]:
                 labels = level.coarse_labels(labels)
-        return Draft.of(cooling.descend(levels, labels, fixed, sweeps, begin, rng))
+        return Draft.of(cooling.descend(levels, labels, fixed, sweeps, begin, rng, vans))
 
     def _districts_of_land(self, random: np.random.Generator) -> Ints:
         """No move takes a district to another piece of land. The pieces have theirs by their work,
