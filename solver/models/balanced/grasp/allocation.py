@@ -52,8 +52,8 @@ def _by_seeds(
 def _by_points(graph: Graph, labels: Ints, loads: Floats, seeds: Ints, over_capacity: bool) -> bool:
     """One pass of FAP, or of IAUP, over the free nodes. Returns whether any was placed.
 
-    A node joins the adjacent district with the closest seed among those that have room, and with
-    `over_capacity`, failing that, the one that it overloads least.
+    In FAP a node joins the adjacent district with the closest seed among those that have room. With
+    `over_capacity` it joins the one with the most room, even if that is too little.
     """
     placed = False
     for node in range(len(labels)):
@@ -63,8 +63,9 @@ def _by_points(graph: Graph, labels: Ints, loads: Floats, seeds: Ints, over_capa
         for link in graph.links[graph.first[node] : graph.first[node + 1]]:
             k = labels[link.node]
             if k != _FREE:
-                key = max(-_room(graph, loads, node, k), 0.0), apart(graph, node, seeds[k])
-                if key < least and (over_capacity or key[0] == 0):
+                room = _room(graph, loads, node, k)
+                key = -room if over_capacity else 0.0, apart(graph, node, seeds[k])
+                if key < least and (over_capacity or room >= 0):
                     chosen, least = k, key
         if chosen != _FREE:
             _assign(graph, labels, loads, node, chosen)

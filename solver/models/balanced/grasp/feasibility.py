@@ -23,6 +23,7 @@ _ML, _MM, _LM = range(3)
 _RULES = [(order, overloads) for overloads in (False, True) for order in (_ML, _MM, _LM)]
 _MAX_IDLE = 3
 _MAX_ONLY_EVENER = 5
+_DOUBLING_STEPS = 5  # of one rule, after which its tenure doubles. The thesis gives no value
 
 
 def reallocate(
@@ -52,17 +53,19 @@ def _search(
     halt: Ints,
 ) -> State:
     """Applies random rules, each once or for as long as it helps. Returns the best plan met."""
-    free_at = np.zeros((len(state.labels), len(state.members)), np.int32)
+    left_at = np.zeros((len(state.labels), len(state.members)), np.int32)
     now = least = _overload(state, service)
     best, step = state.labels.copy(), 0
     for _ in range(draws + min(math.ceil(now[0]), len(state.labels))):
         order, overloads = rules[random.integers(len(rules))]
         descending, idle, only_evener, own = random.random() < 0.5, 0, 0, now
+        first_step = step
         while now[0] > 0 and idle < _MAX_IDLE and only_evener < _MAX_ONLY_EVENER and not halt[0]:
             step += 1
             rank = np.argsort(np.argsort(-state.totals[:, service], kind="stable"))
-            clock = step, tenure, now[0] - least[0]
-            if not move_by_rule(state, service, rank, order, overloads, free_at, clock):
+            doubled = min(tenure * 2 ** ((step - first_step) // _DOUBLING_STEPS), step)
+            clock = step, doubled, now[0] - least[0]
+            if not move_by_rule(state, service, rank, order, overloads, left_at, clock):
                 break
             now = _overload(state, service)
             if now < least:
@@ -90,11 +93,12 @@ def move_by_rule(
     rank: Ints,
     order: int,
     overloads: bool,
-    free_at: Ints,
+    left_at: Ints,
     clock: tuple[int, int, float],
 ) -> bool:
     """Makes the rule's move, if it has one. `rank` is 0 for the fullest district.
 
+    `left_at` has the step at which each node left each district, or 0.
     `clock` is the step, the tabu tenure, and the gain that would make a new best plan.
     """
     graph, (step, tenure, aspiration) = state.graph, clock
@@ -108,9 +112,9 @@ def move_by_rule(
                 continue
             added = min(max(state.totals[target, service] + amount - limit, 0), amount)
             relieved = min(max(state.totals[source, service] - limit, 0), amount)
-            if (added > 1e-9 and not overloads) or (
-                free_at[node, target] > step and relieved - added <= aspiration
-            ):
+            left = left_at[node, target]
+            is_tabu = left > 0 and left + tenure >= step and relieved - added <= aspiration
+            if is_tabu or (added > 1e-9 and not overloads):
                 continue
             first, second = rank[source], rank[target] if order == _MM else -rank[target]
             if order == _LM:
@@ -120,7 +124,7 @@ def move_by_rule(
                 chosen, least = (node, target), key
     node, target = chosen
     if node >= 0:
-        free_at[node, state.labels[node]] = step + tenure + 1
+        left_at[node, state.labels[node]] = step
         try_move(state, node, target)
         commit(state, node, target)
         forget(state)

@@ -114,14 +114,14 @@ def _best_in_pair(
             if halted(halt) or not can_move(state, node, target) or cut_off(state, node):
                 continue
             is_free = free_at[node] <= step and tabu.free_at[node, target] <= tabu.iteration
-            found = _score_in_pair(state, node, target)
-            if better(found, least) and (is_free or better(found, tabu.best)):
+            whole, found = _score_in_pair(state, node, target)
+            if better(found, least) and (is_free or better(whole, tabu.best)):
                 least, chosen = found, (node, -1)
             if side:
                 continue
             commit(state, node, target)
             for partner in fronts[1, : sizes[1]]:
-                found = _score_in_pair(state, partner, source)
+                whole, found = _score_in_pair(state, partner, source)
                 both_free = (
                     is_free
                     and free_at[partner] <= step
@@ -129,7 +129,7 @@ def _best_in_pair(
                 )
                 if (
                     better(found, least)
-                    and (both_free or better(found, tabu.best))
+                    and (both_free or better(whole, tabu.best))
                     and touches(state.graph, state.labels, partner, source)
                     and not cut_off(state, partner)
                 ):
@@ -151,11 +151,13 @@ def _score_move(state: State, node: int, target: int) -> Score:
 
 
 @inlined
-def _score_in_pair(state: State, node: int, target: int) -> Score:
-    """Here ties go to the smaller difference between the two workloads."""
-    outside, objective, _ = _score_move(state, node, target)
+def _score_in_pair(state: State, node: int, target: int) -> tuple[Score, Score]:
+    """The plan's score, which aspiration compares with the best plan's; and the one that ranks a
+    pair's steps, in which ties go to the smaller difference between the two workloads."""
+    whole = _score_move(state, node, target)
     without, joined = state.trial[0], state.trial[1]
-    return outside, objective, abs(without.service + without.haul - joined.service - joined.haul)
+    gap = abs(without.service + without.haul - joined.service - joined.haul)
+    return whole, (whole[0], whole[1], gap)
 
 
 @inlined

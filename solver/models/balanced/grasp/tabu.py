@@ -22,8 +22,8 @@ from solver.partition.state import State
 
 Scored = tuple[Score, Ints]
 
-_KEPT_PLANS = 3
-_FINAL_SHARE = 0.25  # of the iterations, for each kept plan
+_LAST_ITERATIONS = (5, 3, 2)  # from each kept plan, the best first: the thesis's Appendix IV
+_KEPT_PLANS = len(_LAST_ITERATIONS)
 _CHANCE_KEPT = 0.8  # by a district each time it is drawn for a pair
 
 
@@ -38,9 +38,9 @@ def improve(
     """Searches from `state`, then makes a last attempt, with 1-S, on the three best plans."""
     kept = TabuSearch(state, tenure, random, halt).run(name, iterations)
     if name != "k_steps_pair" and not halt[0]:
-        for _, labels in list(kept):
+        for (_, labels), last in zip(list(kept), _LAST_ITERATIONS, strict=False):
             search = TabuSearch(new_state(state.graph, labels), tenure, random, halt)
-            kept += search.run("one_step", round(_FINAL_SHARE * iterations))
+            kept += search.run("one_step", last)
     return min(kept, key=rank)
 
 
