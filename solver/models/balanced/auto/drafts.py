@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Records
+from solver.arrays import Bools, Floats, Ints, Records
 from solver.city.districting import Design
 from solver.city.fleet import Postings
 from solver.models.interface import Found
+from solver.partition.building import LIMITS_FIRST
 from solver.partition.even.cooling import DIAMETER_SHARPNESS, WORKLOAD_SHARPNESS
 from solver.partition.even.score import score
 from solver.partition.graph import Graph, border_of
+from solver.partition.limits import SLACK
 from solver.partition.regions import Region
 from solver.partition.state import State
 from solver.partition.vans import spare_vans
@@ -89,11 +91,7 @@ class Judge:
         districts, band = draft.districts, self.graph.rules["max_imbalance"][0]
         workload = districts["service"] + districts["haul"]
         fair = districts["share"] * workload.sum() / districts["share"].sum()
-        over = (
-            (workload > districts["shift"])
-            | (districts["overload"] > 0)
-            | (districts["diameter"] > districts["max_diameter"])
-        )
+        over = _over_limits(districts)
         uneven = (np.abs(workload - fair) > band * fair) | (districts["unevenness"] > 0)
         if score(self.graph.rules, districts)[0]:
             return np.where(over if over.any() else uneven, 1, _LITTLE_TROUBLE)
@@ -106,7 +104,10 @@ class Judge:
 
     def _excess(self, draft: Draft) -> float:
         overspent = max(draft.moved - int(self.graph.rules["max_moved"][0]), 0)
-        return round(score(self.graph.rules, draft.districts)[0], 10) + _OVERSPENDING * overspent
+        outside = round(score(self.graph.rules, draft.districts)[0], 10)
+        if outside and _over_limits(draft.districts).any():
+            outside += LIMITS_FIRST  # however little it is over
+        return outside + _OVERSPENDING * overspent
 
     def _upheaval(self, draft: Draft) -> float:
         return self.graph.rules["move_weight"][0] * draft.moved / len(draft.districts)
@@ -115,6 +116,15 @@ class Judge:
         diameters = draft.districts["diameter"].sum() / self.graph.rules["usual_diameter"][0]
         charges = self.mean_diameter_weight * diameters + self.border_weight * draft.border
         return charges / len(draft.districts)
+
+
+def _over_limits(districts: Records) -> Bools:
+    workload = districts["service"] + districts["haul"]
+    return np.asarray(
+        (workload > districts["shift"] * (1 + SLACK))
+        | (districts["overload"] > 0)
+        | (districts["diameter"] > districts["max_diameter"] * (1 + SLACK))
+    )
 
 
 def _smooth_max(values: Floats, sharpness: float) -> float:
