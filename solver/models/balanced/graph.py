@@ -33,7 +33,7 @@ def build_graph(problem: Problem) -> Graph:
     if len(days := shift_days(city)):
         columns = shift_columns(city, unit_totals(city, Measure(minutes), days), problem.districts)
     move_weight = _MOVE_WEIGHT * problem.districts / len(stops)
-    return unit_graph(
+    graph = unit_graph(
         problem.zoning,
         service,
         hauls,
@@ -48,6 +48,12 @@ def build_graph(problem: Problem) -> Graph:
         priority=1 if asked.method == "grasp_tabu" else LIMITS_FIRST,
         move_weight=move_weight if problem.zoning.ties else 0,
     )
+    # No van drives to a unit that has no customers, so it never sets a line haul.
+    unserved = np.bincount(city.units.of_stop, minlength=city.units.count) == 0
+    beyond = 0 if asked.workload == "farthest" else hauls.max(axis=0)
+    if asked.workload != "centroid":
+        graph = graph._replace(hauls=np.where(unserved[:, None], beyond, graph.hauls))
+    return graph
 
 
 def shift_days(city: City) -> Ints:
