@@ -1,7 +1,5 @@
 """The city as it is laid out for a number of districts: its land, and its ties to today's plan."""
 
-from functools import cached_property
-
 import numpy as np
 
 from solver.arrays import Floats, Ints
@@ -9,7 +7,8 @@ from solver.city.anchors import Ties
 from solver.city.city import City
 from solver.city.districting import Design, Districting
 from solver.city.fleet import Postings
-from solver.city.land import JOIN_ALL, share_land
+from solver.city.land import JOIN_ALL, Land, share_land
+from solver.city.limits import TOLERANCE, measure_loads, unit_totals
 from solver.city.mending import first_labels, homeless
 from solver.errors import Notice, some
 from solver.geography.graphs import pieces
@@ -20,7 +19,8 @@ LOOSE_FIT = 0.3  # how far from the mean the districts of an island may be, wher
 
 class Zoning:
     """`work` is what each stop takes of a van, in any unit. Land that is cut off keeps to itself
-    if it holds a whole number of vans' work, to within `tolerance`."""
+    if it holds a whole number of vans' work, to within `tolerance`, and they can carry its
+    load."""
 
     def __init__(
         self, city: City, count: int, work: Floats, tolerance: float, realigning: bool
@@ -32,15 +32,12 @@ class Zoning:
             self.ties = self.anchors.ties(city.instance, city.units)
             if self._has_land_without_districts(self.ties):
                 tolerance = JOIN_ALL
-        tiles = len(city.units.of_tile)
-        self.land = share_land(
-            neighbours=city.neighbours,
-            crossings=city.crossings,
-            work=np.bincount(city.tile_of_stop, work, tiles).astype(float),
-            unit=city.units.of_tile,
-            count=count,
-            tolerance=tolerance,
-        )
+        self.land = self._shared_land(work, tolerance)
+        if (self.land.districts < self._least_districts()).any():
+            self.land = self._shared_land(work, JOIN_ALL)
+            self.land = self.land._replace(
+                districts=_topped_up(self.land.districts, self._least_districts())
+            )
         self.neighbours = np.vstack([city.neighbours, self.land.crossings])
 
     @property
@@ -70,7 +67,7 @@ class Zoning:
         pairs = units.of_tile[self.neighbours]
         return first_labels(self.ties, pairs, xy, work, self.count, contiguous)
 
-    @cached_property
+    @property
     def piece_of_unit(self) -> Ints:
         piece = np.zeros(self.city.units.count, np.int64)
         piece[self.city.units.of_tile] = self.land.of_tile
@@ -91,8 +88,41 @@ class Zoning:
         shapes = city.tiles.draw(tiles, count)
         return Districting(city, names, tiles[city.tile_of_customer], tiles, shapes, postings)
 
+    def _shared_land(self, work: Floats, tolerance: float) -> Land:
+        city = self.city
+        return share_land(
+            neighbours=city.neighbours,
+            crossings=city.crossings,
+            work=np.bincount(city.tile_of_stop, work, len(city.units.of_tile)).astype(float),
+            unit=city.units.of_tile,
+            count=self.count,
+            tolerance=tolerance,
+        )
+
+    def _least_districts(self) -> Ints:
+        """For each piece of land: the largest vans that its measures fill."""
+        least = np.ones(len(self.land.districts), np.int64)
+        if len(least) == 1:
+            return least
+        for load in measure_loads(self.city):
+            totals = np.bincount(
+                self.piece_of_unit, unit_totals(self.city, load.measure, None)[:, 0]
+            )
+            room = np.cumsum(self.city.fleet.largest([own.high for own in load.limits], self.count))
+            least = np.maximum(least, np.searchsorted(room * (1 + TOLERANCE), totals) + 1)
+        return np.minimum(least, np.bincount(self.piece_of_unit))
+
     def _has_land_without_districts(self, ties: Ties) -> bool:
         """Such land needs one of the new districts, or else a way to the others."""
         units = self.city.units
         piece = pieces(units.of_tile[self.city.neighbours], units.count)
         return len(homeless(piece, ties)) > len(np.setdiff1d(np.arange(self.count), ties.home))
+
+
+def _topped_up(districts: Ints, least: Ints) -> Ints:
+    """Pieces that have more districts than their `least` give them to those that have fewer."""
+    districts = districts.copy()
+    while (districts < least).any() and (districts > least).any():
+        districts[(districts / least).argmax()] -= 1
+        districts[(districts / least).argmin()] += 1
+    return districts
