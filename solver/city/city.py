@@ -116,7 +116,7 @@ class City:
         """For each tile, its part of the map. No district may lie in two."""
         if self.cross_barriers or not self.instance.barriers:
             return np.zeros(tile_count(self.instance), np.int64)
-        joined = np.vstack([self.tiles.neighbours, self.units.ties, self.crossings])
+        joined = np.vstack([self.tiles.neighbours, self.crossings])
         return pieces(joined, tile_count(self.instance))
 
     @cached_property

@@ -10,11 +10,12 @@ from solver.arrays import Bools, Floats, Ints, groups
 from solver.city.city import City
 from solver.city.demand import Measure
 from solver.city.fleet import DIAMETER, Limit
-from solver.errors import MAX_FAULTS, Fault, refuse, refuse_field
+from solver.errors import MAX_FAULTS, Fault, refuse, refuse_field, some
 from solver.instance import Instance
 
 # A figure may pass its limit by this share, which covers rounding in sums.
 TOLERANCE = 1e-9
+_MAX_PAIRS = 20_000_000  # of stops, that a check may time
 
 
 class Load(NamedTuple):
@@ -64,7 +65,18 @@ def fewest_vans(city: City, loads: list[Load]) -> int:
         room = np.cumsum(city.fleet.largest([limit.high for limit in load.limits], most))
         needed = np.searchsorted(room * (1 + TOLERANCE), _city_totals(city, load).max()) + 1
         fewest = max(fewest, min(int(needed), most))
-    return fewest
+    return max(fewest, len(_far_apart(city, most)))
+
+
+def most_vans(city: City, loads: list[Load]) -> int:
+    """The most that can all reach their minimums."""
+    most = min(city.fleet.size, city.units.count)
+    for load in loads:
+        needed = np.cumsum(-city.fleet.largest([-limit.low for limit in load.limits], most))
+        most = int(
+            np.searchsorted(needed * (1 - TOLERANCE), _city_totals(city, load).min(), "right")
+        )
+    return max(most, 1)
 
 
 def has_upper_limit(city: City) -> bool:
@@ -80,7 +92,7 @@ def check_design(city: City, loads: list[Load], count: int) -> None:
         faults += _too_much(city, load, count)
         faults += _too_little(city, load, count)
         faults += _too_large_units(city, load)
-    refuse("impossible_limits", [*faults, *_too_wide_units(city)])
+    refuse("impossible_limits", [*faults, *_too_wide_units(city), *_too_spread(city, count)])
     if anchors := city.anchors(count):
         anchors.ties(city.instance, city.units)
 
@@ -96,6 +108,13 @@ def _check_units(city: City, count: int) -> None:
         if instance.units is not None:
             message = f"{count} districts need as many units, and there are {tiles}."
         refuse_field("impossible_limits", "districts", f"{message} Ask for at most {tiles}.")
+    for tile in units.ties[city.shores[units.ties[:, 0]] != city.shores[units.ties[:, 1]]][:1]:
+        one, other = (instance.ids[int((city.tile_of_customer == k).argmax())] for k in tile)
+        message = (
+            f"{one} and {other} must stay together, but a barrier lies between them. Part them, or "
+            "let districts cross."
+        )
+        refuse_field("impossible_limits", "cross_barriers", message)
     if count > units.count:
         message = (
             f"The groups and stops make {units.count} blocks. Ask for at most that many districts."
@@ -146,8 +165,38 @@ def _too_large_units(city: City, load: Load) -> Iterator[Fault]:
         yield _unit_fault(city, unit, f"{alone[unit]:.6g} {load.noun}", limit)
 
 
+def widest_allowed(city: City) -> Limit:
+    return max((kind.limit(DIAMETER) for kind in city.fleet.kinds), key=lambda each: each.high)
+
+
+def _far_apart(city: City, enough: int) -> list[int]:
+    """Up to `enough` stops of which no two fit in one district's diameter."""
+    limit = widest_allowed(city)
+    if limit.high == math.inf or city.needs_road_times:
+        return []
+    travel, chosen = city.travel, []
+    left = travel.stops[np.argsort(travel.xy[travel.stops, 0])]
+    for _ in range(min(enough, _MAX_PAIRS // len(left))):
+        if not len(left):
+            break
+        chosen.append(int(left[0]) - travel.depots)
+        left = left[1:][passes(travel.apart(left[0], left[1:]), limit.high)]
+    return chosen
+
+
+def _too_spread(city: City, count: int) -> Iterator[Fault]:
+    stops, limit = _far_apart(city, count + 1), widest_allowed(city)
+    if len(stops) > count:
+        who = some([city.instance.ids[k] for k in city.instance.stops.first_customer[stops]])
+        message = (
+            f"{count + 1} customers are all more than {limit.high:g} minutes from each other, too "
+            f"many for {count} districts. Raise the limit, or ask for more. They are {who}"
+        )
+        yield Fault(field=limit.parameter, message=message)
+
+
 def _too_wide_units(city: City) -> Iterator[Fault]:
-    limit = max((kind.limit(DIAMETER) for kind in city.fleet.kinds), key=lambda each: each.high)
+    limit = widest_allowed(city)
     if limit.high == math.inf or city.needs_road_times:
         return
     for unit, stops in enumerate(groups(city.units.of_stop, city.units.count)):

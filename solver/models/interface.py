@@ -39,6 +39,7 @@ class Sizing(Generic[P]):
     first: Callable[[City, P], int]  # the count to begin with
     first_is_least: bool  # arithmetic rules out any below it
     fails: Callable[[P, Any, list[Violation]], list[Violation]]  # from the metrics and violations
+    most: Callable[[City, P], int | None] = lambda _city, _parameters: None  # worth trying
     without_balance: Callable[[P], P] = lambda parameters: parameters
 
 

@@ -23,6 +23,11 @@ _MAX_FACTOR = 12  # times the first count
 _FIRST_STEP = 1 / 6  # of the first count
 # The balance is tried with this many more districts, as shares of the fewest that keep the limits.
 _BALANCE_STEPS = (0, 0.05, 0.1, 0.2, 0.35)
+_HURRIED = Notice(
+    code="little_search",
+    message="The time ran out while numbers of districts were tried, so fewer may do. Raise "
+    "time_limit_seconds.",
+)
 
 
 class _Tried(NamedTuple):
@@ -58,8 +63,13 @@ class Sizer:
         fewest = chosen = self._fewest(loose)
         if loose != self._parameters:
             chosen = self._balanced(fewest)
+        hurried = self._is_over and not self._cancelled
         stopped_by = self._finish(chosen)
         result = self._tried[chosen].solution.result
+        # What a trial says of its own short time is not true of the job.
+        warnings = [each for each in result.warnings if each.code != _HURRIED.code]
+        if hurried:
+            warnings.append(_HURRIED)
         trials = [
             Trial(
                 districts=count,
@@ -72,7 +82,7 @@ class Sizer:
         seconds = time.monotonic() - self._started
         changes = {
             "counts_tried": trials,
-            "warnings": result.warnings + self._warnings(fewest, chosen),
+            "warnings": warnings + self._warnings(fewest, chosen),
             "stopped_by": stopped_by,
             "timings": result.timings.model_copy(update={"total_seconds": seconds}),
         }
@@ -85,7 +95,8 @@ class Sizer:
         returns the nearest."""
         first = min(self._sizing.first(self._city, parameters), self._most)
         today = len(self._city.today.names) if self._city.today else 0
-        most = min(max(_MAX_FACTOR * (first + 1), today), self._most)
+        most = self._sizing.most(self._city, parameters) or _MAX_FACTOR * (first + 1)
+        most = min(max(most, first, today), self._most)
         too_few = first - 1 if self._sizing.first_is_least else 0
         enough, refusal = None, None
         count = min(max(first, today), most)

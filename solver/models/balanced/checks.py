@@ -10,7 +10,9 @@ from solver.city.limits import (
     fewest_vans,
     has_upper_limit,
     measure_loads,
+    most_vans,
     shift_load,
+    widest_allowed,
 )
 from solver.errors import refuse_field
 from solver.models.balanced.parameters import BalancedParameters
@@ -42,6 +44,13 @@ def fewest_possible(city: City, parameters: BalancedParameters) -> int:
     return fewest_vans(city, _loads(city, parameters))
 
 
+def most_possible(city: City, _: BalancedParameters) -> int | None:
+    """Beside a minimum or a limit on the diameter, the fewest possible says little of the most."""
+    loads = measure_loads(city)
+    has_minimum = any(limit.low for load in loads for limit in load.limits)
+    return most_vans(city, loads) if has_minimum or widest_allowed(city).high < np.inf else None
+
+
 def _loads(city: City, parameters: BalancedParameters) -> list[Load]:
     return [*measure_loads(city), shift_load(city, _least_haul(city, parameters))]
 
@@ -49,8 +58,16 @@ def _loads(city: City, parameters: BalancedParameters) -> list[Load]:
 def _least_haul(city: City, parameters: BalancedParameters) -> Floats | float:
     """The driving that each unit's district is sure to have, where that is quick to tell."""
     has_shifts = any(kind.shift.high < np.inf for kind in city.fleet.kinds)
-    if not has_shifts or parameters.workload != "farthest" or city.needs_road_times:
+    if not has_shifts or city.needs_road_times:
+        return 0
+    # On other roads than straight lines, a tour may find a quicker way than the direct one.
+    is_plain_tour = city.source == "straight" and city.instance.day_count == 1
+    if parameters.workload == "farthest":
+        drives = city.travel.hauls
+    elif parameters.workload == "route" and is_plain_tour:
+        drives = city.travel.hauls + city.travel.returns
+    else:
         return 0
     least = np.zeros(city.units.count)
-    np.maximum.at(least, city.units.of_stop, city.travel.hauls.min(axis=1))
+    np.maximum.at(least, city.units.of_stop, drives.min(axis=1))
     return least

@@ -1,6 +1,6 @@
 """The balanced model, as the catalogue lists it."""
 
-from solver.models.balanced.checks import check, fewest_possible
+from solver.models.balanced.checks import check, fewest_possible, most_possible
 from solver.models.balanced.metrics import BalancedMetrics
 from solver.models.balanced.parameters import BalancedParameters
 from solver.models.interface import Model, Sizing
@@ -28,6 +28,7 @@ BALANCED = Model(
     sizing=Sizing(
         first=fewest_possible,
         first_is_least=True,
+        most=most_possible,
         fails=lambda _parameters, _metrics, violations: violations,
         without_balance=lambda asked: asked.model_copy(
             update={"max_imbalance": None, "balance": None}
