@@ -28,7 +28,6 @@ SUITES: dict[str, Callable[[Setup], list[Table]]] = {
     "head-start": balanced.head_start,
     "routes": balanced.routed_days,
     "optima": proofs.optima,
-    "planted": proofs.planted,
     "budget": speed.papers_budget,
     "scale": speed.scale,
     "tours": tours.loaded,

@@ -1,4 +1,4 @@
-"""`auto` against plans that are known to be best, or planted."""
+"""`auto` against plans that are known to be best."""
 
 from typing import get_args
 
@@ -7,7 +7,6 @@ from benchmarks.cases import Case, Setup
 from benchmarks.tables import Table
 from solver.generate.thesis import Family, generate
 
-_SIZES = ((50, 5), (200, 10), (450, 15), (1000, 20), (1500, 30))
 _PROOF_SECONDS = 120
 
 
@@ -35,32 +34,6 @@ def optima(setup: Setup) -> list[Table]:
                 same = abs(ours.metrics.objective - exact.metrics.objective) < 2e-6
                 equal += ours.feasible == exact.feasible and (same or not exact.feasible)
         table.add(family, 5, f"{proved:.0f}", f"{equal:.0f}", f"{slowest:.1f}")
-    return [table]
-
-
-def planted(setup: Setup) -> list[Table]:
-    table = Table(["symmetric", "planted", "auto, worst seed", "level after, s"])
-    for size, districts in _SIZES:
-        instance, parameters = generate("symmetric", size, districts, "tight")
-        case = Case("symmetric", solver.read_instance(instance), parameters)
-        target = case.solve(method="evaluate", current_plan="planted").result.metrics.objective
-        results = [
-            case.solve(time_limit_seconds=setup.seconds or 10, seed=seed).result
-            for seed in range(setup.seeds)
-        ]
-        level = max(
-            next(
-                (
-                    at.seconds
-                    for at in result.trace
-                    if at.feasible and at.objective <= target + 1e-4
-                ),
-                float("inf"),
-            )
-            for result in results
-        )
-        worst = max(result.metrics.objective for result in results)
-        table.add(f"{size} / {districts}", f"{target:.4f}", f"{worst:.4f}", f"{level:.2f}")
     return [table]
 
 
