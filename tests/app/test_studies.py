@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 
 import pytest
 
@@ -94,3 +95,16 @@ def test_a_study_is_its_owners_alone(make_api):
         api.delete(path),
     )
     assert [answer.status_code for answer in answers] == [404] * 4
+
+
+def test_a_study_varies_vans_and_limits(api):
+    fleets = [[{"name": "van", "count": count}] for count in (2, 3)]
+    limits = [{"deliveries": {"max": most}} for most in (3, 4)]
+    answer = post_study(api, {"vans": fleets, "limits": limits}, max_imbalance=None)
+    api.work()
+    text = api.get(f"{answer.headers['Location']}/rows.csv").content.decode("utf-8-sig")
+    rows = list(csv.DictReader(io.StringIO(text)))
+    assert [(row["districts"], row["feasible"]) for row in rows] == [
+        (count, "true") for count in "2233"
+    ]
+    assert [json.loads(row["limits"])["deliveries"]["max"] for row in rows] == [3, 4, 3, 4]
