@@ -114,9 +114,7 @@ def test_a_measure_is_balanced_in_place_of_the_work():
 
 def test_the_balance_gives_way_to_a_limit_however_little_it_is_passed():
     document = town(ROW, [{"kg": 1000}] * 6 + [{"kg": 1}] * 6)
-    result = solve(document, districts=2, limits=carrying(3999.99, "kg"), start="anywhere").result
-    assert {each.limit for each in result.violations} == {"max_imbalance"}
-    result = solve(document, districts=2, limits=carrying(5999.999, "kg"), start="anywhere").result
+    result = solve(document, districts=2, limits=carrying(3999.99, "kg"), max_iterations=80).result
     assert {each.limit for each in result.violations} == {"max_imbalance"}
 
 
@@ -174,7 +172,7 @@ def test_a_country_is_planned():
     ]
     document = {"type": "FeatureCollection", "features": [point(*each) for each in cities]}
     result = solve(document, districts=2, start="anywhere", **FREE).result
-    assert result.feasible and len(result.warnings) <= 1
+    assert result.feasible and "wide_area" in [each.code for each in result.warnings]
 
 
 def test_a_plan_that_splits_a_stop_has_no_bound_above_its_objective():

@@ -1,4 +1,4 @@
-"""The three tasks of `auto`. Each depends only on its arguments, and may run on any thread."""
+"""The tasks of `auto`. Each depends only on its arguments, and may run on any thread."""
 
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from solver.partition.bisection import bisect, bisect_each, suits_a_tree
 from solver.partition.coarsening import coarsen
 from solver.partition.even.cooling import Cooling
 from solver.partition.even.state import new_state
-from solver.partition.graph import Graph
+from solver.partition.graph import NO_LIMIT, Graph, with_rules
 from solver.partition.regions import cut_region
 from solver.plan import Plan
 
@@ -37,6 +37,8 @@ _SMALL_PLAN_MELT = 0.6  # how much earlier a small plan's polish may join
 # The shares of moves that may be followed by a second. Where a stop is a large part of a district,
 # few single moves keep the balance, and the last is added.
 _DESIGN_EXCHANGES, _POLISH_EXCHANGES, _REFIT_EXCHANGES, _SMALL_PLAN_EXCHANGES = 0.05, 0.15, 0.1, 0.3
+
+_RESCUE_MARGIN, _RESCUE_SCALE = 0.002, 30
 
 
 class Designer:
@@ -94,6 +96,18 @@ class Designer:
         cooling = self._cooling(self._charged, 1, _REFIT_EXCHANGES)
         state = new_state(self._graph, draft.labels, vans=draft.districts["van"])
         return Draft.of(cooling.polish(state, sweeps, _REFIT, rng))
+
+    def rescue(self, draft: Draft, sweeps: float, rng: Rng) -> Draft:
+        """A polish that gives up the balance, and for which no excess over a limit is small."""
+        vans, bounds = self._graph.vans.copy(), self._graph.bounds.copy()
+        vans["shift"] *= 1 - _RESCUE_MARGIN
+        vans["max_diameter"] *= 1 - _RESCUE_MARGIN
+        bounds["scale"] *= np.where(bounds["is_balance"], 0, _RESCUE_SCALE)
+        graph = with_rules(self._graph._replace(vans=vans, bounds=bounds), max_imbalance=NO_LIMIT)
+        state = new_state(graph, draft.labels, vans=draft.districts["van"])
+        begin = np.random.default_rng(rng).uniform(0, _POLISH)
+        self._cooling(self._charged, 1, _POLISH_EXCHANGES).polish(state, sweeps, begin, rng)
+        return self.draft(state.labels, state.districts["van"])
 
     def _design(
         self,

@@ -36,6 +36,16 @@ class Draft(NamedTuple):
         own, moved = state.districts[: len(state.members)], int(state.counters["moved"][0])
         return cls(state.labels, own, border_of(state.graph, state.labels), moved)
 
+    @property
+    def over_limits(self) -> Bools:
+        """For each district: whether it breaks more than the balance."""
+        districts = self.districts
+        return np.asarray(
+            (districts["service"] + districts["haul"] > districts["shift"] * (1 + SLACK))
+            | (districts["overload"] > 0)
+            | (districts["diameter"] > districts["max_diameter"] * (1 + SLACK))
+        )
+
 
 class Patch(NamedTuple):
     """A region's new districts."""
@@ -91,7 +101,7 @@ class Judge:
         districts, band = draft.districts, self.graph.rules["max_imbalance"][0]
         workload = districts["service"] + districts["haul"]
         fair = districts["share"] * workload.sum() / districts["share"].sum()
-        over = _over_limits(districts)
+        over = draft.over_limits
         uneven = (np.abs(workload - fair) > band * fair) | (districts["unevenness"] > 0)
         if score(self.graph.rules, districts)[0]:
             return np.where(over if over.any() else uneven, 1, _LITTLE_TROUBLE)
@@ -105,7 +115,7 @@ class Judge:
     def _excess(self, draft: Draft) -> float:
         overspent = max(draft.moved - int(self.graph.rules["max_moved"][0]), 0)
         outside = round(score(self.graph.rules, draft.districts)[0], 10)
-        if outside and _over_limits(draft.districts).any():
+        if outside and draft.over_limits.any():
             outside += LIMITS_FIRST  # however little it is over
         return outside + _OVERSPENDING * overspent
 
@@ -116,15 +126,6 @@ class Judge:
         diameters = draft.districts["diameter"].sum() / self.graph.rules["usual_diameter"][0]
         charges = self.mean_diameter_weight * diameters + self.border_weight * draft.border
         return charges / len(draft.districts)
-
-
-def _over_limits(districts: Records) -> Bools:
-    workload = districts["service"] + districts["haul"]
-    return np.asarray(
-        (workload > districts["shift"] * (1 + SLACK))
-        | (districts["overload"] > 0)
-        | (districts["diameter"] > districts["max_diameter"] * (1 + SLACK))
-    )
 
 
 def _smooth_max(values: Floats, sharpness: float) -> float:

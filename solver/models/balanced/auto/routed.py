@@ -30,6 +30,7 @@ _FIRST_SWEEPS, _SWEEPS, _FITTING_SWEEPS = 90, 500, 100
 _FITTINGS = 3
 _STARTS, _STARTS_IF_LARGE, _LARGE_STOPS = 12, 2, 10_000
 _START_SHARE = 0.1  # of the tasks after those
+_RESCUE_SHARE = 0.15  # of the other tasks, while a limit is broken
 _REGION_SIZES = (3, 5, 8, 12)
 _IDLE_TASKS_PER_DISTRICT = 25
 # The search keeps this far inside the limits on workloads, which covers the error of an estimate.
@@ -90,6 +91,8 @@ class RoutedSearch:
         starts = _STARTS if self.problem.stops < _LARGE_STOPS else _STARTS_IF_LARGE
         if number < starts or random.random() < _START_SHARE * starts / _STARTS:
             return designer.start(_SWEEPS, rng)
+        if start.draft.over_limits.any() and random.random() < _RESCUE_SHARE:
+            return designer.rescue(start.draft, _SWEEPS, rng)
         chances = self._judge.trouble(start.draft) ** random.choice(TROUBLE_POWERS)
         first = int(random.choice(len(chances), p=chances / chances.sum()))
         size = min(int(random.choice(_REGION_SIZES)), len(chances))

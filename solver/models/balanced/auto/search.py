@@ -84,6 +84,8 @@ class _Search:
             for draft in run.each(partial(polish, self._rng()) for _ in range(self._polishes)):
                 yield self._offer(draft)
             self._polish_seconds = run.elapsed - began
+            for draft in run.each(self._rescues()):
+                yield self._offer(draft)
             for patch in run.each(self._regions()):
                 patched = patch.applied_to(self._working)
                 yield self._offer(patched) if patched else self._found
@@ -113,6 +115,12 @@ class _Search:
             if self._judge.value(draft)[0] and not self._run.halted:
                 draft = self._designer.refit(draft, _MENDING_SWEEPS, rng)
         return draft
+
+    def _rescues(self) -> Iterator[Callable[[], Draft]]:
+        for _ in range(_POLISHES):
+            if self._working.over_limits.any():
+                sweeps = _POLISH_SWEEPS * self._effort
+                yield partial(self._designer.rescue, self._working, sweeps, self._rng())
 
     def _regions(self) -> Iterator[Callable[[], Patch]]:
         run, random = self._run, self._random
