@@ -129,6 +129,7 @@ class City:
             labels[empty] = locate(self.today.plan.shapes, self.tiles.lonlat[empty])[0]
         elif len(empty):
             labels[empty] = labels[self.tile_of_stop[self.tiles.stop[empty]]]
+            labels[empty] = [self.today.of_unit.get(tile, labels[tile]) for tile in empty.tolist()]
         return labels
 
     @cached_property

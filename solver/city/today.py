@@ -1,5 +1,6 @@
 """The plan that a job starts from: a property of the customers, or an earlier plan's polygons."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,7 +14,7 @@ from solver.geography.projection import Frame
 from solver.instance import Instance
 from solver.parameters import CommonParameters
 from solver.plan import Plan
-from solver.reading.values import natural_order
+from solver.reading.values import BadValueError, as_label, natural_order
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,7 @@ class Today:
     plan: Plan | None = None  # where it comes from one
     new: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # customers that had none
     warnings: list[Notice] = field(default_factory=list)
+    of_unit: dict[int, int] = field(default_factory=dict)  # for polygons that name their district
 
     @property
     def previous(self) -> list[str | None]:
@@ -78,7 +80,11 @@ def _from_property(instance: Instance, name: str) -> Today:
     if len(new):
         km = Frame.around(instance.lonlat).ground(instance.lonlat)
         labels[new] = labels[known[KDTree(km[known]).query(km[new])[1]]]
-    return Today(names, labels, None, new, _placed(instance, new, f"have no {name}"))
+    of_unit = {}
+    for unit, own in enumerate(instance.units.properties if instance.units else []):
+        with suppress(BadValueError, KeyError):  # it names none of the customers' districts
+            of_unit[unit] = number[as_label(own.get(name), name) or ""]
+    return Today(names, labels, None, new, _placed(instance, new, f"have no {name}"), of_unit)
 
 
 def _placed(instance: Instance, customers: Ints, reason: str) -> list[Notice]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.city.anchors import Ties
+from solver.city.anchors import NO_HOME, Anchors, Ties
 from solver.city.city import City
 from solver.city.districting import Design, Districting
 from solver.city.fleet import Postings
@@ -30,6 +30,7 @@ class Zoning:
         self.ties: Ties | None = None
         if self.anchors:
             self.ties = self.anchors.ties(city.instance, city.units)
+            _house_empty_units(city, self.anchors, self.ties)
             if self._has_land_without_districts(self.ties):
                 tolerance = JOIN_ALL
         self.land = self._shared_land(work, tolerance)
@@ -117,6 +118,16 @@ class Zoning:
         units = self.city.units
         piece = pieces(units.of_tile[self.city.neighbours], units.count)
         return len(homeless(piece, ties)) > len(np.setdiff1d(np.arange(self.count), ties.home))
+
+
+def _house_empty_units(city: City, anchors: Anchors, ties: Ties) -> None:
+    """A unit with no customers begins in today's district too, if that stays open."""
+    units = city.units
+    empty = np.flatnonzero(~np.isin(units.of_tile, units.of_customer))
+    if len(empty) and city.today:
+        number = {name: k for k, name in enumerate(anchors.names)}
+        homes = np.array([number.get(name, NO_HOME) for name in city.today.names])
+        ties.home[units.of_tile[empty]] = homes[city.todays_tiles[empty]]
 
 
 def _topped_up(districts: Ints, least: Ints) -> Ints:

@@ -90,13 +90,17 @@ def test_realigning_moves_whole_units_within_the_budget():
     assert solution.result.comparison.moved_customers == 2
 
 
-def test_an_empty_unit_keeps_todays_district():
+def test_an_empty_unit_is_scored_in_todays_district():
     instance = postcodes(range(4), [2, 0, 0, 2], van=list("NSSS"))
-    for method in ("evaluate", "auto"):
-        solution = solve(instance, method=method, current_plan="van", **FREE)
-        assert "".join(sorter(instance, solution).values()) == "NSSS"
-        again = solve(instance, solution.plan, method=method, **FREE)
-        assert "".join(sorter(instance, again).values()) == "NSSS"
+    solution = solve(instance, method="evaluate", current_plan="van", **FREE)
+    again = solve(instance, solution.plan, method="evaluate", **FREE)
+    assert territories(instance, solution) == territories(instance, again) == ["A", "BCD"]
+
+
+def test_a_realignment_starts_with_empty_units_where_they_are_today():
+    instance = postcodes(range(4), [2, 0, 0, 2], van=list("NSSS"))
+    solution = solve(instance, current_plan="van", max_iterations=1, **FREE)
+    assert territories(instance, solution) == ["A", "BCD"]
 
 
 @pytest.mark.parametrize(
