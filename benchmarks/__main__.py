@@ -10,6 +10,8 @@ from typer import Argument, Option
 import solver
 from benchmarks import (
     balanced,
+    first_start,
+    fleets,
     on_time,
     page,
     planning,
@@ -27,6 +29,8 @@ SUITES: dict[str, Callable[[Setup], list[Table]]] = {
     "balanced": balanced.side_by_side,
     "head-start": balanced.head_start,
     "routes": balanced.routed_days,
+    "fleets": fleets.real_fleets,
+    "first-start": first_start.first_plan,
     "optima": proofs.optima,
     "budget": speed.papers_budget,
     "scale": speed.scale,
