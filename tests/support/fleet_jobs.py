@@ -85,6 +85,9 @@ def draw_job(seed, model="balanced", small=False):
     if random.random() < 0.3:
         columns, rows = (range(-2, 2), range(-1, 1)) if small else (range(-2, 3), range(-2, 2))
         units = {f"u{x}.{y}": (x, y) for x in columns for y in rows}
+        if small and random.random() < 0.6:  # no unit is empty
+            units = dict(list(units.items())[:6])
+            stops = CELL_KM * (np.array(list(units.values())) + random.uniform(0.1, 0.9, (6, 2)))
     elif small:
         order = np.argsort(stops[:, 0]).tolist()
         edges = [*pairwise(order), *pairwise(order[::2])]

@@ -6,7 +6,6 @@ from solver.arrays import Ints
 from solver.city.city import City
 from solver.city.demand import Measure
 from solver.city.limits import unit_totals
-from solver.city.travel import local_drives
 from solver.models.balanced.problem import Problem
 from solver.partition.building import LIMITS_FIRST, unit_graph
 from solver.partition.columns import extreme_days, shift_columns
@@ -24,11 +23,9 @@ def build_graph(problem: Problem) -> Graph:
     stops = city.instance.stops.of_customer
     service, hauls, minutes = problem.service, city.travel.hauls, city.demand.service()
     if asked.workload == "route":
-        arrivals = city.demand.arrivals()
-        visits = city.demand.mean(arrivals.astype(float), stops, problem.stops)
-        drives = local_drives(city.travel, city.travel.stops, problem.stops / visits.sum())
-        service, hauls = service + visits * drives, hauls + city.travel.returns
-        minutes = minutes + arrivals * drives[stops]
+        service = service + city.visits * city.local_drives
+        hauls = hauls + city.travel.returns
+        minutes = minutes + city.demand.arrivals() * city.local_drives[stops]
     columns = None
     if len(days := shift_days(city)):
         columns = shift_columns(city, unit_totals(city, Measure(minutes), days), problem.districts)
