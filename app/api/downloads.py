@@ -6,22 +6,25 @@ passed to its writer as keywords, but for those of `DownloadQuery`, which narrow
 
 from collections.abc import Awaitable, Callable
 from datetime import time
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, Field
 
 from app.api.context import Owner, Parts, Service
-from app.api.offloading import built, stored_instance
+from app.api.offloading import built, leave_to_helper, stored_instance
 from app.api.openapi import BYTES, content_of
-from solver import Result
+from solver import Result, read_parameters
 from solver.arrays import Json
+from solver.city.road_times import times_key
 from solver.writing.downloads import DOWNLOADS
 from solver.writing.selection import selected
 from solver.writing.sheets import STYLE_SOURCE
+from solver.writing.vroom import MAX_MATRIX_PLACES, vroom_json
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["results"])
 
+_FEW_CUSTOMERS = 1000  # whose matrix is quickly written
 _SAVED = (".csv", ".xlsx", ".kml")  # a browser saves these, and shows the others
 
 
@@ -123,6 +126,42 @@ def _route(name: str, query_type: type[DownloadQuery]) -> Callable[..., Awaitabl
 
     download.__annotations__["query"] = Annotated[query_type, Query()]
     return download
+
+
+class VroomQuery(BaseModel, extra="forbid"):
+    day: str | None = Field(None, description="A day's label. By default the busiest.")
+    district: str | None = Field(None, description="Only this one.")
+    matrix: bool | None = Field(
+        None, description=f"The job's travel times. By default, up to {MAX_MATRIX_PLACES:,} places."
+    )
+    windows: str | None = Field(
+        None, description="FROM,TO: the customer properties that hold times such as 08:30."
+    )
+    hours: str | None = Field(None, description="When the vans work, such as 08:00,17:00.")
+
+
+@router.get("/vroom.json", response_model=dict[str, Any])
+async def download_vroom(
+    job_id: str, owner: Owner, service: Service, query: Annotated[VroomQuery, Query()]
+) -> Response:
+    """One day as a VROOM problem, in which each van keeps to its district."""
+    return Response(
+        await built(_vroom, service, owner, job_id, query), media_type="application/json"
+    )
+
+
+def _vroom(service: Parts, owner: str, job_id: str, query: VroomQuery) -> bytes:
+    """Unlike the other files, it needs the job's parameters and travel times."""
+    job = service.store.jobs.get(owner, job_id)
+    instance = stored_instance(service, owner, job["instance_id"])
+    if len(instance.ids) > _FEW_CUSTOMERS:
+        leave_to_helper(service)
+    plan = service.store.jobs.solution(owner, job_id).plan
+    parameters = read_parameters(job["parameters"])
+    key = times_key(instance, parameters)
+    if key and (kept := service.store.instances.times(job["instance_id"], key)) is not None:
+        instance.road_times[key] = kept
+    return vroom_json(instance, plan, parameters, **query.model_dump())
 
 
 @router.get("/result")

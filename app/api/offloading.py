@@ -61,12 +61,17 @@ async def built(work: Callable[..., T], service: Parts, *arguments: Any) -> T:
     return await _elsewhere(_for_downloads, work, service, *arguments)
 
 
-def stored_instance(service: Parts, owner: str, instance_id: str) -> Instance:
-    """For work under `handled` or `built`, before it writes: a large instance starts it again."""
+def leave_to_helper(service: Parts) -> None:
+    """Starts work under `handled` or `built` again in a helper. It must not have written yet."""
     if not service.in_helper:
-        customers, stored_bytes = service.store.instances.size(owner, instance_id)
-        if customers > _LARGE_CUSTOMERS or stored_bytes > _LARGE_STORED_BYTES:
-            raise _TooHeavyError
+        raise _TooHeavyError
+
+
+def stored_instance(service: Parts, owner: str, instance_id: str) -> Instance:
+    """Loads it; a large one only in a helper. See `leave_to_helper`."""
+    customers, stored_bytes = service.store.instances.size(owner, instance_id)
+    if customers > _LARGE_CUSTOMERS or stored_bytes > _LARGE_STORED_BYTES:
+        leave_to_helper(service)
     return service.store.instances.load(owner, instance_id)
 
 

@@ -231,6 +231,7 @@ class Job(BaseModel):
         for name in DOWNLOADS:  # districts, then districts_kml
             stem = name.partition(".")[0]
             links[name.replace(".", "_") if stem in links else stem] = f"{path}/{name}"
+        links["vroom"] = f"{path}/vroom.json"
         links |= {name: f"{path}/{name}" for name in ("result", "events", "cancel")}
         return as_stored(cls, row | {"links": links})
 

@@ -16,6 +16,7 @@ from solver.city.road_times import road_times
 from solver.compiling import COMPILING, load, rehearsals_for
 from solver.errors import refuse_field, shown
 from solver.writing.downloads import downloads_for
+from solver.writing.vroom import vroom_json
 
 
 def solve_file(
@@ -30,8 +31,9 @@ def solve_file(
     downloads = downloads_for(instance)
     for name, download in downloads.items():
         (out / name).write_bytes(download.write(instance, solution))
+    (out / "vroom.json").write_bytes(vroom_json(instance, solution.plan, parameters))
     print_result(solution.result)
-    console().print(f"Wrote {', '.join(downloads)} to {out}")
+    console().print(f"Wrote {', '.join(downloads)} and vroom.json to {out}")
     return solution.result
 
 

@@ -29,6 +29,7 @@ def test_generate_prints_a_command_that_solves_its_instance(districter, tmp_path
     assert {path.name for path in (tmp_path / "plan").iterdir()} == {
         "districts.geojson", "customers.geojson", "assignments.csv", "routes.geojson",
         "map.svg", "assignments.xlsx", "districts.kml", "result.json", "sheets.html",
+        "vroom.json",
     }  # fmt: skip
     assert json.loads((tmp_path / "plan/result.json").read_text())["metrics"]["districts"] == 4
 

@@ -78,6 +78,7 @@ def test_rows_that_fail_todays_validation_still_list_and_open(api):
     job, _ = api.get("/v1/jobs").json()["items"]
     assert (job["parameters"], job["metrics"]) == (parameters, metrics)
     assert api.get(job["links"]["result"]).json()["metrics"] == metrics
+    assert api.get(job["links"].pop("vroom")).json()["code"] == "invalid_parameters"
     for name, link in job["links"].items():
         assert api.request("POST" if name == "cancel" else "GET", link).status_code == 200
     assert api.get("/v1/instances").json()["items"][0]["customers"] == 6
