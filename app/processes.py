@@ -2,6 +2,9 @@
 
 import os
 
+PULSE_SECONDS = 0.5
+LEAVING_SECONDS = 20  # for a worker to save its plan and hand its job back
+
 _NICENESS = 10
 
 

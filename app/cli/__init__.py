@@ -1,6 +1,5 @@
 """The `districter` command. Each subcommand imports what it needs, so that all start quickly."""
 
-import os
 import sys
 from pathlib import Path
 from typing import Annotated, Literal
@@ -54,13 +53,9 @@ def serve(
 @cli.command()
 def worker(concurrency: Annotated[int, Option(min=1, help="Jobs run at once.")] = 1) -> None:
     """Runs jobs from the broker, as a Celery worker."""
-    from app.cli.workers import worker_command
-    from app.settings import SetupError, read_settings, warn_of_unknown_settings
+    from app.cli.workers import run_celery_workers
 
-    warn_of_unknown_settings()
-    if read_settings().broker_url is None:
-        raise SetupError("Set DISTRICTER_BROKER_URL. Without a broker, serve runs the jobs itself.")
-    os.execv(sys.executable, worker_command("celery_worker", concurrency))
+    run_celery_workers(concurrency)
 
 
 @cli.command()

@@ -13,7 +13,7 @@ from sqlalchemy.exc import DatabaseError
 from app.api.application import create_app
 from app.api.context import Parts, is_loopback
 from app.cli.demo import show_demo
-from app.cli.workers import EmbeddedWorkers
+from app.cli.workers import Workers
 from app.logs import set_up_logging
 from app.settings import LOCAL_OWNER, Settings, SetupError, read_settings, warn_of_unknown_settings
 from app.store.database import Database
@@ -54,7 +54,7 @@ def run_server(host: str, port: int, workers: int, demo: bool) -> None:
     logging.getLogger("uvicorn.error").setLevel(logging.WARNING)
     # Uvicorn raises the signal again once it has stopped, and the workers must still be ended.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with EmbeddedWorkers(0 if settings.broker_url else workers, settings.threads_for(workers or 1)):
+    with Workers("embedded", 0 if settings.broker_url else workers, settings):
         log.info("Districter is at %s, and its API reference at %s/docs", address, address)
         if demo:
             threading.Thread(target=show_demo, args=(app.state.parts, address), daemon=True).start()

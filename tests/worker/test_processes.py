@@ -5,13 +5,21 @@ import os
 import re
 import resource
 import signal
-import sqlite3
 from pathlib import Path
 
 import pytest
 
 from app.broker import Broker
+from app.cli.workers import Workers
+from app.settings import Settings
 from solver.generate.city import demo_city
+from tests.support.faults import (
+    children,
+    freeze_in_postgres_write,
+    freeze_in_sqlite_write,
+    send,
+    state,
+)
 from tests.support.servers import DISTRICTER, Process, Service, environment, eventually
 from tests.support.towns import street
 
@@ -22,6 +30,19 @@ QUICK = {"districts": 2, "max_iterations": 3}
 
 def has_plan(job):
     return job["status"] == "running" and job["metrics"] and job["progress"]["best_objective"]
+
+
+@pytest.fixture(autouse=True)
+def without_fork(tmp_path_factory, monkeypatch):
+    """Every process that these tests start spawns its children, and lacks what Windows does."""
+    folder = tmp_path_factory.mktemp("site")
+    (folder / "sitecustomize.py").write_text(
+        "import multiprocessing, os, billiard\n"
+        "multiprocessing.set_start_method('spawn')\n"
+        "billiard.set_start_method('spawn')\n"
+        "del os.fork, os.nice, os.sched_getaffinity\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
 
 
 @pytest.fixture
@@ -62,6 +83,7 @@ def test_a_running_job_shows_its_plan_survives_restarts_and_can_be_cancelled(set
     workers.stop()  # hands the job back
     workers.start()
     client.until(path, lambda job: job["attempts"] == 2 and has_plan(job))
+    send(children(workers.popen.pid), signal.SIGKILL)
     workers.kill()
     workers.start()
     client.until(path, lambda job: job["attempts"] == 3 and has_plan(job))
@@ -120,32 +142,53 @@ def test_the_demo_is_solved_once_and_printed_at_every_start(tmp_path, started):
 
 def embedded_worker(service):
     """The pid of the service's one child."""
-    tasks = Path(f"/proc/{service.popen.pid}/task")
-    return int(
-        eventually(lambda: "".join(path.read_text() for path in tasks.glob("*/children")).strip())
-    )
+    [pid] = eventually(lambda: children(service.popen.pid))
+    return pid
 
 
-def test_a_stalled_worker_that_wakes_up_does_not_finish_the_job_again(tmp_path, started):
-    first = started(Service(data_dir=tmp_path, stall_seconds=2, threads=1))
-    path = first.client.submit(CITY, **ENDLESS)
-    first.client.until(path, has_plan)
-    pid, database = (
-        embedded_worker(first),
-        sqlite3.connect(tmp_path / "districter.sqlite3", timeout=60),
-    )
-    database.execute("BEGIN EXCLUSIVE")  # so that it is not stopped while it holds SQLite's lock
-    os.kill(pid, signal.SIGSTOP)
-    database.rollback()
+def test_a_worker_frozen_inside_a_sqlite_write_is_replaced(tmp_path, started):
+    service = started(Service(data_dir=tmp_path, stall_seconds=2, threads=1))
+    client = service.client
+    path = client.submit(CITY, **ENDLESS)
+    client.until(path, has_plan)
+    pid = embedded_worker(service)
     try:
-        second = started(Service(data_dir=tmp_path, stall_seconds=30, threads=1)).client
-        second.until(path, lambda job: job["attempts"] >= 2 and has_plan(job))
-        second.post(f"{path}/cancel")
-        ended = second.finish(path), second.get(f"{path}/result").json()
+        freeze_in_sqlite_write(tmp_path / "districter.sqlite3", pid)
+        eventually(lambda: state(pid) is None)
     finally:
-        os.kill(pid, signal.SIGCONT)
+        send([pid], signal.SIGCONT)
+    client.until(path, lambda job: job["attempts"] >= 2)
+    client.post(f"{path}/cancel")
+    assert client.finish(client.submit(street(), **QUICK))["status"] == "succeeded"
+
+
+def test_a_worker_frozen_inside_a_postgres_write_holds_up_nobody(postgres, redis, started):
+    url = postgres.new_database()
+    settings = {"database_url": url, "broker_url": redis.url, "threads": 1}
+    client = started(Service(stall_seconds=3, **settings)).client
+    # They are not replaced, so that the frozen one can wake up.
+    env = environment(stall_seconds=3600, **settings)
+    first = started(Process([DISTRICTER, "worker"], env=env))
+    path = client.submit(CITY, **ENDLESS)
+    client.until(path, has_plan)
+    started(Process([DISTRICTER, "worker"], env=env))
+    frozen = children(first.popen.pid)
+    try:
+        assert freeze_in_postgres_write(url, frozen)
+        eventually(lambda: client.post(f"{path}/cancel").status_code == 200)
+        assert client.finish(client.submit(street(), **QUICK))["status"] == "succeeded"
+        ended = client.finish(path), client.get(f"{path}/result").json()
+    finally:
+        send(frozen, signal.SIGCONT)
     eventually(lambda: "Left job_" in first.output)
-    assert (second.get(path).json(), second.get(f"{path}/result").json()) == ended
+    assert ended[0]["status"] == "cancelled"
+    assert (client.get(path).json(), client.get(f"{path}/result").json()) == ended
+
+
+def test_a_worker_that_cannot_start_is_tried_less_and_less_often(caplog):
+    with Workers("no_such_module", 1, Settings()):
+        eventually(lambda: len(caplog.records) >= 2)
+    assert [record.args[1] for record in caplog.records[:2]] == [1, 2]
 
 
 def test_a_job_that_runs_out_of_memory_fails_and_the_next_one_runs(tmp_path, started):
