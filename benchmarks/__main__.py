@@ -19,6 +19,7 @@ from benchmarks import (
     reading,
     roads,
     service,
+    soak,
     speed,
     tours,
 )
@@ -41,7 +42,9 @@ SUITES: dict[str, Callable[[Setup], list[Table]]] = {
     "reading": reading.large_files,
     "service": service.responsiveness,
     "page": page.drawing,
-    "soak": service.soak,
+    "polls": service.polls,
+    "locate": service.locating,
+    "soak": soak.soak,
     "on-time": on_time.later_days,
     "long-histories": on_time.long_histories,
 }
@@ -60,14 +63,18 @@ def main(
     ] = None,
     seeds: Annotated[int, Option(min=1)] = 3,
     out: Annotated[Path, Option(help="For the tables and the plots.")] = Path("benchmarks/results"),
+    faults: Annotated[int, Option(min=1, help="That the soak makes.")] = 1000,
+    rows: Annotated[int, Option(min=200, help="Of the workbook in polls.")] = 150_000,
+    listeners: Annotated[int, Option(min=0, help="To events, in polls.")] = 200,
 ) -> None:
     """Run this with nothing else on the machine. docs/benchmarks.md explains each suite."""
     if unknown := set(suites or ()) - SUITES.keys():
         raise typer.BadParameter(f"There is no suite {', '.join(unknown)}.")
     out.mkdir(parents=True, exist_ok=True)
+    setup = Setup(instances, seconds, seeds, out, faults, rows, listeners)
     solver.warm_up()
     for name in suites or SUITES:
-        text = "\n".join(map(str, SUITES[name](Setup(instances, seconds, seeds, out))))
+        text = "\n".join(map(str, SUITES[name](setup)))
         (out / f"{name}.md").write_text(text)
         print(f"## {name}\n\n{text}", flush=True)
 

@@ -27,6 +27,9 @@ class Setup(NamedTuple):
     seconds: float | None
     seeds: int
     out: Path
+    faults: int
+    rows: int
+    listeners: int
 
     def cases(self, model: str) -> list[Case]:
         """The folder's instances of a model.

@@ -1,64 +1,32 @@
-"""The service under load and under faults, with real Postgres, Redis and Celery.
+"""The service under load."""
 
-These suites borrow the tests' throwaway servers, so they need the `test` extra too.
-"""
-
-import random
-import re
-import tempfile
+import selectors
+import socket
 import threading
 import time
-from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
-from importlib import import_module
-from typing import Any
 
 import httpx
 import numpy as np
 import orjson
 
 from benchmarks.cases import Setup
+from benchmarks.cluster import SMALL_JOB, Cluster, running
 from benchmarks.tables import Table
 from solver.arrays import Json
 from solver.generate.city import demo_city
 
-_SOAK_JOBS = 200
-_SOAK_SECONDS = 600
 _CLIENTS, _POLL_SECONDS = 20, 0.2
 _UPLOAD_CUSTOMERS = 400_000
-_SMALL = {"instance": demo_city(40), "parameters": {"districts": 3, "time_limit_seconds": 0.25}}
-
-
-class _Cluster:
-    def __init__(self, stack: ExitStack, celery_workers: int, **settings: object) -> None:
-        servers: Any = import_module("tests.support.servers")
-        settings["data_dir"] = stack.enter_context(tempfile.TemporaryDirectory())
-        if celery_workers:
-            self.postgres, self.redis = servers.Postgres(), servers.Redis()
-            stack.callback(self.postgres.remove)
-            stack.callback(self.redis.stop)
-            settings |= {"database_url": self.postgres.new_database(), "broker_url": self.redis.url}
-        self.api = servers.Service(**settings)
-        stack.callback(self.api.stop)
-        command, env = [servers.DISTRICTER, "worker"], servers.environment(**settings)
-        self.workers = [servers.Process(command, env=env) for _ in range(celery_workers)]
-        for worker in self.workers:
-            stack.callback(worker.stop)
-            worker.wait_for(lambda worker=worker: "ready." in worker.output)
-        self.client: httpx.Client = self.api.client
-        self.run(_SMALL)
-
-    def run(self, body: Json, path: str = "/v1/jobs") -> Json:
-        return self.client.post(path, json=body, params={"wait": 180}).json()
-
-
-@contextmanager
-def _cluster(celery_workers: int, **settings: object) -> Iterator[_Cluster]:
-    with ExitStack() as stack:
-        yield _Cluster(stack, celery_workers, **settings)
+_LOCATED_ROWS = 10_000
+_CUSTOMERS_A_DISTRICT = 100
+_LONG_JOB = {
+    "instance": demo_city(5000),
+    "parameters": {"districts": 80, "time_limit_seconds": 600},
+}
 
 
 def responsiveness(_: Setup) -> list[Table]:
@@ -74,14 +42,12 @@ def responsiveness(_: Setup) -> list[Table]:
     )
     upload = orjson.dumps(demo_city(_UPLOAD_CUSTOMERS))
     for mode, workers in (("embedded", 0), ("Celery", 1)):
-        with _cluster(workers) as cluster:
+        with running(workers) as cluster:
             time.sleep(3)  # an embedded worker loads its other models when it is idle
-            waits = [_seconds(cluster.run(_SMALL), "created_at", "started_at") for _ in range(10)]
-            long = {
-                "instance": demo_city(5000),
-                "parameters": {"districts": 80, "time_limit_seconds": 600},
-            }
-            path = cluster.client.post("/v1/jobs", json=long).headers["Location"]
+            waits = [
+                _seconds(cluster.run(SMALL_JOB), "created_at", "started_at") for _ in range(10)
+            ]
+            path = cluster.client.post("/v1/jobs", json=_LONG_JOB).headers["Location"]
             with _polling(cluster, path) as calm:
                 time.sleep(8)
             with _polling(cluster, path) as busy:
@@ -98,66 +64,78 @@ def responsiveness(_: Setup) -> list[Table]:
     return [table, _study_scaling()]
 
 
-def soak(_: Setup) -> list[Table]:
-    """Submits jobs while workers are killed, and Redis, Postgres and the API restarted."""
-    with _cluster(2, threads=1, stall_seconds=4) as cluster, ThreadPoolExecutor(1) as pool:
-        submitting, began = pool.submit(_submit_all, cluster), time.monotonic()
-        faults, logs, chance = Counter[str](), [], random.Random(0)
-        victims = {
-            "worker": cluster.workers,
-            "Redis": [cluster.redis],
-            "Postgres": [cluster.postgres],
-            "API": [cluster.api],
-        }
-        while not submitting.done():
-            for name, group in victims.items():
-                time.sleep(chance.uniform(0.5, 2))
-                victim = chance.choice(group)
-                (victim.kill if name in ("worker", "API") else victim.stop)()
-                logs += [victim.output] if name == "worker" else []
-                victim.start()
-                faults[name] += 1
-        paths = submitting.result()
-        jobs = [
-            cluster.client.get(
-                path, params={"wait": max(began + _SOAK_SECONDS - time.monotonic(), 0)}
-            ).json()
-            for path in paths
-        ]
-        stored = len(cluster.client.get("/v1/jobs?limit=500").json()["items"]) - 1
-        endings = Counter(
-            re.findall(
-                r"Finished (job_\w+)", "".join(logs + [each.output for each in cluster.workers])
-            )
-        )
-    table = Table(["faults", "submitted", "stored", "succeeded", "started again", "finished twice"])
-    table.add(
-        ", ".join(f"{name} {count}" for name, count in faults.items()),
-        len(paths),
-        stored,
-        sum(job["status"] == "succeeded" for job in jobs),
-        sum(job["attempts"] > 1 for job in jobs),
-        sum(count > 1 for count in endings.values()),
-    )
+def polls(setup: Setup) -> list[Table]:
+    """Polls of a running job, beside its event listeners and another job's workbook."""
+    table = Table(["rows", "listeners", "download, s", "events", "polls", "p50, ms", "p99, ms"])
+    with running(0) as cluster:
+        client = cluster.client
+        upload = client.post("/v1/instances", content=orjson.dumps(demo_city(setup.rows)))
+        parameters = {"districts": setup.rows // _CUSTOMERS_A_DISTRICT, "time_limit_seconds": 10}
+        large = cluster.run({"instance_id": upload.json()["id"], "parameters": parameters})
+        path = client.post("/v1/jobs", json=_LONG_JOB).headers["Location"]
+        for listeners, with_download in ((0, False), (setup.listeners, True)):
+            with _listening(cluster, path, listeners) as events, _polling(cluster, path) as times:
+                began = time.monotonic()
+                if with_download:
+                    client.get(large["links"]["assignments_xlsx"], timeout=900).raise_for_status()
+                else:
+                    time.sleep(10)
+                seconds = time.monotonic() - began
+            download = (f"{setup.rows:,}", f"{seconds:.0f}") if with_download else ("none", "")
+            quantiles = (f"{1000 * each:.0f}" for each in np.quantile(times, [0.5, 0.99]))
+            table.add(download[0], listeners, download[1], sum(events), len(times), *quantiles)
     return [table]
 
 
-def _submit_all(cluster: _Cluster) -> list[str]:
-    """As a careful client would: with a key, and again until it has an answer."""
-    paths: list[str] = []
-    deadline = time.monotonic() + _SOAK_SECONDS
-    while len(paths) < _SOAK_JOBS and time.monotonic() < deadline:
-        with suppress(httpx.HTTPError):
-            answer = cluster.client.post(
-                "/v1/jobs", json=_SMALL, headers={"Idempotency-Key": str(len(paths))}
-            )
-            paths.append(answer.raise_for_status().headers["Location"])
-        time.sleep(0.15)
-    return paths
+def locating(_: Setup) -> list[Table]:
+    table = Table(["file", "rows", "outside", "median of five, s", "slowest, s"])
+    points = demo_city(_LOCATED_ROWS, seed=1)
+    points["features"] = points["features"][-_LOCATED_ROWS:]
+    for feature in points["features"][::5]:  # a fifth lie outside
+        feature["geometry"]["coordinates"][0] += 0.5
+    rows = ([own["id"], *own["geometry"]["coordinates"]] for own in points["features"])
+    text = "id,longitude,latitude\n" + "".join(f"{name},{lon},{lat}\n" for name, lon, lat in rows)
+    with running(0) as cluster:
+        parameters = {"districts": 40, "time_limit_seconds": 1}
+        job = cluster.run({"instance": demo_city(3000), "parameters": parameters})
+        cluster.client.post("/v1/plans?name=city", json={"job_id": job["id"]}).raise_for_status()
+        for kind, body in (("CSV", text.encode()), ("GeoJSON", orjson.dumps(points))):
+            answers = [cluster.client.post("/v1/plans/city/locate", content=body) for _ in range(5)]
+            seconds = [answer.raise_for_status().elapsed.total_seconds() for answer in answers]
+            outside = answers[0].text.count("false") / _LOCATED_ROWS
+            figures = f"{outside:.0%}", f"{np.median(seconds):.2f}", f"{max(seconds):.2f}"
+            table.add(kind, f"{_LOCATED_ROWS:,}", *figures)
+    return [table]
 
 
 @contextmanager
-def _polling(cluster: _Cluster, path: str) -> Iterator[list[float]]:
+def _listening(cluster: Cluster, path: str, count: int) -> Iterator[list[int]]:
+    """The numbers of events that arrive. Bare sockets, which take little from the pollers."""
+    events: list[int] = []
+    over = threading.Event()
+
+    def read(selector: selectors.BaseSelector) -> None:
+        while not over.wait(0.1):
+            events.extend(key.data.recv(2**16).count(b"data:") for key, _ in selector.select(0))
+
+    with ExitStack() as stack, selectors.DefaultSelector() as selector:
+        for _ in range(count):
+            stream = stack.enter_context(socket.create_connection(("127.0.0.1", cluster.api.port)))
+            stream.sendall(f"GET {path}/events HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
+            if b" 200 " not in stream.recv(2**16):
+                raise RuntimeError("A listener was refused.")
+            selector.register(stream, selectors.EVENT_READ, stream)
+        reader = threading.Thread(target=read, args=[selector])
+        reader.start()
+        try:
+            yield events
+        finally:
+            over.set()
+            reader.join()
+
+
+@contextmanager
+def _polling(cluster: Cluster, path: str) -> Iterator[list[float]]:
     """The seconds that each poll takes; infinite for an error."""
     times: list[float] = []
     over = threading.Event()
@@ -182,7 +160,7 @@ def _polling(cluster: _Cluster, path: str) -> Iterator[list[float]]:
 def _study_scaling() -> Table:
     seconds = []
     for workers in (1, 2):
-        with _cluster(workers, threads=1) as cluster:
+        with running(workers, threads=1) as cluster:
             instance = cluster.client.post("/v1/instances", json=demo_city()).json()["id"]
             study = {
                 "instance_id": instance,
