@@ -4,6 +4,10 @@ RUN python -m venv /opt/districter \
     && /opt/districter/bin/pip install --no-cache-dir -c /source/constraints.txt /source
 
 FROM python:3.11-slim
+# The osmium wheel does not bring its XML parser.
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends libexpat1 \
+    && rm -rf /var/lib/apt/lists/*
 COPY --from=build /opt/districter /opt/districter
 ENV PATH=/opt/districter/bin:$PATH \
     PYTHONUNBUFFERED=1 \

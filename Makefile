@@ -1,11 +1,11 @@
 PORT ?= 8000
-# The first of these that is Python 3.11 or later.
-PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11 python; do \
-	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
+# The first of these that is Python 3.11 to 3.14, for which all dependencies have wheels.
+PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 python; do \
+	$$p -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))' 2>/dev/null && echo $$p && break; done)
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 
-.PHONY: run test benchmarks
+.PHONY: run test test-lowest benchmarks
 
 run: .venv/has-service
 	$(BIN)/districter serve --demo --port $(PORT)
@@ -17,11 +17,15 @@ test: .venv/has-test .venv/generator/ready
 	$(BIN)/lint-imports
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
+# With the lowest version of each dependency that pyproject.toml allows. ARGS=tests/app runs more.
+test-lowest: .venv/lowest/ready
+	.venv/lowest/bin/pytest $(or $(ARGS),--noconftest tests/test_smoke.py)
+
 benchmarks: .venv/has-test .venv/has-benchmarks
 	$(BIN)/python -m benchmarks $(ARGS)
 
 $(BIN)/pip:
-	@test -n "$(PYTHON)" || { echo "Districter needs Python 3.11 or later."; exit 1; }
+	@test -n "$(PYTHON)" || { echo "Districter needs Python 3.11 to 3.14."; exit 1; }
 	$(PYTHON) -m venv .venv
 
 .venv/has-service: pyproject.toml constraints.txt | $(BIN)/pip
@@ -32,6 +36,13 @@ $(BIN)/pip:
 .venv/generator/ready: tests/client/requirements.txt | $(BIN)/pip
 	$(BIN)/python -m venv .venv/generator
 	.venv/generator/bin/pip install --quiet --disable-pip-version-check -r $<
+	@touch $@
+
+.venv/lowest/ready: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m venv --clear .venv/lowest
+	$(BIN)/python tests/lowest.py > .venv/lowest/versions.txt
+	.venv/lowest/bin/pip install --quiet --disable-pip-version-check \
+		-r .venv/lowest/versions.txt -e . httpx hypothesis pytest
 	@touch $@
 
 .venv/has-%: pyproject.toml constraints.txt | $(BIN)/pip

@@ -1,13 +1,29 @@
 # Set these in the environment or in .env, with passwords of letters and digits only:
 #   POSTGRES_PASSWORD, REDIS_PASSWORD, DISTRICTER_API_KEYS=owner:secret
+# Any other DISTRICTER_ setting that is there is passed on; a blank one keeps its default.
 x-districter: &districter
   build: .
   init: true
   restart: unless-stopped
   environment: &settings
     DISTRICTER_DATABASE_URL: postgresql://districter:${POSTGRES_PASSWORD:?}@postgres/districter
-    DISTRICTER_LOG_FORMAT: json
     DISTRICTER_BROKER_URL: redis://:${REDIS_PASSWORD:?}@redis:6379/0
+    DISTRICTER_LOG_FORMAT: ${DISTRICTER_LOG_FORMAT:-json}
+    DISTRICTER_OSRM_URL: ${DISTRICTER_OSRM_URL:-}
+    DISTRICTER_TILE_URL: ${DISTRICTER_TILE_URL:-}
+    DISTRICTER_TILE_ATTRIBUTION: ${DISTRICTER_TILE_ATTRIBUTION:-}
+    DISTRICTER_ROOT_PATH: ${DISTRICTER_ROOT_PATH:-}
+    DISTRICTER_THREADS: ${DISTRICTER_THREADS:-}
+    DISTRICTER_WEBHOOKS: ${DISTRICTER_WEBHOOKS:-}
+    DISTRICTER_WEBHOOK_SECRET: ${DISTRICTER_WEBHOOK_SECRET:-}
+    DISTRICTER_MAX_UPLOAD_MB: ${DISTRICTER_MAX_UPLOAD_MB:-}
+    DISTRICTER_MAX_CUSTOMERS: ${DISTRICTER_MAX_CUSTOMERS:-}
+    DISTRICTER_MAX_MATRIX_CUSTOMERS: ${DISTRICTER_MAX_MATRIX_CUSTOMERS:-}
+    DISTRICTER_MAX_DISTRICTS: ${DISTRICTER_MAX_DISTRICTS:-}
+    DISTRICTER_MAX_TIME_LIMIT_SECONDS: ${DISTRICTER_MAX_TIME_LIMIT_SECONDS:-}
+    DISTRICTER_MAX_QUEUED_JOBS: ${DISTRICTER_MAX_QUEUED_JOBS:-}
+    DISTRICTER_RETENTION_DAYS: ${DISTRICTER_RETENTION_DAYS:-}
+    DISTRICTER_STALL_SECONDS: ${DISTRICTER_STALL_SECONDS:-}
   depends_on:
     migrate: { condition: service_completed_successfully }
     redis: { condition: service_healthy }
@@ -32,10 +48,10 @@ services:
       interval: 10s
       start_period: 20s
 
+  # No volume: the image has its own kernels, which one would hide after an upgrade.
   worker:
     <<: *districter
     command: [districter, worker, --concurrency, "${WORKER_CONCURRENCY:-1}"]
-    volumes: ["kernels:/var/cache/districter"]
     stop_grace_period: 30s
 
   postgres:
@@ -64,4 +80,3 @@ services:
 
 volumes:
   database:
-  kernels:

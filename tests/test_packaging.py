@@ -1,4 +1,4 @@
-"""The project as others get it: a wheel, and the compose file."""
+"""The project as others get it: a wheel, the image and the compose file."""
 
 import json
 import os
@@ -6,10 +6,15 @@ import re
 import subprocess
 import sys
 import sysconfig
+import tomllib
+from importlib.metadata import distribution
 from pathlib import Path
 
 import yaml
+from elftools.elf.elffile import ELFFile
+from packaging.requirements import Requirement
 
+from app.settings import PREFIX, Settings
 from tests.support.servers import (
     DISTRICTER,
     Client,
@@ -22,6 +27,12 @@ from tests.support.servers import (
 from tests.support.towns import street
 
 ROOT = Path(__file__).parents[1]
+# What python:3.11-slim has: the C and C++ runtimes, and what Python's own modules link to.
+IN_THE_BASE_IMAGE = re.compile(
+    r"(ld-linux.*|lib(c|m|mvec|dl|rt|util|resolv|pthread|gcc_s|stdc\+\+|z|bz2|lzma))\.so\.[\d.]+"
+)
+# Numba loads these only for parallel=True, which no kernel uses.
+NEVER_LOADED = ("omppool", "tbbpool")
 
 
 def test_a_wheel_solves_and_serves_outside_the_checkout(tmp_path, started):
@@ -104,3 +115,51 @@ def test_the_compose_files_commands_make_a_working_service(postgres, redis, star
         client.finish(client.submit(street(), districts=2, max_iterations=3))["status"]
         == "succeeded"
     )
+
+
+def test_compose_passes_on_every_setting_and_shares_no_kernels():
+    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+    its_own = {"data_dir", "database_url", "broker_url"}
+    for name in Settings.model_fields.keys() - its_own:
+        variable = PREFIX + name.upper()
+        for service in ["api"] if name == "api_keys" else ["api", "worker"]:
+            assert services[service]["environment"][variable].startswith(f"${{{variable}:")
+    assert "volumes" not in services["worker"]
+
+
+def runtime_distributions():
+    lines = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    waiting, found = list(map(Requirement, lines)), {}
+    while waiting:
+        wanted = waiting.pop()
+        if (key := (wanted.name, *sorted(wanted.extras))) not in found:
+            found[key] = distribution(wanted.name)
+            for other in map(Requirement, found[key].requires or []):
+                extras = ({"extra": extra} for extra in ("", *wanted.extras))
+                if other.marker is None or any(map(other.marker.evaluate, extras)):
+                    waiting.append(other)
+    return found.values()
+
+
+def needed_libraries(path):
+    with path.open("rb") as file:
+        if file.read(4) != b"\x7fELF":
+            return set()
+        segments = ELFFile(file).iter_segments("PT_DYNAMIC")
+        return {tag.needed for segment in segments for tag in segment.iter_tags("DT_NEEDED")}
+
+
+def test_the_image_installs_each_shared_library_that_a_wheel_needs_and_lacks():
+    lacking = set()
+    for wheel in runtime_distributions():
+        own = [file for file in wheel.files if re.search(r"\.so(\.|$)", file.name)]
+        for file in own:
+            if not file.name.startswith(NEVER_LOADED):
+                lacking |= needed_libraries(file.locate()) - {each.name for each in own}
+    assert "libc.so.6" in lacking
+    # Debian names a library's package after it: libexpat.so.1 is in libexpat1.
+    packages = {
+        name.replace(".so.", "") for name in lacking if not IN_THE_BASE_IMAGE.fullmatch(name)
+    }
+    last_stage = (ROOT / "Dockerfile").read_text().rpartition("FROM ")[2]
+    assert packages <= set(" ".join(re.findall(r"apt-get install (.*)", last_stage)).split())
