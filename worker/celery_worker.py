@@ -3,6 +3,7 @@
 `districter worker` starts several. Celery's own pool of processes would need fork.
 """
 
+import os
 import secrets
 import sys
 import threading
@@ -23,13 +24,25 @@ def main(threads: int) -> None:
     set_up_logging(settings.log_format)
     assert settings.broker_url is not None
     app = celery_app(settings.broker_url.get_secret_value())
-    store, leaving = Store(settings.database), threading.Event()
-    worker_shutting_down.connect(lambda **_: leaving.set(), weak=False)
+    store = Store(settings.database)
+    leaving, working = threading.Event(), threading.Event()
+
+    def leave(**_: object) -> None:
+        leaving.set()
+        if not working.is_set():
+            os._exit(0)  # Celery would first sit out its poll of the broker, up to ten seconds
 
     def task(_job_id: str) -> None:
         """There is a message for each job, but the database says whose turn it is."""
-        run_next(store, threads, settings.osrm_url, leaving, load_unless_stopped)
+        working.set()
+        try:
+            run_next(store, threads, settings.osrm_url, leaving, load_unless_stopped)
+        finally:
+            working.clear()
+            if leaving.is_set():
+                leave()
 
+    worker_shutting_down.connect(leave, weak=False)
     app.task(name=RUN_JOB)(task)
     app.worker_main(
         [

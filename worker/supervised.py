@@ -39,7 +39,10 @@ def load_unless_stopped(rehearsals: list[str], on_compiling: Callable[[], None])
 def _leave_when_closed(orders: int) -> None:
     with suppress(OSError):
         os.read(orders, 1)
-    signal.raise_signal(signal.SIGTERM)
+    if hasattr(signal, "pthread_kill"):  # which also wakes the main thread from a long wait
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+    else:
+        signal.raise_signal(signal.SIGTERM)
     time.sleep(LEAVING_SECONDS)
     os._exit(1)
 
