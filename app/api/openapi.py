@@ -8,7 +8,14 @@ from pydantic.json_schema import models_json_schema
 
 from app.api import geojson_schemas
 from app.api.problems import MEDIA_TYPE, STATUS_OF_CODE, Problem
-from app.api.schemas import CopyRequest, JobChanges, JobEnded, JobRequest, PlanRequest
+from app.api.schemas import (
+    CopyRequest,
+    FeatureCollection,
+    JobChanges,
+    JobEnded,
+    JobRequest,
+    PlanRequest,
+)
 from app.api.study_tables import StudyRequest
 from solver.arrays import Json
 from solver.generate.city import demo_city
@@ -26,6 +33,7 @@ _UNSEEN_BY_FASTAPI = (
     StudyRequest,
     Problem,
     JobEnded,
+    FeatureCollection,
     geojson_schemas.DistrictCollection,
     geojson_schemas.CustomerCollection,
     geojson_schemas.RouteCollection,
