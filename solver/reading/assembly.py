@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from solver.arrays import Floats, Ints, Json
 from solver.errors import Fault, InputError, Notice, refuse, refuse_field, some
 from solver.geography.projection import median_position
-from solver.geography.streets import MAX_SNAP_KM, Streets, main_part, snap, streets_of_lines
+from solver.geography.streets import MAX_SNAP_KM, Streets, main_part, snap
 from solver.instance import Depot, Instance, Stops, UnitPolygons
 from solver.properties import Properties
 from solver.reading import placing
@@ -18,7 +18,7 @@ from solver.reading.coordinates import POLYGONS
 from solver.reading.days import customer_days
 from solver.reading.depots import distinct_depots, joined_depots, median_depot, replaced_depots
 from solver.reading.matrices import read_edges, read_matrix, unreachable
-from solver.reading.osm import read_osm
+from solver.reading.networks import streets_near, streets_of_shapes
 from solver.reading.roster import Roster
 from solver.reading.shapes import Shape
 from solver.reading.units import own_units, rings_mended, units_around
@@ -27,7 +27,9 @@ _ODD_SNAP_KM = 0.15
 _ON_THE_BORDER = 1e-8  # degrees
 
 
-def assemble(roster: Roster, osm: bytes | None = None, units: Iterable[Shape] = ()) -> Instance:
+def assemble(
+    roster: Roster, osm: Streets | bytes | None = None, units: Iterable[Shape] = ()
+) -> Instance:
     """Raises `InputError` for any bad record, unless it is a customer that may be skipped.
 
     `osm` and `units` come from beside the file. The units are in degrees.
@@ -50,7 +52,7 @@ class _Assembly:
         self._placed = ~np.isnan(roster.xy[:, 0])  # the customers whose position is not in doubt
         self._lonlat = np.where(self._placed[:, None], self._to_degrees(roster.xy), np.nan)
 
-    def instance(self, osm: bytes | None, given_units: list[Shape]) -> Instance:
+    def instance(self, osm: Streets | bytes | None, given_units: list[Shape]) -> Instance:
         roster = self._roster
         self._misplace(placing.off_the_globe(self._lonlat[self._placed], self._crs))
         depots = self._depots()
@@ -155,19 +157,20 @@ class _Assembly:
         return area
 
     def _streets(
-        self, shapes: list[Shape], osm: bytes | None, depots: list[Depot]
+        self, shapes: list[Shape], osm: Streets | bytes | None, depots: list[Depot]
     ) -> Streets | None:
         lonlat = self._lonlat[self._placed]
         if osm is not None and shapes:
             refuse_field(
-                "invalid_instance", "streets", "Give street features or an OSM extract, not both."
+                "invalid_instance",
+                "streets",
+                "Give street features or a street map, not both.",
             )
         if osm is not None:
             places = np.vstack([lonlat, *(depot.lonlat for depot in depots)])
-            streets = read_osm(osm, places, self._options.max_bytes)
+            streets = streets_near(osm, places, self._options.max_bytes)
         elif shapes:
-            _, lines, _, speeds, one_way = zip(*shapes, strict=True)
-            streets = streets_of_lines(lines, np.array(speeds), np.array(one_way))
+            streets = streets_of_shapes(shapes)
         else:
             return None
         whole, streets = len(streets.ends), main_part(streets)

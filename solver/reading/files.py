@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from solver.errors import InputError, Notice, Suggestion
+from solver.geography.streets import Streets
 from solver.instance import Instance
 from solver.reading.advice.review import accepting, review
 from solver.reading.assembly import assemble
@@ -37,7 +38,7 @@ def read_instance(
     sheet: str | None = None,
     depot_rows: str | None = None,
     accept_suggestions: bool = False,
-    streets: File | None = None,
+    streets: Streets | File | None = None,
     units: File | None = None,
     max_bytes: int = MAX_FILE_BYTES,
     max_customers: int = MAX_CUSTOMERS,
@@ -89,7 +90,7 @@ def read_collection(document: Any, max_customers: int) -> Instance:
 
 
 def _instance(
-    records: Records, options: Options, osm: bytes | None, units: bytes | None
+    records: Records, options: Options, osm: Streets | bytes | None, units: bytes | None
 ) -> Instance:
     suggestions, warnings = review(records, options)
     shapes = [] if units is None else read_unit_file(units, options)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from shapely.geometry.base import BaseGeometry
 
 from solver.errors import shown
+from solver.geography.streets import USES, Use
 from solver.reading.coordinates import LINES, POLYGONS, valid_shape
 from solver.reading.quantities import as_quantity
 from solver.reading.records import Record
@@ -32,6 +33,7 @@ class Shape(NamedTuple):
     mended: bool  # the file's was not
     speed_kmh: float = math.nan
     one_way: int = 0  # -1 against the line's direction
+    use: Use = Use.ANY
 
 
 def read_shape(role: str, record: Record, geometry: BaseGeometry, mark: str | None) -> Shape:
@@ -44,4 +46,5 @@ def read_shape(role: str, record: Record, geometry: BaseGeometry, mark: str | No
     word = str(record.properties.get("oneway")).strip().lower().removesuffix(".0") or "no"
     if word not in _ONE_WAY:
         raise BadValueError("oneway", f"Give yes, no or -1, not {shown(word)}.")
-    return shape._replace(speed_kmh=speed, one_way=_ONE_WAY[word])
+    use = USES.get(str(record.properties.get("access")), Use.ANY)
+    return shape._replace(speed_kmh=speed, one_way=_ONE_WAY[word], use=use)

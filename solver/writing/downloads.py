@@ -8,12 +8,13 @@ import orjson
 import shapely
 from shapely.geometry import mapping
 
-from solver.arrays import Floats, Ints, Json, groups
+from solver.arrays import Floats, Json, groups
 from solver.geography.polygons import tight_shape
 from solver.geography.projection import route_line
-from solver.geography.streets import Roads
+from solver.geography.roads import Roads
+from solver.geography.streets import Use
 from solver.instance import Instance
-from solver.plan import Plan, Route
+from solver.plan import Plan
 from solver.reading.formats.own_downloads import NOTE
 from solver.result import Solution
 from solver.writing.kml import districts_kml
@@ -73,8 +74,7 @@ def _route_lines(instance: Instance, plan: Plan) -> list[Floats]:
     tours = [places if len(places) > 1 else places.repeat(2) for places in tours]
     lines = [lonlat[places] for places in tours]
     if instance.streets and plan.street_speed_kmh:
-        limits = list(map(_longest_legs, plan.routes, tours))
-        lines = Roads(instance.streets, lonlat, plan.street_speed_kmh).lines(tours, limits)
+        lines = Roads(instance.streets, lonlat, plan.street_speed_kmh).lines(tours)
     return lines
 
 
@@ -143,14 +143,6 @@ def downloads_for(instance: Instance) -> dict[str, Download]:
     return {name: own for name, own in DOWNLOADS.items() if has_units or name != "units.csv"}
 
 
-def _longest_legs(route: Route, places: Ints) -> Floats:
-    """For each leg, minutes that it cannot exceed: with room for rounding, and for the depot."""
-    between = np.diff(route.arrival_minutes)
-    if len(places) > len(route.customers):
-        between = np.pad(between, 1, constant_values=route.travel_minutes)[: len(places) - 1]
-    return 0.01 + 1.001 * between
-
-
 def _land(instance: Instance) -> Iterable[Json]:
     if instance.area is not None:
         yield _feature("area", mapping(shapely.orient_polygons(instance.area)), {"role": "area"})
@@ -162,18 +154,17 @@ def _land(instance: Instance) -> Iterable[Json]:
         for name, shape, own in zip(units.ids, units.shapes, units.properties, strict=True):
             yield _feature(name, mapping(shapely.orient_polygons(shape)), own | {"role": "unit"})
     if streets := instance.streets:
-        kinds = np.column_stack([np.nan_to_num(streets.speed_kmh), streets.one_way])
+        kinds = np.column_stack([np.nan_to_num(streets.speed_kmh), streets.one_way, streets.use])
         kinds, kind = np.unique(kinds, axis=0, return_inverse=True)
-        for k, (speed, one_way) in enumerate(kinds.tolist()):
+        for k, (speed, one_way, use) in enumerate(kinds.tolist()):
             lines = {
                 "type": "MultiLineString",
                 "coordinates": streets.lonlat[streets.ends[kind == k]],
             }
-            yield _feature(
-                f"streets {k + 1}",
-                lines,
-                {"role": "street", "speed_kmh": speed or None, "oneway": bool(one_way)},
-            )
+            own = {"role": "street", "speed_kmh": speed or None, "oneway": bool(one_way)}
+            if use:
+                own["access"] = Use(int(use)).name.lower()
+            yield _feature(f"streets {k + 1}", lines, own)
 
 
 def _customers(instance: Instance, properties: Iterable[Json]) -> Iterable[Json]:

@@ -1,0 +1,79 @@
+"""Street networks that come without customers, and the part of one that an instance needs."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from solver.arrays import Floats
+from solver.errors import Fault, refuse, refuse_field
+from solver.geography.streets import Box, Streets, check_size, streets_of_lines
+from solver.reading import placing
+from solver.reading.decoding import unpacked
+from solver.reading.formats.detection import read_layers
+from solver.reading.layers import chosen_records
+from solver.reading.options import Options
+from solver.reading.osm import read_osm
+from solver.reading.records import NOWHERE, Record
+from solver.reading.shapes import Shape, read_shape
+from solver.reading.values import BadValueError
+
+# A region. An instance takes only the part around its customers.
+MAX_NETWORK_SEGMENTS = 5_000_000
+
+_OSM = re.compile(rb"\ABZh|OSMHeader|<osm[\s>]|\"osm3s\"")
+_HEAD_BYTES = 1000
+
+
+def read_network(data: bytes, max_bytes: int, crs: str | None = None) -> Streets:
+    """An OSM extract, or a map in any format whose records are all streets."""
+    data = unpacked(data, max_bytes)
+    if _OSM.search(data[:_HEAD_BYTES]):
+        return read_osm(data, None, max_bytes, MAX_NETWORK_SEGMENTS)
+    return streets_of_shapes(_lines(data, Options(max_bytes=max_bytes), crs))
+
+
+def streets_near(network: Streets | bytes, places: Floats, max_bytes: int) -> Streets:
+    """From a network that has been read, or from an OSM extract."""
+    if isinstance(network, bytes):
+        return read_osm(network, places, max_bytes)
+    near = Box.around(places).holds(*network.lonlat.T)[network.ends].any(axis=1)
+    if not near.any():
+        message = "It has no streets near the customers. Name their city's."
+        refuse_field("invalid_instance", "streets_id", message)
+    check_size(int(near.sum()))
+    return network.part(near)
+
+
+def streets_of_shapes(shapes: Sequence[Shape]) -> Streets:
+    return streets_of_lines(
+        [shape.geometry for shape in shapes],
+        speed_kmh=np.array([shape.speed_kmh for shape in shapes]),
+        one_way=np.array([shape.one_way for shape in shapes]),
+        use=np.array([shape.use for shape in shapes]),
+    )
+
+
+def _lines(data: bytes, options: Options, crs: str | None) -> list[Shape]:
+    """In degrees."""
+    drawn = [layer for layer in read_layers(data, options) if layer.places and layer.places.shapes]
+    if not drawn:
+        message = "There is no line. Send .pbf or .osm, or a map with a LineString for each street."
+        refuse_field("invalid_file", "streets", message)
+    records = chosen_records(drawn, options)
+    assert records.places is not None
+    crs = crs or records.crs
+    to_degrees = placing.to_degrees(crs)
+    shapes, faults = [], []
+    for k, properties in enumerate(records.properties.rows()):
+        try:
+            line = shapely.transform(records.places.geometry(k), to_degrees)
+            for _, cure in placing.off_the_globe(shapely.get_coordinates(line), crs):
+                raise BadValueError("geometry", cure)
+            record = Record("street", records.rows[k], NOWHERE, properties)
+            shapes.append(read_shape("street", record, line, None))
+        except BadValueError as error:
+            faults.append(Fault(row=records.rows[k], field=error.field, message=str(error)))
+    refuse("invalid_instance", faults)
+    return shapes
