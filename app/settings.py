@@ -14,6 +14,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
+from solver.geography.osrm import DEFAULT_TABLE_SIZE, OsrmServer
 from solver.reading.options import MAX_CUSTOMERS, MAX_FILE_BYTES
 from solver.run import usable_cores
 
@@ -37,6 +38,7 @@ class Settings(BaseSettings):
     database_url: SecretStr | None = None
     broker_url: SecretStr | None = None
     osrm_url: str | None = Field(None, pattern=r"^https?://[^\s?#@]+$")
+    osrm_table_size: int = Field(DEFAULT_TABLE_SIZE, ge=2)
     tile_url: str | None = Field(None, pattern=r"^https?://[^\s;,'@]+$")
     tile_attribution: str = "© OpenStreetMap contributors"
     root_path: str = Field("", pattern=r"^(/[A-Za-z0-9._~-]+)*$")
@@ -86,6 +88,10 @@ class Settings(BaseSettings):
         if secret or info.data.get("webhooks"):
             _webhook_key(secret)
         return secret
+
+    @property
+    def osrm(self) -> OsrmServer | None:
+        return OsrmServer(self.osrm_url, self.osrm_table_size) if self.osrm_url else None
 
     @property
     def webhook_urls(self) -> dict[str, list[str]]:

@@ -18,6 +18,7 @@ from pkgutil import resolve_name
 
 from filelock import FileLock
 
+from solver.geography import hierarchy
 from solver.kernel_cache import cache_folder
 from solver.models.catalogue import MODELS
 from solver.run import Progress, usable_cores
@@ -33,12 +34,16 @@ _loading = threading.Lock()
 
 def warm_up(*models: str) -> None:
     """Loads the kernels of `models`, or of all. An installation's first call compiles them."""
-    load(all_rehearsals(models or MODELS))
+    load(all_rehearsals(models) if models else _everything())
 
 
 def all_rehearsals(models: Iterable[str]) -> list[str]:
     methods = (own for model in models for own in MODELS[model].rehearsals.values())
     return list(dict.fromkeys([*(name for own in methods for name in own), BATCHES]))
+
+
+def _everything() -> list[str]:
+    return [*all_rehearsals(MODELS), hierarchy.REHEARSAL]
 
 
 def rehearsals_for(model: str, method: str) -> list[str]:
@@ -68,7 +73,7 @@ class Preloader:
     """For an idle worker: gets all kernels ready in steps, none of which keeps a job waiting."""
 
     def __init__(self) -> None:
-        self._waiting = all_rehearsals(MODELS)
+        self._waiting = _everything()
         self._compiler = threading.Thread()
 
     def step(self) -> None:

@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Floats, Ints, Json
 from solver.errors import Fault, Notice, Suggestion
+from solver.geography.large_times import RoadTimes
 from solver.geography.streets import Streets
 from solver.properties import Properties
 
@@ -97,7 +98,7 @@ class Instance(_WithProperties):
     skipped: list[Fault] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
     # Minutes between the depots and the stops, filled in as jobs need them.
-    road_times: dict[str, Floats] = field(default_factory=dict, repr=False)
+    road_times: dict[str, RoadTimes] = field(default_factory=dict, repr=False)
     other_depots: list[Depot] = field(default_factory=list)
     units: UnitPolygons | None = None
     suggestions: list[Suggestion] = field(default_factory=list)

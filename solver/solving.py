@@ -9,6 +9,7 @@ from solver.checks import checked, city_of
 from solver.city.city import City
 from solver.city.road_times import road_times
 from solver.compiling import BATCHES, COMPILING, load, rehearsals_for
+from solver.geography.osrm import DEFAULT_TABLE_SIZE, OsrmServer
 from solver.instance import Instance
 from solver.models.catalogue import MODELS, Parameters
 from solver.parameters import DistrictParameters
@@ -38,6 +39,7 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     on_solution: Callable[[Solution], None] | None = None,
     elapsed_seconds: float = 0,
+    osrm_table_size: int = DEFAULT_TABLE_SIZE,
 ) -> Solution:
     """Designs a plan. Raises `InputError` if the parameters cannot work for the instance.
 
@@ -57,7 +59,7 @@ def solve(
     if city.has_long_history:
         rehearsals.append(BATCHES)
     load(rehearsals, lambda: on_progress(COMPILING) if on_progress else None)
-    road_times(instance, parameters, osrm_url)
+    road_times(instance, parameters, OsrmServer(osrm_url, osrm_table_size) if osrm_url else None)
     started += time.monotonic() - paused
 
     caller = _Caller(threads or usable_cores(), should_stop, on_progress, on_solution)

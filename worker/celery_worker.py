@@ -36,7 +36,7 @@ def main(threads: int) -> None:
         """There is a message for each job, but the database says whose turn it is."""
         working.set()
         try:
-            run_next(store, threads, settings.osrm_url, leaving, load_unless_stopped)
+            run_next(store, threads, settings.osrm, leaving, load_unless_stopped)
         finally:
             working.clear()
             if leaving.is_set():

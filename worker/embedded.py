@@ -33,7 +33,7 @@ def main(threads: int) -> None:
     began, ahead = time.monotonic(), Preloader()
     while not leaving.is_set():
         try:
-            if run_next(store, threads, settings.osrm_url, leaving, load_unless_stopped):
+            if run_next(store, threads, settings.osrm, leaving, load_unless_stopped):
                 continue
             if not leaving.wait(_POLL_SECONDS) and time.monotonic() > began + _IDLE_SECONDS:
                 ahead.step()

@@ -16,6 +16,7 @@ from app.store.attempts import Attempt
 from solver import InputError, Instance, Parameters, Progress, Solution, read_parameters, solve
 from solver.city.road_times import road_times, times_key
 from solver.compiling import COMPILING, load, rehearsals_for
+from solver.geography.osrm import OsrmServer
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -28,7 +29,7 @@ _PARTING_SECONDS = 5  # for which a worker that is leaving still tries to save
 def run_next(
     store: Store,
     threads: int,
-    osrm_url: str | None,
+    osrm: OsrmServer | None,
     leaving: threading.Event,
     load_kernels: Callable[[list[str], Callable[[], None]], None] = load,
 ) -> bool:
@@ -40,13 +41,13 @@ def run_next(
         )
         if attempt := store.attempts.claim(queued.job_id):
             with about(job_id=attempt.job_id):
-                run_job(store, attempt, threads, osrm_url, leaving)
+                run_job(store, attempt, threads, osrm, leaving)
             return True
     return False
 
 
 def run_job(
-    store: Store, attempt: Attempt, threads: int, osrm_url: str | None, leaving: threading.Event
+    store: Store, attempt: Attempt, threads: int, osrm: OsrmServer | None, leaving: threading.Event
 ) -> None:
     """Once `leaving` is set, the job is handed back."""
     began, job_id = time.monotonic(), attempt.job_id
@@ -62,9 +63,11 @@ def run_job(
         try:
             instance = patiently(partial(store.instances.load, attempt.owner, attempt.instance_id))
             plan, saved = patiently(partial(store.attempts.plans, attempt))
-            parameters, loaded = read_parameters(attempt.parameters), time.monotonic() - began
+            parameters = read_parameters(attempt.parameters)
+            patiently(partial(_load_road_times, store, attempt, instance, parameters))
+            loaded = time.monotonic() - began
             patiently(
-                partial(_find_road_times, store, attempt, instance, parameters, osrm_url, finding)
+                partial(_find_road_times, store, attempt, instance, parameters, osrm, finding)
             )
             solution = solve(
                 instance,
@@ -98,20 +101,29 @@ class _StoppedError(Exception):
     """The job was told to stop before it had a plan."""
 
 
+def _load_road_times(
+    store: Store, attempt: Attempt, instance: Instance, parameters: Parameters
+) -> None:
+    """Leaves on the instance those that an earlier job kept."""
+    key = times_key(instance, parameters)
+    if key and (kept := store.instances.times(attempt.instance_id, key)) is not None:
+        instance.road_times[key] = kept
+
+
 def _find_road_times(
     store: Store,
     attempt: Attempt,
     instance: Instance,
     parameters: Parameters,
-    osrm_url: str | None,
+    osrm: OsrmServer | None,
     report: Callable[[float], None],
 ) -> None:
-    """Leaves them on the instance: those that an earlier job kept, or else new ones."""
-    if key := times_key(instance, parameters):
-        if (kept := store.instances.times(attempt.instance_id, key)) is not None:
-            instance.road_times[key] = kept
-        elif (found := road_times(instance, parameters, osrm_url, report)) is not None:
-            store.instances.keep_times(attempt.instance_id, key, found)
+    """Keeps them for later jobs, if they are new."""
+    key = times_key(instance, parameters)
+    is_new = key not in instance.road_times
+    times = road_times(instance, parameters, osrm, report)
+    if key and is_new and times is not None:
+        store.instances.keep_times(attempt.instance_id, key, times)
 
 
 class _Heartbeat:

@@ -73,7 +73,7 @@ def _solve_with_bar(
         road_times(
             instance,
             parameters,
-            settings.osrm_url,
+            settings.osrm,
             lambda done: bar.update(task, completed=done, description="travel times"),
         )
         load(rehearsals_for(parameters.model, parameters.method), lambda: show(COMPILING))

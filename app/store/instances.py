@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from sqlalchemy import Connection, delete, func, insert, select
+from sqlalchemy import Connection, delete, func, insert, literal, select
 from sqlalchemy.exc import IntegrityError
 
 from app.store.database import Database
@@ -10,11 +10,14 @@ from app.store.idempotency import Idempotency, key_columns, made_before
 from app.store.rows import StoreError, new_id, not_found, owned, page, without_data
 from app.store.tables import instances, road_times
 from solver import Instance
-from solver.arrays import Floats, Json
+from solver.arrays import Json
+from solver.geography.large_times import RoadTimes
 from solver.geography.projection import bounding_box
-from solver.writing.stored import dump_instance, dump_times, load_instance, load_times
+from solver.writing.stored import dump_instance, load_instance
+from solver.writing.stored_times import dump_times, load_times
 
 _LISTED = select(*without_data(instances))
+_PART_BYTES = 2**27  # of road times in one row. A database takes no value near a gigabyte
 
 
 def instance_row(owner: str, name: str | None, instance: Instance) -> Json:
@@ -44,6 +47,10 @@ def read_instance_data(connection: Connection, owner: str, instance_id: str) -> 
     if data is None:
         raise not_found("instance", instance_id)
     return bytes(data)
+
+
+def _part_key(key: str, part: int) -> str:
+    return f"{key}, part {part + 1}" if part else key
 
 
 class Instances:
@@ -89,26 +96,34 @@ class Instances:
             data = read_instance_data(connection, owner, instance_id)
         return load_instance(data)
 
-    def times(self, instance_id: str, key: str) -> Floats | None:
-        query = select(road_times.c.minutes).filter_by(instance_id=instance_id, key=key)
+    def times(self, instance_id: str, key: str) -> RoadTimes | None:
+        query = select(road_times.c.minutes).filter_by(instance_id=instance_id)
+        parts: list[bytes] = []
         with self._database.read() as connection:
-            data = connection.scalar(query)
-        return None if data is None else load_times(data)
+            while part := connection.scalar(query.filter_by(key=_part_key(key, len(parts)))):
+                parts.append(part)
+        return load_times(b"".join(parts)) if parts else None
 
-    def keep_times(self, instance_id: str, key: str, minutes: Floats) -> None:
-        row = {"instance_id": instance_id, "key": key, "minutes": dump_times(minutes)}
+    def keep_times(self, instance_id: str, key: str, times: RoadTimes) -> None:
+        data = dump_times(times)
         # Another job may have kept them meanwhile, or the instance may be gone.
-        with suppress(IntegrityError), self._database.write(minutes.nbytes) as connection:
-            connection.execute(insert(road_times).values(**row))
+        with suppress(IntegrityError), self._database.write(len(data)) as connection:
+            for part, first in enumerate(range(0, len(data), _PART_BYTES)):
+                row = {"key": _part_key(key, part), "minutes": data[first : first + _PART_BYTES]}
+                connection.execute(insert(road_times).values(instance_id=instance_id, **row))
 
     def share_times(self, instance_id: str, copy_id: str) -> None:
         """Gives an instance's road times to a copy that has the same places."""
+        rows = select(literal(copy_id), road_times.c.key, road_times.c.minutes)
+        own = road_times.c.instance_id == instance_id
+        size = select(func.sum(func.length(road_times.c.minutes)))
         with self._database.read() as connection:
-            query = select(road_times.c.key).filter_by(instance_id=instance_id)
-            keys = connection.scalars(query).all()
-        for key in keys:
-            if (minutes := self.times(instance_id, key)) is not None:
-                self.keep_times(copy_id, key, minutes)
+            size_bytes = connection.scalar(size.where(own))
+        if size_bytes:
+            with suppress(IntegrityError), self._database.write(size_bytes) as connection:
+                connection.execute(
+                    insert(road_times).from_select(list(road_times.c), rows.where(own))
+                )
 
     def page(self, owner: str, limit: int, cursor: str | None) -> tuple[list[Json], str | None]:
         with self._database.read() as connection:

@@ -1,6 +1,6 @@
 """Travel times that take work to find. They are found once for an instance, and kept on it."""
 
-from collections.abc import Callable
+from pkgutil import resolve_name
 from typing import Literal
 
 import numpy as np
@@ -9,17 +9,25 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 
 from solver.arrays import Floats, Ints
 from solver.errors import Fault, refuse, refuse_field
-from solver.geography.osrm import osrm_minutes
+from solver.geography.clusters import cluster_times
+from solver.geography.hierarchy import REHEARSAL, Hierarchy
+from solver.geography.large_times import LargeTimes, RoadTimes
+from solver.geography.osrm import Osrm, OsrmServer
 from solver.geography.projection import great_circle_km
-from solver.geography.streets import Roads
+from solver.geography.roads import Roads
+from solver.geography.tables import Report, full_table, part_of
 from solver.instance import Instance
 from solver.parameters import CommonParameters
 
 Source = Literal["straight", "matrix", "edges", "streets", "osrm"]
 
-# The times are kept as a full matrix: 100 MB at this size.
-MAX_ROAD_STOPS = 5000
-MAX_STOPS_TIMES_SEGMENTS = 1.5e9
+MAX_MATRIX_STOPS = 5000  # a full matrix takes 100 MB at this size
+MAX_ROAD_STOPS = 200_000
+MAX_STOPS_TIMES_DEPOTS = 20_000_000  # the times from and to the depots take 160 MB
+
+_PREPARING_SHARE = 0.2  # of the progress
+# SciPy's search keeps every other thread waiting, so each call gets about a tenth of a second.
+_ARCS_AT_ONCE = 2_000_000
 
 
 def source_of(instance: Instance, parameters: CommonParameters) -> Source:
@@ -46,26 +54,61 @@ def times_key(instance: Instance, parameters: CommonParameters) -> str | None:
 def road_times(
     instance: Instance,
     parameters: CommonParameters,
-    osrm_url: str | None = None,
-    report: Callable[[float], None] = lambda _: None,
-) -> Floats | None:
-    """Minutes between the depots and the stops. `report` is told the share that is done."""
-    key, source = times_key(instance, parameters), source_of(instance, parameters)
-    if key is None or key in instance.road_times:
-        return instance.road_times.get(key or "")
-    lonlat = instance.places
+    osrm: OsrmServer | None = None,
+    report: Report = lambda _: None,
+) -> RoadTimes | None:
+    """Minutes between the depots and the stops."""
+    key = times_key(instance, parameters)
+    if key is None:
+        return None
+    if key not in instance.road_times:
+        instance.road_times[key] = _find(instance, parameters, osrm, report)
+    times = instance.road_times[key]
+    if isinstance(times, LargeTimes):
+        if isinstance(times.exact, Hierarchy):
+            resolve_name(REHEARSAL)()  # now, and not on a search's clock
+        elif osrm or times.exact is None:
+            times.exact = _osrm(instance, parameters, osrm)
+    return times
+
+
+def _find(
+    instance: Instance, parameters: CommonParameters, osrm: OsrmServer | None, report: Report
+) -> RoadTimes:
+    source, places, depots = source_of(instance, parameters), instance.places, len(instance.depots)
+    if source == "edges":
+        return _edge_times(_edge_network(instance), parameters.speed_kmh, report)
+    preparing, finding = part_of(report, 0, _PREPARING_SHARE), part_of(report, _PREPARING_SHARE, 1)
+    exact: Hierarchy | Osrm
     if source == "osrm":
-        check_osrm(parameters, osrm_url)
-        names = [depot.id for depot in instance.depots]
-        names += [instance.ids[k] for k in instance.stops.first_customer]
-        matrix = osrm_minutes(osrm_url or "", lonlat, names, report)
-    elif source == "streets" and instance.streets:
-        matrix = Roads(instance.streets, lonlat, parameters.speed_kmh).minutes(report)
+        exact = _osrm(instance, parameters, osrm)
+        exact.check(preparing)
     else:
-        km = dijkstra(_edge_network(instance), directed=False)
-        matrix = (km * (60 / parameters.speed_kmh)).astype(np.float32)
-    instance.road_times[key] = matrix
-    return matrix
+        assert instance.streets is not None
+        exact = Hierarchy.of(Roads(instance.streets, places, parameters.speed_kmh), preparing)
+    if len(places) - depots > MAX_MATRIX_STOPS:
+        clusters = cluster_times(exact.table, places, depots, finding, exact.side)
+        return LargeTimes(clusters, depots, exact)
+    every = np.arange(len(places))
+    return full_table(exact.table, every, every, finding, exact.side)
+
+
+def _osrm(instance: Instance, parameters: CommonParameters, server: OsrmServer | None) -> Osrm:
+    check_osrm(parameters, server.url if server else None)
+    assert server is not None
+    names = [depot.id for depot in instance.depots]
+    names += [instance.ids[k] for k in instance.stops.first_customer]
+    return Osrm(server, instance.places, names)
+
+
+def _edge_times(km: csr_array, speed_kmh: float, report: Report) -> Floats:
+    size = km.shape[0]
+    minutes, step = np.empty((size, size), np.float32), max(_ARCS_AT_ONCE // (size + km.nnz), 1)
+    for first in range(0, size, step):
+        report(first / size)
+        sources = np.arange(first, min(first + step, size))
+        minutes[sources] = dijkstra(km, directed=False, indices=sources) * (60 / speed_kmh)
+    return minutes
 
 
 def check_osrm(parameters: CommonParameters, osrm_url: str | None) -> None:
@@ -76,13 +119,14 @@ def check_osrm(parameters: CommonParameters, osrm_url: str | None) -> None:
 
 def check_roads(instance: Instance, parameters: CommonParameters) -> None:
     """Refuses, without finding any, times that would take too long or cannot be found."""
-    source, stops, most = source_of(instance, parameters), instance.stops, MAX_ROAD_STOPS
-    if source == "streets" and instance.streets:
-        most = min(most, int(MAX_STOPS_TIMES_SEGMENTS / len(instance.streets.ends)))
+    source, stops = source_of(instance, parameters), instance.stops
+    most = min(MAX_ROAD_STOPS, MAX_STOPS_TIMES_DEPOTS // len(instance.depots))
+    if source == "edges":
+        most = MAX_MATRIX_STOPS
     if times_key(instance, parameters) and len(stops.lonlat) > most:
         message = (
             f"Travel over these roads takes up to {most:,} stops, and there are "
-            f"{len(stops.lonlat):,}. Set travel to straight."
+            f"{len(stops.lonlat):,}. Plan one depot at a time, or set travel to straight."
         )
         refuse_field("too_large", "travel", message)
     if source == "edges":

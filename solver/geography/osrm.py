@@ -4,74 +4,114 @@ import http.client
 import time
 import urllib.error
 import urllib.request
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import orjson
 
-from solver.arrays import Floats
+from solver.arrays import Floats, Ints
 from solver.errors import Fault, InputError, refuse, shown
 from solver.geography.streets import MAX_SNAP_KM
+from solver.geography.tables import Report, full_table, part_of, tiles
 
-_TILE = 100  # OSRM's default limit is 100 by 100 cells, and this keeps a URL under 8 KB
-_CONNECTIONS = 4
+DEFAULT_TABLE_SIZE = 100  # OSRM's own, which also keeps a URL under 8 KB
+
+# A server sizes its longest URL for one list of --max-table-size places, and a tile has two.
+_URL_SHARE = 0.75
+_MAX_SIDE = 1500  # no other thread runs while an answer is parsed
 _TIMEOUT_SECONDS = 30
+_SECONDS_A_PLACE = 0.1  # a large table may take longer
 _PAUSES_SECONDS = (0.5, 2)  # before each further try
 _BUSY = (408, 429)
 
 
-def osrm_minutes(
-    url: str, lonlat: Floats, names: list[str], report: Callable[[float], None]
-) -> Floats:
-    """Between all the places. `report` is told the share that is done."""
-    size = len(lonlat)
-    matrix, off_road = np.empty((size, size), np.float32), np.zeros(size)
-    tiles = list(product([slice(k, k + _TILE) for k in range(0, size, _TILE)], repeat=2))
+class OsrmServer(NamedTuple):
+    url: str
+    table_size: int = DEFAULT_TABLE_SIZE  # its --max-table-size
 
-    def fill(rows: slice, columns: slice) -> None:
-        answer = _table(url, lonlat[rows], lonlat[columns])
+
+class Osrm:
+    """The times between some places, of which the first is a depot."""
+
+    def __init__(self, server: OsrmServer, lonlat: Floats, names: list[str]) -> None:
+        side = max(DEFAULT_TABLE_SIZE, int(_URL_SHARE * server.table_size))
+        self.side = min(side, server.table_size, _MAX_SIDE)
+        self._url, self._lonlat, self._names = server.url.rstrip("/"), lonlat, names
+        self._off_road_km = np.zeros(len(lonlat))
+
+    def check(self, report: Report) -> None:
+        """Refuses all the places that are far from a road or cut off, before the long work."""
+        depot, every = np.zeros(1, int), np.arange(len(self._lonlat))
+        out = full_table(self._ask, depot, every, part_of(report, 0, 0.5), self.side)
+        back = full_table(self._ask, every, depot, part_of(report, 0.5, 1), self.side)
+        message = "It is {:.1f} km from the nearest road that OSRM has. Check its position."
+        faults = [
+            self._fault(k, message.format(self._off_road_km[k]))
+            for k in np.flatnonzero(self._off_road_km > MAX_SNAP_KM).tolist()
+        ]
+        cut_off = np.flatnonzero(np.isnan(out[0] + back[:, 0]))
+        if len(cut_off) > len(every) / 2:
+            faults.append(self._no_drive(0, f"{len(cut_off):,} other places"))
+        else:
+            faults += [self._no_drive(k, self._names[0]) for k in cut_off.tolist()]
+        refuse("unreachable", faults)
+
+    def table(self, sources: Ints, targets: Ints) -> Floats:
+        """In as few requests as the server allows."""
+        minutes = np.empty((len(sources), len(targets)), np.float32)
+        height, width = self._tile(len(sources), len(targets))
+        for rows, columns in tiles(len(sources), len(targets), height, width):
+            minutes[rows, columns] = self._ask(sources[rows], targets[columns])
+        for row, column in np.argwhere(np.isnan(minutes))[:1].tolist():
+            refuse("unreachable", [self._no_drive(sources[row], self._names[targets[column]])])
+        return minutes
+
+    def _tile(self, rows: int, columns: int) -> tuple[int, int]:
+        """A request names up to twice `side` places, so a flat tile may be wider."""
+        if rows < self.side:
+            return max(rows, 1), 2 * self.side - rows
+        if columns < self.side:
+            return 2 * self.side - columns, max(columns, 1)
+        return self.side, self.side
+
+    def _ask(self, sources: Ints, targets: Ints) -> Floats:
+        """One request. NaN where there is no drive."""
+        places, numbers = np.unique(np.append(sources, targets), return_inverse=True)
+        if len(places) == 1:  # which OSRM takes for no table
+            return np.zeros((len(sources), len(targets)))
+        positions = ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in self._lonlat[places].tolist())
+        first, second = (";".join(map(str, own)) for own in np.split(numbers, [len(sources)]))
+        answer = _fetch(
+            f"{self._url}/table/v1/driving/{positions}?sources={first}&destinations={second}",
+            max(_TIMEOUT_SECONDS, _SECONDS_A_PLACE * len(places)),
+        )
         try:
-            seconds = np.array(answer["durations"], float).reshape(matrix[rows, columns].shape)
-            matrix[rows, columns] = np.maximum(seconds, 0) / 60
-            off_road[rows] = [source.get("distance", 0) / 1000 for source in answer["sources"]]
+            seconds = np.array(answer["durations"], float).reshape(len(sources), len(targets))
+            metres = [source.get("distance", 0) for source in answer["sources"]]
+            self._off_road_km[sources] = np.divide(metres, 1000)
         except (KeyError, TypeError, ValueError, AttributeError):
             raise _failed("its answer is no table") from None
+        return np.where(sources[:, None] == targets, 0, np.maximum(seconds, 0) / 60)
 
-    pool = ThreadPoolExecutor(_CONNECTIONS)
-    try:
-        for done, future in enumerate([pool.submit(fill, *tile) for tile in tiles]):
-            while True:
-                report(done / len(tiles))
-                try:
-                    future.result(timeout=0.2)
-                    break
-                except TimeoutError:
-                    continue
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-    np.fill_diagonal(matrix, 0)
-    _check(matrix, off_road, names)
-    return matrix
+    def _no_drive(self, place: int, other: str) -> Fault:
+        message = f"OSRM finds no drive between it and {other}. Move it onto a connected road."
+        return self._fault(place, message)
+
+    def _fault(self, place: int, message: str) -> Fault:
+        return Fault(id=self._names[place], field="geometry", message=message)
 
 
-def _table(url: str, sources: Floats, destinations: Floats) -> Any:
-    places = ";".join(
-        f"{lon:.6f},{lat:.6f}" for lon, lat in [*sources.tolist(), *destinations.tolist()]
-    )
-    numbers = list(map(str, range(len(sources) + len(destinations))))
-    first, second = numbers[: len(sources)], numbers[len(sources) :]
-    query = f"sources={';'.join(first)}&destinations={';'.join(second)}"
+def _fetch(address: str, timeout_seconds: float) -> Any:
     for pause in (0, *_PAUSES_SECONDS):
         time.sleep(pause)
         try:
-            address = f"{url.rstrip('/')}/table/v1/driving/{places}?{query}"
-            with urllib.request.urlopen(address, timeout=_TIMEOUT_SECONDS) as answer:
+            with urllib.request.urlopen(address, timeout=timeout_seconds) as answer:
                 return orjson.loads(answer.read())
         except urllib.error.HTTPError as error:
-            problem = f"it answered {error.code}, {shown(error.read(200).decode(errors='replace'))}"
+            text = error.read(200).decode(errors="replace")
+            problem = f"it answered {error.code}, {shown(text)}"
+            if "TooBig" in text:
+                problem = "DISTRICTER_OSRM_TABLE_SIZE is above the server's --max-table-size"
             if error.code < 500 and error.code not in _BUSY:
                 break
         except (OSError, http.client.HTTPException, orjson.JSONDecodeError):
@@ -83,20 +123,3 @@ def _failed(problem: str) -> InputError:
     return InputError(
         "osrm_failed", f"OSRM gave no travel times: {problem}. Tell the operator, or try again."
     )
-
-
-def _check(matrix: Floats, off_road: Floats, names: list[str]) -> None:
-    message = "It is {:.1f} km from the nearest road that OSRM has. Check its position."
-    far = np.flatnonzero(off_road > MAX_SNAP_KM)
-    faults = [
-        Fault(id=names[k], field="geometry", message=message.format(off_road[k])) for k in far
-    ]
-    # Every pair without a time is blamed on its end that has more of them.
-    missing = np.isnan(matrix) | np.isnan(matrix.T)
-    count = missing.sum(axis=1)
-    message = "OSRM finds no drive between it and {:,} other places. Move it onto a connected road."
-    cut_off = np.flatnonzero((missing & (count[:, None] >= count)).any(axis=1))
-    faults += [
-        Fault(id=names[k], field="geometry", message=message.format(count[k])) for k in cut_off
-    ]
-    refuse("unreachable", faults)

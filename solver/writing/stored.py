@@ -5,7 +5,6 @@ never validates again, so a stricter reader cannot lock out what an earlier one 
 """
 
 import io
-import math
 import zipfile
 from typing import Any
 
@@ -13,7 +12,7 @@ import numpy as np
 import orjson
 import shapely
 
-from solver.arrays import Floats, Json
+from solver.arrays import Json
 from solver.errors import Fault, Notice, Suggestion
 from solver.geography.streets import Streets
 from solver.instance import Depot, Instance, UnitPolygons
@@ -55,16 +54,14 @@ def dump_instance(instance: Instance) -> bytes:
         facts["units"] = {"ids": units.ids, "shapes": shapes, "properties": units.properties}
         arrays["units.of_customer"] = units.of_customer
     if instance.streets:
-        arrays |= {f"streets.{name}": array for name, array in instance.streets._asdict().items()}
+        arrays |= _street_arrays(instance.streets)
     return _pack(facts, arrays)
 
 
 def load_instance(data: bytes) -> Instance:
     facts, arrays = _unpack(data)
     lon, lat = facts["depot"]
-    streets = [
-        arrays.pop(f"streets.{name}") for name in Streets._fields if f"streets.{name}" in arrays
-    ]
+    streets = _take_streets(arrays) if "streets.ends" in arrays else None
     units = None
     if given := facts.get("units"):
         shapes = list(shapely.from_wkb(given["shapes"]))
@@ -87,7 +84,7 @@ def load_instance(data: bytes) -> Instance:
         units=units,
         area=shapely.from_wkb(facts["area"]),
         barriers=list(map(shapely.from_wkb, facts["barriers"])),
-        streets=Streets(*streets) if streets else None,
+        streets=streets,
         skipped=[Fault(**fault) for fault in facts["skipped"]],
         warnings=[Notice(**warning) for warning in facts["warnings"]],
     )
@@ -98,6 +95,24 @@ def _take_properties(facts: Json, arrays: dict[str, Any]) -> Properties:
     text = io.BytesIO(arrays.pop("property_json"))
     columns = {name: text.read(size) for name, size in facts["property_bytes"].items()}
     return Properties(len(facts["ids"]), columns)
+
+
+def dump_streets(streets: Streets) -> bytes:
+    return _pack({}, _street_arrays(streets))
+
+
+def load_streets(data: bytes) -> Streets:
+    return _take_streets(_unpack(data)[1])
+
+
+def _street_arrays(streets: Streets) -> dict[str, Any]:
+    return {f"streets.{name}": array for name, array in streets._asdict().items()}
+
+
+def _take_streets(arrays: dict[str, Any]) -> Streets:
+    # In version 1 a van may use every street in any way.
+    arrays.setdefault("streets.use", np.zeros(len(arrays["streets.ends"]), np.int8))
+    return Streets(*(arrays.pop(f"streets.{name}") for name in Streets._fields))
 
 
 def dump_plan(plan: Plan) -> bytes:
@@ -131,13 +146,9 @@ def load_plan(data: bytes) -> Plan:
     )
 
 
-def dump_times(minutes: Floats) -> bytes:
-    return minutes.astype("<f4").tobytes()
-
-
-def load_times(data: bytes) -> Floats:
-    minutes = np.frombuffer(data, "<f4")
-    return minutes.reshape(math.isqrt(len(minutes)), -1)
+def check_version(version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise ValueError(f"This data has format {version}. Upgrade Districter to read it.")
 
 
 def _pack(facts: Json, arrays: dict[str, Any]) -> bytes:
@@ -156,6 +167,5 @@ def _unpack(data: bytes) -> tuple[Json, dict[str, Any]]:
     with np.load(io.BytesIO(data), allow_pickle=False) as archive:
         members = dict(archive)
     facts = orjson.loads(members.pop("facts.json"))
-    if facts["version"] > FORMAT_VERSION:
-        raise ValueError(f"This data has format {facts['version']}. Upgrade Districter to read it.")
+    check_version(facts["version"])
     return facts, members

@@ -25,8 +25,8 @@ class Api(TestClient):
         return answer.json()
 
     def work(self):
-        osrm_url = self.app.state.parts.settings.osrm_url
-        while run_next(self.store, 1, osrm_url, threading.Event()):
+        osrm = self.app.state.parts.settings.osrm
+        while run_next(self.store, 1, osrm, threading.Event()):
             pass
 
 

@@ -206,7 +206,7 @@ def test_road_times_are_found_once_for_an_instance(make_api, database_url, osrm)
     api.work()
     failed, *done = api.get("/v1/jobs").json()["items"]
     assert [job["metrics"]["travel_minutes"] for job in done] == pytest.approx([39, 39], abs=1e-3)
-    assert len(osrm.paths) == 2
+    assert len(osrm.paths) == 3 + 2  # two requests check the places, and a third is the table
     assert (failed["id"], failed["error"]["code"], failed["error"]["errors"][0]["id"]) == (
         stranded["id"],
         "unreachable",

@@ -1,23 +1,16 @@
 import json
 
-import networkx
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given
-from hypothesis import strategies as st
 from shapely.geometry import shape
 
-import solver
 from solver import InputError, TourParameters, check, read_instance
 from solver.city.road_times import road_times
-from solver.geography import osrm as osrm_client
-from solver.geography.projection import great_circle_km
-from solver.geography.streets import Roads
 from solver.writing.downloads import instance_geojson, routes_geojson
 from solver.writing.stored import dump_instance, load_instance
-from tests.support.osrm import seconds
-from tests.support.towns import KM, adding, assert_valid_map, land, scattered, solve, town
+from tests.support.maps import grid_town, road
+from tests.support.towns import KM, adding, assert_valid_map, land, solve, town
 
 BANKS = [(x, y) for y in (0, 0.1) for x in np.arange(1, 21) / 10]
 MODELS = [
@@ -26,22 +19,6 @@ MODELS = [
     {"model": "tour", "max_iterations": 2},
     {"model": "on_time", "districts": 3, "deadline_minutes": 50, "max_iterations": 3},
 ]
-
-
-def road(*km, **properties):
-    return land("street", "LineString", km, **properties)
-
-
-def grid_town(seed, customers=30):
-    """Streets every 500 m with mixed speeds, of which every other one is one-way."""
-    random, ticks = np.random.default_rng(seed), np.arange(7) / 2
-    lines = [[(x, y) for y in ticks] for x in ticks] + [[(x, y) for x in ticks] for y in ticks]
-    one_ways = ["no", "yes", False, -1, None, True, 0] * 2
-    streets = [
-        road(*line, oneway=way, speed_kmh=[None, 20, 50][random.integers(3)])
-        for line, way in zip(lines, one_ways, strict=True)
-    ]
-    return adding(town(random.uniform(0, 3, (customers, 2))), *streets)
 
 
 def minutes(document, **options):
@@ -118,26 +95,6 @@ def test_districts_fill_a_concave_area_and_a_customer_outside_it_is_named():
     )
 
 
-@given(st.integers(0, 10**6))
-def test_times_are_networkxs_shortest_paths(seed):
-    instance = read_instance(grid_town(seed))
-    roads = Roads(instance.streets, np.vstack([instance.depot, instance.stops.lonlat]), 30)
-    graph, streets = networkx.MultiDiGraph(), roads.streets
-    for (a, b), speed, one_way in zip(
-        streets.ends.tolist(), streets.speed_kmh, streets.one_way, strict=True
-    ):
-        time = (
-            60
-            * great_circle_km(streets.lonlat[a], streets.lonlat[b])
-            / np.nan_to_num(speed, nan=30)
-        )
-        graph.add_weighted_edges_from([(a, b, time), (b, a, time)][: 2 - one_way])
-    found = road_times(instance, TourParameters())
-    for row in (0, 7, 30):
-        expected = networkx.single_source_dijkstra_path_length(graph, roads.nodes[row])
-        assert found[row] == pytest.approx([expected[node] for node in roads.nodes], abs=1e-5)
-
-
 def test_a_one_way_block_takes_longer_backwards():
     block = road((0, 0), (1, 0), (1, 1), (0, 1), (0, 0), oneway="yes")
     assert minutes(adding(town([(0.25, -0.01), (0.75, 0.02)]), block)) == pytest.approx(
@@ -169,66 +126,18 @@ def test_every_model_drives_on_the_streets(parameters):
     assert minutes(instance_geojson(instance)) == pytest.approx(minutes(grid_town(1)))
 
 
-def test_an_osm_extract_gives_drivable_ways_with_their_speeds_and_directions():
-    nodes = "".join(
-        f'<node id="{k + 1}" lon="{x * KM}" lat="{y * KM}"/>'
-        for k, (x, y) in enumerate([(0, 0), (2, 0), (2, 2)])
-    )
-
-    def way(number, ends, **tags):
-        inside = [f'<nd ref="{end}"/>' for end in ends] + [
-            f'<tag k="{k}" v="{v}"/>' for k, v in tags.items()
-        ]
-        return f'<way id="{number}">{"".join(inside)}</way>'
-
-    ways = [
-        way(1, (1, 2, 99), highway="residential"),
-        way(2, (2, 1), highway="primary", oneway="-1", maxspeed=30),
-        way(3, (1, 2), highway="motorway", access="private"),
-        way(4, (2, 3), highway="footway"),
-    ]
-    extract = f'<osm version="0.6">{nodes}{"".join(ways)}</osm>'.encode()
-    assert minutes(town([(2, 0), (2, 2)]), streets=extract, skip_invalid=True) == pytest.approx(
-        np.array([[0, 4], [6, 0]]), abs=1e-3
-    )
-
-
-def test_road_travel_refuses_too_many_stops_without_finding_any_times():
-    instance = read_instance(grid_town(0, customers=5001))
-    with pytest.raises(InputError, match="up to 5,000 stops, and there are 5,001"):
+def test_road_travel_refuses_too_many_stops_without_finding_any_times(monkeypatch):
+    monkeypatch.setattr("solver.city.road_times.MAX_ROAD_STOPS", 29)
+    instance = read_instance(grid_town(0, customers=30))
+    with pytest.raises(InputError, match="up to 29 stops, and there are 30"):
         check(instance, TourParameters())
     assert check(instance, TourParameters(travel="straight")) and not instance.road_times
 
 
-def test_osrm_is_asked_in_tiles_and_again_after_a_failure(osrm):
-    instance, shares, osrm.failures = read_instance(scattered(150, 0)), [], 2
-    found = road_times(instance, TourParameters(travel="osrm"), osrm.url, shares.append)
-    places = np.vstack([instance.depot, instance.stops.lonlat])
-    assert found == pytest.approx(
-        np.array([[seconds(a, b) / 60 for b in places] for a in places]), abs=1e-3
-    )
-    assert (len(osrm.paths), max(shares)) == (4 + 2, 0.75)
-
-
-@pytest.mark.parametrize("parameters", MODELS)
-def test_every_model_takes_osrms_times(osrm, parameters):
-    instance = read_instance(scattered(30, 0))
-    asked = solver.read_parameters({"travel": "osrm", "max_iterations": 5} | parameters)
-    route = solver.solve(instance, asked, osrm_url=osrm.url).plan.routes[0]
-    assert route.arrival_minutes[0] == pytest.approx(
-        seconds(np.zeros(2), instance.lonlat[route.customers[0]]) / 60, abs=1e-3
-    )
-
-
-def test_osrm_errors_name_the_customer_and_not_the_server(osrm, monkeypatch):
-    instance, asked = read_instance(town([(1, 0), (1, 41), (2, 0)])), TourParameters(travel="osrm")
-    with pytest.raises(InputError, match="DISTRICTER_OSRM_URL"):
-        road_times(instance, asked)
-    with pytest.raises(InputError, match=r"^c2, geometry: OSRM finds no drive") as caught:
-        road_times(instance, asked, osrm.url)
-    assert len(caught.value.faults) == 1
-    monkeypatch.setattr(osrm_client, "_PAUSES_SECONDS", (0, 0))
-    osrm.paths, osrm.failures = [], 99
-    with pytest.raises(InputError, match="it answered 503") as caught:
-        road_times(instance, asked, osrm.url)
-    assert len(osrm.paths) == 3 and osrm.url not in caught.value.detail
+def test_a_search_over_edges_is_never_long_without_a_report():
+    """No other thread runs during one of SciPy's calls, and there is a report before each."""
+    count = 2000
+    edges = [[f"c{k}", f"c{k + 1}", 1] for k in range(1, count)]
+    instance, shares = read_instance(town([(k / 100, 0) for k in range(count)], edges=edges)), []
+    found = road_times(instance, TourParameters(speed_kmh=60), report=shares.append)
+    assert found[1, 1:] == pytest.approx(np.arange(count)) and len(shares) > 3
