@@ -71,3 +71,10 @@ def osrm(monkeypatch):
     with Osrm() as server:
         yield server
         server.shutdown()
+
+
+@pytest.fixture
+def no_full_matrix(monkeypatch):
+    """A small town gets the road times of a large city."""
+    monkeypatch.setattr("solver.city.road_times.MAX_MATRIX_STOPS", 0)
+    monkeypatch.setattr("solver.geography.clusters._NEAR_STOPS", 100)

@@ -10,6 +10,8 @@ from scipy.spatial import KDTree
 
 from solver.arrays import Floats, Ints
 from solver.city.road_times import places_of_nodes, road_times
+from solver.geography.clusters import NO_CLUSTERS, ClusteredTimes
+from solver.geography.large_times import LargeTimes, RoadTimes
 from solver.geography.projection import Frame, great_circle_km
 from solver.instance import Instance
 from solver.parameters import CommonParameters
@@ -25,17 +27,22 @@ class Times(NamedTuple):
     """The travel times as kernels read them."""
 
     xy: Floats  # (places, 2), in minutes
-    matrix: Floats  # float32; empty for straight travel
+    matrix: Floats  # float32; empty for straight travel. With `clusters`, between their hubs
     row: Ints  # (places,), in `matrix`
+    clusters: ClusteredTimes = NO_CLUSTERS  # where there is no full matrix
 
 
 @dataclass(frozen=True, eq=False)
 class Travel:
-    """Minutes from `matrix` where there is one, else along great circles."""
+    """Minutes from `matrix` where there is one, else along great circles.
+
+    Between the distant stops of a large city on roads, `minutes` and `apart` are estimates. A
+    figure that is reported comes from `legs` or `diameter`.
+    """
 
     lonlat: Floats  # (places, 2)
     speed_kmh: float
-    matrix: Floats | None = None  # (places, places)
+    matrix: RoadTimes | None = None  # (places, places)
     depots: int = 1
     from_anywhere: bool = False  # a drive from or to a depot takes no time
 
@@ -45,13 +52,33 @@ class Travel:
             minutes = np.asarray(self.matrix[start, end], float)
         else:
             minutes = great_circle_km(self.lonlat[start], self.lonlat[end]) * 60 / self.speed_kmh
+        return self._counted(start, end, minutes)
+
+    def legs(self, places: Ints) -> Floats:
+        """The exact minutes from each of a route's places to the next."""
+        start, end = places[:-1], places[1:]
+        if isinstance(self.matrix, LargeTimes):
+            return self._counted(start, end, self.matrix.legs(start, end))
+        return self.minutes(start, end)
+
+    def among(self, places: Ints) -> Floats:
+        """The matrix to order one route's places by. It is exact, but in a large city over OSRM."""
+        if isinstance(self.matrix, LargeTimes):
+            return self._counted(places[:, None], places, self.matrix.among(places).astype(float))
+        return np.ascontiguousarray(self.minutes(places[:, None], places))
+
+    def _counted(self, start: Ints | int, end: Ints | int, minutes: Floats) -> Floats:
         if self.from_anywhere:
             return np.where(np.minimum(start, end) < self.depots, 0.0, minutes)
         return minutes
 
-    def among(self, places: Ints) -> Floats:
-        """The exact matrix of one route's places."""
-        return np.ascontiguousarray(self.minutes(places[:, None], places))
+    @property
+    def has_full_matrix(self) -> bool:
+        return isinstance(self.matrix, np.ndarray)
+
+    @property
+    def clusters(self) -> ClusteredTimes:
+        return self.matrix.clusters if isinstance(self.matrix, LargeTimes) else NO_CLUSTERS
 
     def apart(self, first: Ints | int, second: Ints | int) -> Floats:
         """The longer of the two directions."""
@@ -60,6 +87,8 @@ class Travel:
 
     def diameter(self, places: Ints) -> float:
         """The longest time between two of `places`, in either direction."""
+        if isinstance(self.matrix, LargeTimes):
+            return self.matrix.diameter(places)
         if self.matrix is None and len(places) > _DIRECT_DIAMETER:
             tagged = shapely.linestrings(np.column_stack([self.xy[places], places]))
             hull = shapely.get_coordinates(tagged.convex_hull, include_z=True)
@@ -98,6 +127,9 @@ class Travel:
 
     @cached_property
     def times(self) -> Times:
+        if isinstance(self.matrix, LargeTimes):
+            hubs = np.ascontiguousarray(self.clusters.pairs["minutes"])
+            return Times(self.xy, hubs, self.clusters.places["cell"].astype(int), self.clusters)
         matrix = np.zeros((0, 0)) if self.matrix is None else self.matrix
         return Times(self.xy, np.array(matrix, np.float32, order="C"), np.arange(len(self.xy)))
 
@@ -121,7 +153,7 @@ def travel_between_customers(instance: Instance, parameters: CommonParameters) -
 
 
 def _travel(
-    instance: Instance, parameters: CommonParameters, lonlat: Floats, matrix: Floats | None
+    instance: Instance, parameters: CommonParameters, lonlat: Floats, matrix: RoadTimes | None
 ) -> Travel:
     depots = [depot.lonlat for depot in instance.depots]
     return Travel(

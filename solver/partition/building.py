@@ -56,7 +56,7 @@ def with_spans(graph: Graph, city: City, node_of_stop: Ints) -> Graph:
             position = graph.nodes["x"][node], graph.nodes["y"][node]
             nearest = np.linalg.norm(travel.xy[travel.stops] - position, axis=1).argmin()
             places[node] = travel.stops[[nearest]]
-        elif len(own) > 3 and travel.matrix is None:
+        elif len(own) > 3 and not travel.has_full_matrix:
             hull = shapely.linestrings(np.column_stack([travel.xy[own], own])).convex_hull
             places[node] = shapely.get_coordinates(hull, include_z=True)[:, 2].astype(int)
     everywhere = np.concatenate(places)
@@ -73,7 +73,7 @@ def _tile_graph(zoning: Zoning, service: Floats, hauls: Floats, rules: Records) 
     travel, tiles = city.travel, len(city.units.of_tile)
     stops = np.zeros(len(service), NODE)
     stops["x"], stops["y"] = travel.xy[travel.stops].T
-    stops["service"], stops["stops"], stops["row"] = service, 1, travel.times.row[travel.stops]
+    stops["service"], stops["stops"], stops["row"] = service, 1, travel.stops
     nodes = stops
     if not np.array_equal(city.tile_of_stop, np.arange(tiles)):
         # A tile with no stop stands at the nearest one, and has no work.
@@ -93,10 +93,13 @@ def _tile_graph(zoning: Zoning, service: Floats, hauls: Floats, rules: Records) 
     links = np.ones(len(ends), LINK)
     links["node"] = ends[:, 1]
 
-    matrix = np.ascontiguousarray(np.maximum(travel.times.matrix, travel.times.matrix.T))
+    matrix = np.zeros((0, 0), np.float32)
     extent = np.hypot(np.ptp(stops["x"]), np.ptp(stops["y"]))
-    if len(matrix):
-        extent = matrix[stops["row"].min() :, stops["row"].min() :].max()
+    if travel.has_full_matrix:
+        matrix = np.ascontiguousarray(np.maximum(travel.times.matrix, travel.times.matrix.T))
+        extent = matrix[travel.depots :, travel.depots :].max()
+    elif travel.matrix is not None:
+        extent = travel.diameter(travel.stops)
     rules["extent"] = extent or 1
     return Graph(
         nodes=nodes,
@@ -108,6 +111,7 @@ def _tile_graph(zoning: Zoning, service: Floats, hauls: Floats, rules: Records) 
         vans=_vans(city),
         bounds=np.zeros((len(city.fleet.kinds), 0), BOUND),
         rules=rules,
+        clusters=travel.clusters,
     )
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver.kernels import inlined
+from solver.partition.graph import apart
 from solver.partition.state import State
 
 
@@ -15,6 +16,9 @@ def fill_squares(state: State, node: int, k: int, size: int) -> None:
         row = graph.matrix[here.row]
         for slot in range(size):
             squares[slot] = np.float64(row[graph.nodes[state.members[k, slot]].row]) ** 2
+    elif len(graph.clusters.rows):
+        for slot in range(size):
+            squares[slot] = apart(graph, node, state.members[k, slot]) ** 2
     else:
         x, y, xs, ys = here.x, here.y, state.xs[k], state.ys[k]
         for slot in range(size):
@@ -38,7 +42,7 @@ def exact_diameter(state: State, k: int, size: int) -> float:
     # On a plane, only nodes far from the middle can be ends of the diameter.
     xs, ys, longest = state.xs[k], state.ys[k], 0.0
     x = y = radius = 0.0
-    if not len(state.graph.matrix):
+    if not len(state.graph.matrix) and not len(state.graph.clusters.rows):
         left, right, low, high = xs[0], xs[0], ys[0], ys[0]
         for slot in range(size):
             left, right = min(left, xs[slot]), max(right, xs[slot])

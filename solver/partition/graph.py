@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints, Records
+from solver.geography.clusters import NO_CLUSTERS, ClusteredTimes
+from solver.geography.lookup import clustered_minutes
 from solver.kernels import by_reference, inlined, record_type
 
 FARTHEST, CLOSEST, CENTROID = range(3)  # the stop that a district's line haul goes to
@@ -18,7 +20,7 @@ NODE = record_type(
     y=np.float64,
     service=np.float64,
     stops=np.int64,
-    row=np.int64,  # in the matrix
+    row=np.int64,  # in the matrix, or among the places of the clusters
     home=np.int32,  # its district in the plan that is being realigned
     settled=np.int32,  # its customers that count as moved when it is elsewhere
     locked=np.bool_,
@@ -66,6 +68,7 @@ class Graph(NamedTuple):
     vans: Records  # (kinds,) VAN
     bounds: Records  # (kinds, columns) BOUND
     rules: Records  # (1,) RULES
+    clusters: ClusteredTimes = NO_CLUSTERS  # in place of `matrix`, in a large city on roads
 
 
 @inlined
@@ -74,6 +77,9 @@ def apart(graph: Graph, first: int, second: int) -> float:
     a, b = graph.nodes[first], graph.nodes[second]
     if len(graph.matrix):
         return float(np.float64(graph.matrix[a.row, b.row]))
+    if len(graph.clusters.rows):
+        there = clustered_minutes(graph.clusters, a.row, b.row)
+        return max(there, clustered_minutes(graph.clusters, b.row, a.row))
     return float(np.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2))
 
 

@@ -5,10 +5,13 @@ from scipy.spatial import KDTree
 
 from solver.arrays import Floats, Ints
 from solver.city.travel import Travel
+from solver.geography.clusters import NO_CLUSTERS
 from solver.routing.tour import NO_CAPACITY, Network
 
 _NO_MATRIX: Floats = np.zeros((0, 0))
 _MAX_CURVE_BITS = 16
+_MAX_MATRIX_NODES = 3000  # in a city that has no full matrix
+_STRAIGHT_CHOICE = 3
 
 
 def build_network(
@@ -23,7 +26,11 @@ def build_network(
     places = np.append(depot, places)
     xy, matrix = np.ascontiguousarray(travel.xy[places]), _NO_MATRIX
     neighbours = min(neighbours, len(places) - 1)
-    if travel.matrix is not None or travel.from_anywhere:
+    clusters = NO_CLUSTERS
+    if len(travel.clusters.rows) and len(places) > _MAX_MATRIX_NODES and not travel.from_anywhere:
+        clusters = travel.clusters._replace(places=travel.clusters.places[places])
+        near = _near_by_road(travel, places, neighbours)
+    elif travel.matrix is not None or travel.from_anywhere:
         matrix = travel.among(places)
         both_ways = matrix + matrix.T
         np.fill_diagonal(both_ways, np.inf)
@@ -36,8 +43,19 @@ def build_network(
         np.ascontiguousarray(near, np.int64),
         np.zeros(len(places)) if load is None else np.append(0.0, load),
         NO_CAPACITY if capacity is None else float(capacity),
-        not np.array_equal(matrix, matrix.T),
+        clusters is not NO_CLUSTERS or not np.array_equal(matrix, matrix.T),
+        clusters,
     )
+
+
+def _near_by_road(travel: Travel, places: Ints, neighbours: int) -> Ints:
+    """The nearest by road among a few times as many in a straight line."""
+    xy = travel.xy[places]
+    choice = KDTree(xy).query(xy, _STRAIGHT_CHOICE * neighbours)[1]
+    here, there = places[:, None], places[choice]
+    both_ways = travel.minutes(here, there) + travel.minutes(there, here)
+    both_ways[choice == np.arange(len(places))[:, None]] = np.inf
+    return np.take_along_axis(choice, np.argsort(both_ways, kind="stable")[:, :neighbours], axis=1)
 
 
 def spacing(network: Network) -> float:
@@ -45,6 +63,8 @@ def spacing(network: Network) -> float:
     nodes, near = np.arange(1, len(network.near))[:, None], network.near[1:, :3]
     if len(network.matrix):
         times = network.matrix[nodes, near]
+    elif len(network.clusters.rows):
+        times = network.clusters.minutes(nodes, near)
     else:
         times = np.linalg.norm(network.xy[nodes] - network.xy[near], axis=2)
     return float(times.mean())

@@ -68,7 +68,7 @@ class Router:
         walk = np.repeat(depots, sizes + 2)
         slots = np.arange(len(customers)) + np.repeat(1 + 2 * np.arange(len(sizes)), sizes)
         walk[slots] = self.places[customers]
-        legs = self.travel.minutes(walk[:-1], walk[1:])
+        legs = self.travel.legs(walk)
         drives, service = legs[slots - 1], city.demand.handling[customers]
         if city.stop_minutes:
             stops = city.instance.stops

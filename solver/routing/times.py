@@ -3,12 +3,15 @@
 import numpy as np
 
 from solver.city.travel import Times
+from solver.geography.lookup import clustered_minutes
 from solver.kernels import inlined
 
 
 @inlined
 def drive(times: Times, start: int, end: int) -> float:
     """Between two stops. The drives from and to depots are `Travel.hauls` and `Travel.returns`."""
+    if len(times.clusters.rows):
+        return clustered_minutes(times.clusters, start, end)
     if len(times.matrix):
         return float(times.matrix[times.row[start], times.row[end]])
     xy = times.xy

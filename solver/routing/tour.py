@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints, Records
+from solver.geography.clusters import NO_CLUSTERS, ClusteredTimes
+from solver.geography.lookup import clustered_minutes
 from solver.kernels import inlined, lean, record_type
 
 NO_CAPACITY = -1.0
@@ -37,6 +39,7 @@ class Network(NamedTuple):
     load: Floats  # (nodes,)
     capacity: float
     asymmetric: bool
+    clusters: ClusteredTimes = NO_CLUSTERS  # by node, for a tour too long for `matrix`
 
 
 class Tour(NamedTuple):
@@ -75,6 +78,8 @@ def new_tour(network: Network, customers: Ints) -> Tour:
 def minutes(network: Network, start: int, end: int) -> float:
     if len(network.matrix):
         return float(network.matrix[start, end])
+    if len(network.clusters.rows):
+        return clustered_minutes(network.clusters, start, end)
     xy = network.xy
     return float(np.sqrt((xy[start, 0] - xy[end, 0]) ** 2 + (xy[start, 1] - xy[end, 1]) ** 2))
 

@@ -109,7 +109,7 @@ class Seeder:
 
     @cached_property
     def _density(self) -> Floats:
-        if self._travel.matrix is not None:
+        if self._travel.has_full_matrix:
             rows = map(self.times_from, range(len(self._xy)))
             return np.array([(row <= self._radius).sum() for row in rows], float)
         sample = KDTree(self._xy[:: 1 + len(self._xy) // _DENSITY_SAMPLE])
