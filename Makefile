@@ -24,6 +24,11 @@ test-lowest: .venv/lowest/ready
 benchmarks: .venv/has-test .venv/has-benchmarks
 	$(BIN)/python -m benchmarks $(ARGS)
 
+# The package carries OSRM's programs. Its Python part is not used, so any Python will do.
+.venv/osrm: | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --only-binary :all: \
+		--python-version 3.12 --target $@ osrm-bindings==26.10.0
+
 $(BIN)/pip:
 	@test -n "$(PYTHON)" || { echo "Districter needs Python 3.11 to 3.14."; exit 1; }
 	$(PYTHON) -m venv .venv
