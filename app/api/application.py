@@ -19,6 +19,7 @@ from app.api import (
     page,
     plans,
     previews,
+    streets,
     studies,
 )
 from app.api.context import Parts
@@ -40,6 +41,7 @@ _ROUTES = (
     instances,
     previews,
     copies,
+    streets,
     jobs,
     locating,
     downloads,

@@ -10,6 +10,7 @@ from app.api.idempotency import IdempotencyKey, idempotency
 from app.api.offloading import built, handled, stored_instance
 from app.api.openapi import GeoJsonResponse, upload_body
 from app.api.schemas import InstanceDocument, InstancePage, PageQuery, StoredInstance, UploadQuery
+from app.api.streets import streets_of_upload
 from solver import read_instance
 from solver.writing.downloads import instance_geojson
 
@@ -83,8 +84,8 @@ def _store(
         return StoredInstance.of(first)
     instance = read_instance(
         data,
-        **query.model_dump(exclude={"name"}),
-        streets=streets,
+        **query.model_dump(exclude={"name", "streets_id"}),
+        streets=streets_of_upload(service, owner, query.streets_id, streets),
         units=units,
         max_bytes=service.settings.max_upload_bytes,
         max_customers=service.settings.max_customers,

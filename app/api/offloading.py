@@ -47,7 +47,8 @@ class _TooHeavyError(Exception):
 
 async def handled(work: Callable[..., T], service: Parts, body: bytes, *arguments: Any) -> T:
     """Returns `work(service, body, *arguments)`."""
-    size = len(body) * (_USUAL_COMPRESSION if body[:2] in (b"\x1f\x8b", b"PK") else 1)
+    packed = body[:2] in (b"\x1f\x8b", b"PK", b"BZ") or b"OSMHeader" in body[:99]
+    size = len(body) * (_USUAL_COMPRESSION if packed else 1)
     if size < _LARGE_BODY_BYTES:
         with suppress(_TooHeavyError):
             return await run_in_threadpool(work, service, body, *arguments)

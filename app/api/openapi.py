@@ -118,6 +118,15 @@ def plan_body() -> Json:
     )
 
 
+def streets_body() -> Json:
+    return _body(
+        {
+            "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
+            GEOJSON: {"schema": _ref("FeatureCollection")},
+        }
+    )
+
+
 def job_body() -> Json:
     examples = {
         name: {"summary": summary, "value": {"parameters": parameters, "instance": _TOWN}}

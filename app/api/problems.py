@@ -29,6 +29,7 @@ STATUS_OF_CODE = {
     "job_not_found": 404,
     "study_not_found": 404,
     "plan_not_found": 404,
+    "streets_not_found": 404,
     "method_not_allowed": 405,
     "instance_in_use": 409,
     "no_plan": 409,

@@ -151,6 +151,7 @@ class UploadQuery(BaseModel, extra="forbid"):
         None, description="Such as type:warehouse: the rows with that value there are depots."
     )
     accept_suggestions: bool = Field(False, description="Applies all that would be suggested.")
+    streets_id: str | None = Field(None, description="A network from POST /v1/streets.")
 
 
 class StoredDepot(BaseModel):

@@ -8,6 +8,7 @@ from app.store.instances import Instances
 from app.store.jobs import Jobs
 from app.store.notices import Notices
 from app.store.plans import Plans
+from app.store.streets import StreetNetworks
 from app.store.studies import Studies
 from app.store.upkeep import Upkeep
 
@@ -19,6 +20,7 @@ class Store:
         self.jobs = Jobs(self.database)
         self.notices = Notices(self.database)
         self.plans = Plans(self.database)
+        self.streets = StreetNetworks(self.database)
         self.studies = Studies(self.database)
         self.upkeep = Upkeep(self.database)
         self.attempts = Attempts(self.database)

@@ -139,6 +139,20 @@ study_jobs = Table(
     Column("varied", _Document, nullable=False),
 )
 
+streets = Table(
+    "streets",
+    metadata,
+    Column("serial", _Serial, primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("owner", Text, nullable=False),
+    Column("name", Text),
+    Column("created_at", Moment, nullable=False),
+    Column("summary", _Document, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+    *_idempotency(),
+    Index(None, "owner", "serial"),
+)
+
 # Times over roads, found by an instance's first job that needs them.
 road_times = Table(
     "road_times",

@@ -1,0 +1,65 @@
+"""Stored street networks. An instance keeps its own copy of the part that it uses."""
+
+from sqlalchemy import delete, insert, select
+from sqlalchemy.exc import IntegrityError
+
+from app.store.database import Database
+from app.store.idempotency import Idempotency, key_columns, made_before
+from app.store.rows import new_id, not_found, owned, page, without_data
+from app.store.tables import streets
+from solver.arrays import Json
+from solver.geography.projection import bounding_box
+from solver.geography.streets import Streets
+from solver.writing.stored import dump_streets, load_streets
+
+_LISTED = select(*without_data(streets))
+
+
+class StreetNetworks:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def add(self, owner: str, name: str | None, network: Streets, once: Idempotency | None) -> Json:
+        summary = {
+            "segments": len(network.ends),
+            "km": round(float(network.km.sum()), 3),
+            "bbox": bounding_box(network.lonlat),
+        }
+        row: Json = {"id": new_id("str"), "owner": owner, "name": name, "summary": summary}
+        row |= {"data": dump_streets(network), **key_columns(once)}
+        try:
+            with self._database.write() as connection:
+                connection.execute(insert(streets).values(**row, created_at=self._database.now()))
+                return dict(connection.execute(_LISTED.filter_by(id=row["id"])).mappings().one())
+        except IntegrityError:
+            if first := self.repeated(owner, once):  # the same key came in meanwhile
+                return first
+            raise
+
+    def repeated(self, owner: str, once: Idempotency | None) -> Json | None:
+        return made_before(self._database, streets, owner, once)
+
+    def get(self, owner: str, streets_id: str) -> Json:
+        query = _LISTED.where(owned(streets, owner, streets_id))
+        with self._database.read() as connection:
+            if row := connection.execute(query).mappings().first():
+                return dict(row)
+        raise not_found("streets", streets_id)
+
+    def load(self, owner: str, streets_id: str) -> Streets:
+        query = select(streets.c.data).where(owned(streets, owner, streets_id))
+        with self._database.read() as connection:
+            data = connection.scalar(query)
+        if data is None:
+            raise not_found("streets", streets_id)
+        return load_streets(bytes(data))
+
+    def page(self, owner: str, limit: int, cursor: str | None) -> tuple[list[Json], str | None]:
+        with self._database.read() as connection:
+            return page(connection, _LISTED.filter_by(owner=owner), limit, cursor)
+
+    def delete(self, owner: str, streets_id: str) -> None:
+        with self._database.write() as connection:
+            done = connection.execute(delete(streets).where(owned(streets, owner, streets_id)))
+        if not done.rowcount:
+            raise not_found("streets", streets_id)
