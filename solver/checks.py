@@ -17,7 +17,15 @@ _USUAL_STOPS = 5000
 _SIZING_FACTOR = 3  # on the usual time limit, since several counts are tried
 _NO_PLAN = {"current_plan": None, "plan_job_id": None, "plan": None}
 _OUR_METHODS = ("auto", "evaluate")
-_NOT_IN_THE_PAPERS = ("stop_minutes", "cross_barriers", "vans", "limits", "balance", "start")
+_NOT_IN_THE_PAPERS = (
+    "stop_minutes",
+    "cross_barriers",
+    "whole_streets",
+    "vans",
+    "limits",
+    "balance",
+    "start",
+)
 
 
 def check(instance: Instance, parameters: Parameters, plan: Plan | None = None) -> Parameters:

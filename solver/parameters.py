@@ -99,6 +99,11 @@ class DistrictParameters(CommonParameters):
     group_by: Text | None = Field(
         None, description="The customer property whose equal values stay in one district."
     )
+    whole_streets: bool = Field(
+        False,
+        description="With streets: the stops on both sides of a street, from one junction to the "
+        "next, stay in one district.",
+    )
     cross_barriers: bool = Field(True, description="false never joins land across a barrier.")
 
     @property

@@ -116,9 +116,7 @@ def _check_units(city: City, count: int) -> None:
         )
         refuse_field("impossible_limits", "cross_barriers", message)
     if count > units.count:
-        message = (
-            f"The groups and stops make {units.count} blocks. Ask for at most that many districts."
-        )
+        message = f"Groups, streets and stops make {units.count} blocks. Ask for at most so many."
         refuse_field("impossible_limits", "group_by", message)
 
 

@@ -1,4 +1,4 @@
-"""Units: whatever moves as one. A unit is a tile, or the tiles that a group ties together."""
+"""Units: whatever moves as one. A unit is a tile, or the tiles that a group or a street ties."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,9 @@ import numpy as np
 from solver.arrays import Ints
 from solver.city.properties import labels_of
 from solver.city.tiles import tile_count, tile_of_stops
+from solver.errors import refuse_field
 from solver.geography.graphs import pieces
+from solver.geography.streets import street_of
 from solver.instance import Instance
 from solver.parameters import CommonParameters, DistrictParameters
 
@@ -25,9 +27,13 @@ class Units:
 def units_of(instance: Instance, parameters: CommonParameters) -> Units:
     tile = tile_of_stops(instance)
     ties: Ints = np.zeros((0, 2), np.int64)
+    noun = "a stop or a group" if instance.units is None else "a unit or a group"
     if isinstance(parameters, DistrictParameters) and parameters.group_by is not None:
         group = labels_of(instance, parameters.group_by, "group_by")
         ties = _chained(group, tile[instance.stops.of_customer])
+    if isinstance(parameters, DistrictParameters) and parameters.whole_streets:
+        ties = np.unique(np.vstack([ties, _along_streets(instance, tile)]), axis=0)
+        noun = "a street or a group"
     of_tile = pieces(ties, tile_count(instance)).astype(np.int64)
     return Units(
         count=int(of_tile.max()) + 1,
@@ -35,8 +41,16 @@ def units_of(instance: Instance, parameters: CommonParameters) -> Units:
         of_stop=of_tile[tile],
         of_customer=of_tile[tile][instance.stops.of_customer],
         ties=ties,
-        noun="a stop or a group" if instance.units is None else "a unit or a group",
+        noun=noun,
     )
+
+
+def _along_streets(instance: Instance, tile: Ints) -> Ints:
+    """Pairs of tiles that chain together the stops of each street."""
+    if instance.streets is None:
+        message = "The instance has no streets. Send it with some, or leave this out."
+        refuse_field("invalid_parameters", "whole_streets", message)
+    return _chained(list(map(str, street_of(instance.streets, instance.stops.lonlat))), tile)
 
 
 def _chained(group: list[str | None], tile: Ints) -> Ints:
