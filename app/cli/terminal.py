@@ -27,6 +27,11 @@ _COLUMNS = {
     "diameter_minutes": "Diameter\nminutes",
 }
 
+_STRAIGHT = (
+    "Times are along straight lines, and real drives take longer. For road times, give --streets "
+    "or -p travel=osrm."
+)
+
 
 def console(stderr: bool = False) -> Console:
     """Prints users' text as it is."""
@@ -37,6 +42,8 @@ def print_result(result: Result) -> None:
     out = console()
     out.print(_districts(result, out))
     out.print(result.metrics.summary(), f"Found in {result.timings.total_seconds:.1f} s.")
+    if result.travel == "straight":
+        out.print(_STRAIGHT, style="yellow")
     if (comparison := result.comparison) and comparison.moved_customers:
         out.print(
             f"{comparison.moved_customers:,} customers moved "
