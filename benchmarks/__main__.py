@@ -17,10 +17,12 @@ from benchmarks import (
     planning,
     proofs,
     reading,
+    road_engines,
     roads,
     service,
     soak,
     speed,
+    straight_lines,
     tours,
 )
 from benchmarks.cases import Setup
@@ -39,6 +41,10 @@ SUITES: dict[str, Callable[[Setup], list[Table]]] = {
     "tsp": tours.plain,
     "realign": planning.realigning,
     "roads": roads.street_times,
+    "road-plans": roads.plans_on_clusters,
+    "road-engines": road_engines.side_by_side,
+    "osrm": road_engines.osrm_tables,
+    "straight-lines": straight_lines.fitted,
     "reading": reading.large_files,
     "service": service.responsiveness,
     "page": page.drawing,

@@ -1,74 +1,81 @@
-"""Travel times over the streets of an OSM extract, checked against NetworkX."""
+"""Travel times over streets at size, and the plans that are made on them."""
 
 import time
-from pathlib import Path
 
-import networkx
 import numpy as np
+from scipy.sparse.csgraph import dijkstra
 
 import solver
 from benchmarks.cases import Setup
 from benchmarks.isolation import isolated, peak_mb
+from benchmarks.networks import instance_on, networks, stops_along
 from benchmarks.tables import Table
-from solver.city.city import City
-from solver.geography.streets import Roads, main_part
-from solver.reading.options import MAX_FILE_BYTES
-from solver.reading.osm import read_osm
+from solver.arrays import Json
+from solver.city.road_times import MAX_MATRIX_STOPS, road_times, times_key
+from solver.geography.clusters import cluster_times
+from solver.geography.hierarchy import Hierarchy
+from solver.geography.large_times import LargeTimes
+from solver.geography.roads import Roads
+from solver.geography.streets import Streets
+from solver.writing.stored_times import dump_times
 
-_SOURCES = 5
+_CHECKED_SOURCES, _NEAREST = 50, 10
+_PLANS: dict[str, Json] = {
+    "balanced": {"districts": 40},
+    "balanced on routes": {"districts": 40, "workload": "route"},
+}
 
 
 def street_times(setup: Setup) -> list[Table]:
-    """For each .pbf file of the folder, with stops drawn along its streets."""
-    table = Table(
-        [
-            "extract",
-            "segments",
-            "stops",
-            "prepare, s",
-            "peak MB",
-            "pairs that differ by direction",
-            "largest error, minutes",
-        ]
-    )
-    for path in sorted(setup.folder.glob("*.pbf")) if setup.folder else []:
-        for stops in (500, 5000):
-            table.add(path.name, *isolated(_prepare, path, stops))
+    """From a network and a table of stops to the times, with errors against SciPy's Dijkstra."""
+    columns = ["network", "segments", "stops", "seconds", "processor, s", "peak MB", "kept, MB"]
+    table = Table([*columns, f"exact to the nearest {_NEAREST}", "mean error"])
+    for name, streets, stops in networks(setup, generated_stops=200_000):
+        table.add(name, f"{len(streets.ends):,}", f"{stops:,}", *isolated(_times, streets, stops))
     return [table]
 
 
-def _prepare(path: Path, stops: int) -> list[str]:
-    streets, random = (
-        main_part(read_osm(path.read_bytes(), None, MAX_FILE_BYTES)),
-        np.random.default_rng(0),
-    )
-    ends = streets.lonlat[streets.ends[random.integers(len(streets.ends), size=stops)]]
-    places = (
-        ends[:, 0]
-        + random.random((stops, 1)) * (ends[:, 1] - ends[:, 0])
-        + random.normal(0, 1e-4, (stops, 2))
-    )
-    table = "\n".join(["x,y", *(f"{x},{y}" for x, y in places.tolist())]).encode()
+def plans_on_clusters(setup: Setup) -> list[Table]:
+    """At the size of the largest full matrix. Every plan is scored on that matrix."""
+    table = Table(["network", "plan", "on the matrix", "on clusters", "ratio"])
+    for name, streets, _ in networks(setup):
+        places = stops_along(streets, MAX_MATRIX_STOPS)
+        full, clustered = instance_on(streets, places), instance_on(streets, places)
+        exact = Hierarchy.of(Roads(full.streets or streets, full.places, 30))
+        clusters = cluster_times(exact.table, full.places, 1, lambda _: None)
+        key = times_key(full, solver.TourParameters()) or ""
+        clustered.road_times[key] = LargeTimes(clusters, 1, exact)
+        for plan, parameters in _PLANS.items():
+            asked = parameters | {"time_limit_seconds": setup.seconds or 20}
+            scores = [
+                np.mean([_score(own, full, asked | {"seed": k}) for k in range(setup.seeds)])
+                for own in (full, clustered)
+            ]
+            table.add(name, plan, *(f"{s:.4f}" for s in [*scores, scores[1] / scores[0]]))
+    return [table]
 
-    began = time.monotonic()
-    instance = solver.read_instance(table, streets=path, depot=tuple(places[0]))
-    travel = City(instance, solver.BalancedParameters()).travel
-    seconds, peak = time.monotonic() - began, peak_mb()
 
-    assert instance.streets is not None and travel.matrix is not None
-    roads, error = Roads(instance.streets, travel.lonlat, 30), 0.0
-    graph = networkx.from_scipy_sparse_array(roads.graph, create_using=networkx.DiGraph)
-    for row in random.integers(stops, size=_SOURCES):
-        expected = networkx.single_source_dijkstra_path_length(graph, roads.nodes[row])
-        error = max(
-            error, np.abs(travel.matrix[row] - [expected[node] for node in roads.nodes]).max()
-        )
-    one_way = (np.abs(travel.matrix - travel.matrix.T) > 0.01).mean()
+def _score(designed_on: solver.Instance, scored_on: solver.Instance, asked: Json) -> float:
+    plan = solver.solve(designed_on, solver.read_parameters(asked)).plan
+    scoring = solver.read_parameters(asked | {"method": "evaluate"})
+    return solver.solve(scored_on, scoring, plan=plan).result.metrics.objective
+
+
+def _times(streets: Streets, stops: int) -> list[str]:
+    places, began, used = stops_along(streets, stops), time.monotonic(), time.process_time()
+    instance = instance_on(streets, places)
+    times = road_times(instance, solver.TourParameters())
+    assert times is not None and instance.streets is not None
+    seconds, used = time.monotonic() - began, time.process_time() - used
+    kept_mb, peak = len(dump_times(times)) / 1e6, peak_mb()
+
+    roads, every = Roads(instance.streets, instance.places, 30), np.arange(len(instance.places))
+    sources = np.random.default_rng(0).choice(every, _CHECKED_SOURCES)
+    expected = dijkstra(roads.graph, indices=roads.starts[sources])[:, roads.ends]
+    error = np.abs(times[sources[:, None], every] - expected)
+    nearest = np.take_along_axis(error, np.argsort(expected)[:, 1 : 1 + _NEAREST], axis=1)
     return [
-        f"{len(instance.streets.ends):,}",
-        f"{stops:,}",
-        f"{seconds:.1f}",
-        f"{peak:.0f}",
-        f"{one_way:.0%}",
-        f"{error:.0e}",
+        *(f"{figure:,.0f}" for figure in (seconds, used, peak, kept_mb)),
+        f"{(nearest < 1e-3).mean():.1%}",
+        f"{error.mean() / expected.mean():.1%}",
     ]
