@@ -16,7 +16,8 @@ from app.api.offloading import built, leave_to_helper, stored_instance
 from app.api.openapi import BYTES, content_of
 from solver import Result, read_parameters
 from solver.arrays import Json
-from solver.city.road_times import times_key
+from solver.city.road_times import road_times, times_key
+from solver.geography.large_times import LargeTimes
 from solver.writing.downloads import DOWNLOADS
 from solver.writing.selection import selected
 from solver.writing.sheets import STYLE_SOURCE
@@ -161,6 +162,9 @@ def _vroom(service: Parts, owner: str, job_id: str, query: VroomQuery) -> bytes:
     key = times_key(instance, parameters)
     if key and (kept := service.store.instances.times(job["instance_id"], key)) is not None:
         instance.road_times[key] = kept
+        if isinstance(kept, LargeTimes):
+            leave_to_helper(service)  # its exact times need Numba
+            road_times(instance, parameters, service.settings.osrm)
     return vroom_json(instance, plan, parameters, **query.model_dump())
 
 

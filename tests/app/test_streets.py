@@ -90,3 +90,13 @@ def test_large_times_are_kept_in_parts_for_later_jobs(api, monkeypatch):
     first = tour_minutes(api, instance)
     monkeypatch.delattr("solver.city.road_times._find")
     assert tour_minutes(api, instance) == first
+
+
+@pytest.mark.usefixtures("no_full_matrix")
+@pytest.mark.parametrize("travel", ["auto", "osrm"])
+def test_a_router_gets_its_matrix_from_large_times(make_api, osrm, travel):
+    api = make_api(osrm_url=osrm.url)
+    job = api.submit(grid_town(0), model="tour", travel=travel)
+    api.work()
+    problem = api.get(f"/v1/jobs/{job['id']}/vroom.json").json()
+    assert len(problem["matrices"]["car"]["durations"]) == 31
