@@ -75,7 +75,7 @@ def blob_annealer(
                 left = allowance - stage.border_weight * border
                 left -= stage.toll * (counters.moved - moved)
                 loads = _reweigh(state, stage, touched, False)
-                cost, sunk = price(state, model, stage, touched, left - min(loads, 0.0))
+                cost, sunk = price(state, model, stage, touched, left - loads)
                 if cost + loads <= left and counters.moved <= most_moved:
                     _reweigh(state, stage, touched, True)
                     keep(state, model, touched)

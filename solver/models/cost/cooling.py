@@ -21,6 +21,7 @@ _MAX_BLOB_SHARE, _LAST_BLOB = (
     0.3,
     4,
 )  # of a district's nodes at the hot end; nodes at the cold
+_LEAST_BLOB = 1.8
 _EXCHANGES = 1
 _RAMP = 0.2  # of the shift, at the hot end
 _RAMP_END, _RAMP_SPREADS = 0.85, 3
@@ -108,15 +109,15 @@ class Cooling:
         districts, asked = shop.state.districts, self.judge.problem.parameters
         nodes = len(shop.state.labels) / shop.count
         stage["temperature"] = leg * _HOT * (_COLD / _HOT) ** point
-        widest = max(_MAX_BLOB_SHARE * nodes, _LAST_BLOB)
-        stage["max_blob"] = widest * (_LAST_BLOB / widest) ** point
+        widest = max(_MAX_BLOB_SHARE * nodes, _LEAST_BLOB)
+        stage["max_blob"] = widest * (min(_LAST_BLOB, widest) / widest) ** point
         usual_day = float((districts["service"] + districts["driving"]).mean()) + 1e-6
         ramp = _RAMP * usual_day * max(1 - point / _RAMP_END, 0) ** 2
         # Days that differ smooth the price of overtime by themselves.
         stage["ramp"] = max(ramp - _RAMP_SPREADS * shop.minutes.std(axis=1).mean(), 1e-6)
 
         # At its least, a weight prices one node outside a limit like a few legs.
-        least = 2 * leg * nodes * (1 + 10 * point**2)
+        least = max(2 * leg * nodes, districts["driving"].mean()) * (1 + 10 * point**2)
         over = (
             districts["overload"].any() or (districts["diameter"] > districts["max_diameter"]).any()
         )

@@ -7,6 +7,7 @@ from solver.city.fleet import Postings
 from solver.kernels import NEVER, Rng
 from solver.models.cost.calendar import Calendar
 from solver.models.cost.drafts import District, Draft, shifts
+from solver.models.cost.memory import ENTRIES, ENTRY
 from solver.models.cost.overtime import expected_overtime
 from solver.models.cost.pricing import DISTRICT, SLOTS, WORK, Tours, recount
 from solver.partition.blobs import PLACE
@@ -41,6 +42,7 @@ class Workshop:
             work=calendar.work[nodes],
             volumes=calendar.volumes,
             changes=np.zeros(SLOTS, WORK),
+            memory=np.zeros(ENTRIES, ENTRY),
             copied=np.zeros((SLOTS, self.days), bool),
         )
         self.state = empty_state(graph, labels, np.zeros(self.count, DISTRICT), self.count, PLACE)
@@ -58,6 +60,7 @@ class Workshop:
     def route(self, rng: Rng, halt: Ints) -> None:
         """Builds all the rounds anew."""
         shuffled = np.random.default_rng(rng).permutation(len(self._node))
+        self.tours.memory[:] = 0
         self._fill(shuffled[np.argsort(self._round[shuffled], kind="stable")], False, halt)
 
     def follow(self, districts: list[District]) -> None:
