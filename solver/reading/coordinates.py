@@ -5,6 +5,7 @@ import re
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+import orjson
 import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
@@ -32,6 +33,8 @@ _ANGLE = re.compile(
 _LONGEST_PAIR = 100
 _SPACED = re.compile(r"\s*[-+]?\d{1,3} \d\d?[ .,].*\d\s*")
 _WKT = re.compile(r"\s*(SRID=\d+;)?\s*(MULTI)?(POINT|POLYGON|LINESTRING)[ ZM]*\(", re.IGNORECASE)
+_WKB_POINT = re.compile("01010000[02]0[0-9A-Fa-f]{32,40}")
+_GEOJSON = re.compile(r'\{\s*"(type"\s*:\s*"(Multi)?(Point|Polygon|LineString)|coordinates)"')
 
 
 class Angle(NamedTuple):
@@ -86,12 +89,19 @@ def halves(cell: object) -> list[Any] | None:
 
 
 def is_wkt(cell: object) -> bool:
-    return isinstance(cell, str) and bool(_WKT.match(cell))
+    return isinstance(cell, str) and bool(
+        _WKT.match(cell) or _WKB_POINT.fullmatch(cell) or _GEOJSON.match(cell)
+    )
 
 
 def from_wkt(cell: object) -> Geometry:
+    """Databases also write a shape as GeoJSON, and a point in hexadecimal."""
     text = str(cell).rpartition(";")[2]  # PostGIS writes SRID=4326; before it
     try:
+        if _GEOJSON.match(text):
+            return from_geojson(orjson.loads(text))
+        if _WKB_POINT.fullmatch(text):
+            return from_shapely(shapely.from_wkb(text))
         if "COLLECTION" not in text.upper():  # which GEOS nests without limit
             with np.errstate(all="ignore"):
                 return from_shapely(shapely.from_wkt(text))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Ints
-from solver.errors import Notice, refuse_field, shown
+from solver.errors import Notice, refuse_field, shown, some
 from solver.reading.calendars import is_weekday, month_of, weekday_name, weekdays_of
 from solver.reading.dates import epoch_seconds, read_date, without_time
 from solver.reading.decoding import too_many_records
@@ -42,6 +42,7 @@ def customer_days(
     each_day = [day for own in own_days for day in own]
     days = sorted(dict.fromkeys(each_day), key=natural_order)
     notices += _too_many_days(days, len(each_day))
+    notices += _odd_days(days)
     number = {day: k for k, day in enumerate(days)}
     return CustomerDays(repeats, days, np.array([number[day] for day in each_day]), notices)
 
@@ -73,6 +74,16 @@ def _too_many_days(days: list[str], customers: int) -> Iterator[Notice]:
             "If these are times or order numbers, write the day as YYYY-MM-DD."
         )
         yield Notice(code="many_days", message=message)
+
+
+def _odd_days(days: list[str]) -> Iterator[Notice]:
+    """Such as `daily` or `n/a`, among dates or weekdays."""
+    if not 2 < len(days) <= _MOST_NAMES:
+        return
+    odd = [day for day in days if not any(read_date(day)) and not is_weekday(day)]
+    if 0 < len(odd) < len(days) / 2:
+        message = "Most days are dates or weekdays, but each of these is a day of its own: "
+        yield Notice(code="odd_days", message=message + some(odd))
 
 
 def order_needed(labels: Iterable[str], days: Collection[str]) -> DateOrder | None:

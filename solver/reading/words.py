@@ -52,6 +52,7 @@ LONGITUDE = Words(
     bujur kinh_độ долгота довгота μήκος 经度 經度 経度 경도 ลองจิจูด देशांतर الطول אורך easting
     rechtswert ostwert"""
 )
+POSITION = Words("gps coords coordinates koordinaten coordonnées coordenadas location position geo")
 DEPOT = Words(
     """depot depots warehouse warehouses hub hubs dc distribution_center distribution_centre base
     home_base hq lager betriebshof zentrallager entrepôt entrepôts almacén almacenes depósito
@@ -59,6 +60,7 @@ DEPOT = Words(
     varikko varasto depo ambar gudang kho склад депо база αποθήκη 仓库 倉庫 配送中心 车场 デポ
     拠点 物流センター 창고 물류센터 차고지 คลังสินค้า गोदाम مستودع מחסן"""
 )
+START = Words("start origin départ inicio origen origem partenza старт 起点")
 ORIGIN = Words("origin from start source sender pickup accept store restaurant driver courier")
 DESTINATION = Words("destination dest to dropoff drop delivery customer client recipient ship stop")
 YES = Words("1 1_0 true yes y x ja j oui si sí sim tak ano evet да 是 はい wahr vrai verdadero")
@@ -95,12 +97,12 @@ PICKUPS = Words(
     수거"""
 )
 SERVICE = Words(
-    """service duration dwell unload unloading handling stop_time stop_minutes visit_time
-    time_on_site time_at_stop minutes mins servicezeit standzeit stoppzeit entladezeit dauer
-    aufenthalt minuten durée servicio duración descarga minutos serviço duração atendimento
-    servizio durata sosta minuti servicetijd stoptijd duur obsługi postoju servis süre süresi
-    durasi обслуживания длительность разгрузки 服务时 服務時 停留 时长 作業時間 滞在 所要時間
-    서비스 소요"""
+    """service duration visit_length time_per_stop dwell unload unloading handling stop_time
+    stop_minutes visit_time time_on_site time_at_stop minutes mins servicezeit standzeit
+    stoppzeit entladezeit dauer aufenthalt minuten durée servicio duración descarga minutos
+    serviço duração atendimento servizio durata sosta minuti servicetijd stoptijd duur obsługi
+    postoju servis süre süresi durasi обслуживания длительность разгрузки 服务时 服務時 停留 时长
+    作業時間 滞在 所要時間 서비스 소요"""
 )
 SECONDS = Words(
     """s sec secs second seconds sek sekunden seconde secondes seconden seg segundos secondi
@@ -139,9 +141,9 @@ NO_COUNT = Words(
     """zone route van vehicle truck driver courier tour district territory region area cluster
     group sector zip zipcode postcode postal plz cep floor level house priority rank sequence seq
     index type class category status year month week age phone price cost value revenue sales
-    turnover amount fee rating score height width depth length elevation altitude ele capacity
-    fid objectid gebiet bezirk fahrzeug fahrer etage preis umsatz tournée secteur prix ruta zona
-    rota precio маршрут зона цена 区域 线路 价格 z"""
+    turnover fee rating score height width depth length elevation altitude ele capacity fid
+    objectid gebiet bezirk fahrzeug fahrer etage preis umsatz tournée secteur prix ruta zona rota
+    precio маршрут зона цена 区域 线路 价格 z"""
 )
 TIME_WINDOW = Words(
     """time_window window tw timeslot slot earliest latest ready_time due_time deadline open_time

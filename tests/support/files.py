@@ -175,6 +175,8 @@ def each_format():
         "JSON array": as_json(OBJECTS),
         "JSON lines": b"\n".join(map(as_json, OBJECTS)),
         "JSON rows": as_json([HEADER, *ROWS]),
+        "JSON columns": as_json({name: [own[name] for own in OBJECTS] for name in HEADER}),
+        "JSON by id": as_json({own["id"]: own for own in OBJECTS}),
         "wrapped JSON": as_json({"data": {"stops": nested}, "count": 3}),
         "Esri JSON": as_json({"spatialReference": {"wkid": 4326}, "features": esri}),
         "Shapefile": zipped(gdal_files("orders.shp", layers)),

@@ -95,7 +95,7 @@ def _positions(records: Records) -> list[tuple[Choice, bool]]:
             found.append(({"wkt": name}, True))
         elif axis := _axis(name, values, _axis_named(name)):
             axes.append(axis)
-        elif share(halves if _first_axis_named(name) else holds_position, values) > _MOST:
+        elif share(halves if _names_a_pair(name) else holds_position, values) > _MOST:
             found += _in_one_cell(name, [pair for pair in map(halves, values) if pair])
 
     longitudes = [axis for axis in axes if axis.named == "longitude"]
@@ -134,6 +134,10 @@ def _axis_named(name: str) -> str | None:
     if ("x" in tokens) != ("y" in tokens):
         return "longitude" if "x" in tokens else "latitude"
     return None
+
+
+def _names_a_pair(name: str) -> bool:
+    return words.POSITION.has(name) or _first_axis_named(name) is not None
 
 
 def _first_axis_named(name: str) -> str | None:

@@ -20,6 +20,8 @@ _MOST_PARCELS = 500
 _FEW_PARCELS = 30
 # Stops that often take longer than this many minutes are probably given in seconds.
 _LONG_STOP = 100
+# Such as Bedienzeit: some languages write "time" as the end of a longer word.
+_TIME_COMPOUND = re.compile("(zeit|tijd|aika)$")
 _CODE = re.compile(r"[\w./#-]{0,30}\d[\w./#-]{0,30}")
 
 
@@ -127,6 +129,8 @@ def _as_service(column: Sampled) -> _Guess | None:
     named = words.SERVICE.occur_in(name) or (
         words.TIME.occur_in(name) and (words.MINUTES.occur_in(name) or words.SECONDS.occur_in(name))
     )
+    if numbers and _TIME_COMPOUND.search(words.simplified(name)):
+        named = named or max(numbers) <= _LONG_STOP
     if not numbers:
         minutes = [as_minutes(value) for value in column.values if isinstance(value, str)]
         short = [each for each in minutes if each is not None and each <= 2 * _LONG_STOP]
@@ -186,7 +190,7 @@ def _as_id(column: Sampled, is_first: bool) -> _Guess | None:
     unique = distinct(column.values) / len(column.values)
     if not column.filled or share(lambda value: isinstance(value, str | int), column.values) < 1:
         return None
-    if any(own.occur_in(name) for own in (words.NO_COUNT, words.DEPOT, words.DELIVERIES)):
+    if words.NO_COUNT.occur_in(name) or words.DEPOT.occur_in(name):
         return None
     named, customers = words.ID.occur_in(name), words.CUSTOMER.occur_in(name)
     codes = share(lambda value: _CODE.fullmatch(str(value)), column.values) >= 0.8

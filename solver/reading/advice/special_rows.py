@@ -21,7 +21,7 @@ def depot_rows(records: Records, demand: str | None) -> Iterator[Suggestion]:
     properties = records.properties
     idle = _idle_rows(properties.column(demand)) if demand else None
     names = [name for name in column_names(records) if name != demand]
-    for find in (_flagged, _called_depot, _idle):
+    for find in (_flagged, _called_depot, _called_start, _idle):
         found = [(name, values) for name in names if (values := find(name, properties, idle))]
         if found:
             name, values = found[0]
@@ -68,17 +68,17 @@ def _is_sum(records: Records, k: int, row: dict[str, Any]) -> bool:
     return False
 
 
-def _idle_rows(demand: list[Any]) -> dict[int, bool]:
-    """The rows that get nothing, and whether each says so with a 0."""
+def _idle_rows(demand: list[Any]) -> set[int]:
+    """The rows that get nothing: a blank or a 0."""
     nothing = {text for text in set(map(str, demand)) if text == "None" or as_number(text) == 0}
-    return {k: value is not None for k, value in enumerate(demand) if str(value) in nothing}
+    return {k for k, value in enumerate(demand) if str(value) in nothing}
 
 
 def _few(rows: int, properties: Properties) -> bool:
     return 0 < rows <= min(_MOST_DEPOTS, properties.count / 2)
 
 
-def _flagged(name: str, properties: Properties, _: dict[int, bool] | None) -> list[str]:
+def _flagged(name: str, properties: Properties, _: set[int] | None) -> list[str]:
     """A column such as is_depot."""
     if not words.DEPOT.occur_in(name) or words.ID.occur_in(name):
         return []
@@ -89,7 +89,7 @@ def _flagged(name: str, properties: Properties, _: dict[int, bool] | None) -> li
     return marks if _few(sum(counts[mark] for mark in marks), properties) else []
 
 
-def _called_depot(name: str, properties: Properties, idle: dict[int, bool] | None) -> list[str]:
+def _called_depot(name: str, properties: Properties, idle: set[int] | None) -> list[str]:
     """A value that is a word for a depot. One that only has it, as a shop's may, gets nothing."""
     if words.DEPOT.occur_in(name):  # it says which depot serves a customer
         return []
@@ -124,7 +124,15 @@ def _is_word_for_depot(text: str) -> bool:
     return not is_short and words.DEPOT.has(text.rstrip("0123456789"))
 
 
-def _idle(name: str, properties: Properties, idle: dict[int, bool] | None) -> list[str]:
+def _called_start(name: str, properties: Properties, _: set[int] | None) -> list[str]:
+    """The first row is the start or the origin, and the others are all of one other kind."""
+    values = properties.held(name).values
+    if len(values) < 3 or not isinstance(values[0], str) or not words.START.has(values[0]):
+        return []
+    return [values[0]] if distinct(values[1:-1]) == 1 and values[1] != values[0] else []
+
+
+def _idle(name: str, properties: Properties, idle: set[int] | None) -> list[str]:
     """In any language: the only rows that get nothing are of a kind of their own, or come first."""
     if not idle or not _few(2 * len(idle), properties):
         return []
@@ -132,6 +140,6 @@ def _idle(name: str, properties: Properties, idle: dict[int, bool] | None) -> li
     own = {values[k] for k in idle}
     if len(own) > 1 or own == {"None"} or values.count(min(own)) != len(idle):
         return []
-    first_with_zero = idle.get(0, False) and idle.keys() <= {0, len(values) - 1}
+    comes_first = 0 in idle and idle <= {0, len(values) - 1}
     is_kind = len(set(values)) == 2 and not words.NO_COUNT.occur_in(name.replace("type", ""))
-    return list(own) if first_with_zero or is_kind else []
+    return list(own) if comes_first or is_kind else []

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any
 
 from solver.arrays import Json
 from solver.errors import shown
 from solver.reading import words
+from solver.reading.columns import position_candidates
 from solver.reading.coordinates import as_angle, halves
 from solver.reading.formats.esri import is_esri, read_esri
 from solver.reading.formats.geojson import feature_properties, read_features
@@ -59,6 +61,9 @@ def _has_vroom_jobs(document: Json) -> bool:
 
 def _lists_in(document: Json, options: Options, depth: int) -> Iterator[Records]:
     """Each is a layer with its member's name, so that `depot` and `depots` are the depots."""
+    if rows := _as_rows(document):
+        yield _table("", rows, options)
+        return
     for name, value in document.items():
         if not isinstance(name, str) or not name.isprintable():
             continue
@@ -70,6 +75,18 @@ def _lists_in(document: Json, options: Options, depth: int) -> Iterator[Records]
             yield replace(read_features(value, options), name=name)
         elif isinstance(value, dict) and depth > 1:
             yield from _lists_in(value, options, depth - 1)
+
+
+def _as_rows(document: Json) -> list[Json]:
+    """An object may itself be the table: a list for each column, or an object for each id."""
+    members = list(document.values())
+    if all(isinstance(own, list) for own in members) and position_candidates(document, {}):
+        return [dict(zip(document, row, strict=True)) for row in zip_longest(*members)]
+    if len(members) > 1 and all(
+        isinstance(own, dict) and position_candidates(own, {}) for own in members
+    ):
+        return [{"id": name} | own for name, own in document.items()]
+    return []
 
 
 def _as_list_of_objects(depots: Any) -> Any:

@@ -40,6 +40,8 @@ def suggested(data, **options):
         ("Standzeit (min)", COUNTS, "service_minutes"),
         ("tiempo de servicio", [45, 60, 90, 120] * 2, "service_minutes"),
         ("service_time", [300, 600] * 4, "service_seconds"),
+        ("Bedienzeit", COUNTS, "service_minutes"),
+        ("parcel_id", CODES, "id"),
         ("dwell", [31, 48, 87, 62] * 2, "service_seconds"),
         ("stop duration (s)", COUNTS, "service_seconds"),
         ("muda", ["5 min", "12 min"] * 4, "service_minutes"),
@@ -122,6 +124,8 @@ def test_a_table_with_no_header_loses_no_row(delimiter):
         ({"IsWarehouse": ["TRUE"] + ["FALSE"] * 7}, "IsWarehouse:TRUE"),
         ({"name": ["Acme distribution centre", *"abcdefg"]}, "name:Acme distribution centre"),
         ({"aina": ["ghala"] + ["mteja"] * 7, "deliveries": [None, *COUNTS[1:]]}, "aina:ghala"),
+        ({"kind": ["origin"] + ["stop"] * 7}, "kind:origin"),
+        ({"id": CODES, "deliveries": [None, *COUNTS[1:]]}, "id:K-0"),
         ({"id": list(range(8)), "deliveries": [0, *COUNTS[1:]]}, "id:0"),
     ],
 )

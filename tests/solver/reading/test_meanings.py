@@ -4,6 +4,7 @@ import dataclasses
 import json
 
 import pytest
+import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -95,6 +96,16 @@ def test_a_customer_with_several_days_is_on_each(label, count):
     assert instance.ids == ["1", "2"] + ["3"] * count
     assert len(instance.days) == len(set(instance.day[2:])) == count
     assert label in instance.warnings[0].message
+
+
+def test_a_word_among_weekdays_is_warned_of():
+    assert codes(column("day", ["Mon", "Tue", "daily"])) == ["odd_days"]
+
+
+@pytest.mark.parametrize("write", [shapely.to_geojson, lambda place: place.wkb_hex])
+def test_a_databases_geometry_cell(write):
+    data = table([["id", "geom"], [1, write(shapely.Point(9.5, 48.25))]])
+    assert read_instance(data).lonlat.tolist() == [[9.5, 48.25]]
 
 
 def test_a_day_for_each_customer_is_warned_of():
