@@ -1,6 +1,6 @@
 """The readers that a damaged file can crash or hang. `sandbox` runs this file as a program.
 
-    python native.py FORMAT PATH MEMORY_BYTES
+    python native.py FORMAT PATH MEMORY_BYTES SECONDS
 
 It prints JSON. It imports nothing of the package, so that it starts quickly.
 """
@@ -153,12 +153,13 @@ def _plain(cell: Any) -> Any:
     return cell.isoformat() if isinstance(cell, date | time) else str(cell)
 
 
-def main(kind: str, name: str, memory_bytes: str) -> None:
-    with suppress(ImportError, ValueError, OSError):  # only Linux has this limit
+def main(kind: str, name: str, memory_bytes: str, seconds: str) -> None:
+    with suppress(ImportError, ValueError, OSError):  # only Linux keeps all these limits
         import resource
 
-        resource.setrlimit(resource.RLIMIT_DATA, (int(memory_bytes), int(memory_bytes)))
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_CPU, (int(seconds), int(seconds)))
+        resource.setrlimit(resource.RLIMIT_DATA, (int(memory_bytes), int(memory_bytes)))
     warnings.simplefilter("ignore")
     found: Any
     if kind == "drivers":

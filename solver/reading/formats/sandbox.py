@@ -15,8 +15,10 @@ from solver.errors import InputError
 from solver.reading.formats import native
 
 # What any file may take, and what each of its megabytes may take more.
-_SECONDS, _SECONDS_PER_MB = 30, 3
+_PROCESSOR_SECONDS, _SECONDS_PER_MB = 10, 3
 _MEMORY_BYTES, _MEMORY_PER_BYTE = 2**30, 30
+# The clock is only a backstop, so that a busy machine refuses no sound file.
+_CLOCK_FACTOR = 20
 _INHERITED = ("PATH", "PYTHONPATH", "PYTHONHOME", "HOME", "LD_LIBRARY_PATH", "SYSTEMROOT")
 
 
@@ -35,7 +37,7 @@ def read_with_gdal(driver: str, called: str, files: Mapping[str, bytes]) -> Any:
 @cache
 def _drivers() -> list[str]:
     done = subprocess.run(
-        _command("drivers", "", _MEMORY_BYTES), capture_output=True, check=True, env=_environment()
+        _command("drivers", "", 0), capture_output=True, check=True, env=_environment()
     )
     return orjson.loads(done.stdout)
 
@@ -49,12 +51,12 @@ def _run(
         path = str(Path(folder, next(iter(files))))
         try:
             done = subprocess.run(
-                _command(kind, path, _MEMORY_BYTES + _MEMORY_PER_BYTE * size),
+                _command(kind, path, size),
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
                 check=True,
                 env=_environment() | settings,
-                timeout=_SECONDS + _SECONDS_PER_MB * size / 2**20,
+                timeout=_CLOCK_FACTOR * _seconds(size),
             )
         except subprocess.SubprocessError:
             message = (
@@ -65,9 +67,14 @@ def _run(
     return orjson.loads(done.stdout)
 
 
-def _command(kind: str, path: str, memory_bytes: int) -> list[str]:
+def _seconds(size: int) -> int:
+    return _PROCESSOR_SECONDS + _SECONDS_PER_MB * size // 2**20
+
+
+def _command(kind: str, path: str, size: int) -> list[str]:
+    limits = [_MEMORY_BYTES + _MEMORY_PER_BYTE * size, _seconds(size)]
     # -P keeps this folder's modules from hiding the standard library's.
-    return [sys.executable, "-P", native.__file__, kind, path, str(memory_bytes)]
+    return [sys.executable, "-P", native.__file__, kind, path, *map(str, limits)]
 
 
 def _environment() -> dict[str, str]:
