@@ -11,12 +11,15 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
 from app.api.context import Service
+from app.settings import Settings
 from solver.generate.city import demo_city
 from solver.writing.downloads import GEOJSON
+from solver.writing.sheets import STYLE_SOURCE
 
 router = APIRouter(include_in_schema=False)
 
 _WEB = Path(__file__).parents[1] / "web"
+_OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _FRESH = {"Cache-Control": "no-cache"}  # so that an upgrade never mixes old modules with new
 
 
@@ -34,18 +37,29 @@ def mount_files(app: FastAPI) -> None:
 
 @router.get("/")
 async def page(service: Service) -> Response:
-    tiles = urlsplit((service.settings.tile_url or "").replace("{s}", "*"))
+    tiles = urlsplit((_tile_url(service.settings) or "").replace("{s}", "*"))
     images = f" {tiles.scheme}://{tiles.netloc}" if tiles.netloc else ""
+    # Drivers' sheets open in a tab that inherits this policy.
     policy = (
-        f"default-src 'self'; img-src 'self' data:{images}; object-src 'none'; base-uri 'none'; "
-        "form-action 'self'; frame-ancestors 'none'"
+        f"default-src 'self'; img-src 'self' data:{images}; style-src 'self' {STYLE_SOURCE}; "
+        "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
     )
     return FileResponse(_WEB / "index.html", headers=_FRESH | {"Content-Security-Policy": policy})
 
 
 @router.get("/page.json")
-async def page_settings(service: Service) -> dict[str, str | None]:
-    return service.settings.model_dump(include={"tile_url", "tile_attribution"})
+async def page_settings(service: Service) -> dict[str, str | bool | None]:
+    settings = service.settings
+    return {
+        "tile_url": _tile_url(settings),
+        "tile_attribution": settings.tile_attribution,
+        "base_map": settings.base_map,
+        "has_osrm": settings.osrm_url is not None,
+    }
+
+
+def _tile_url(settings: Settings) -> str | None:
+    return None if settings.base_map == "off" else settings.tile_url or _OPENSTREETMAP
 
 
 @router.get("/example.geojson")

@@ -1,9 +1,11 @@
+import re
 import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.servers import Service
+from tests.web.desk import QUICK
 
 QUIET = [
     "--disable-background-networking",
@@ -29,10 +31,19 @@ def service(tmp_path_factory):
     running.stop()
 
 
+def by_iterations(route):
+    """Ends the page's searches by iterations, since a busy machine does little in a second."""
+    body = route.request.post_data_json
+    if body and (body["parameters"].get("time_limit_seconds") or 0) < 60:
+        body["parameters"] |= QUICK
+    route.continue_(post_data=body)
+
+
 @pytest.fixture
 def visit(browser):
     """Opens a service's page. Any console error, or request to another host, fails the test."""
-    context, faults = browser.new_context(viewport={"width": 1300, "height": 850}), []
+    context, faults = browser.new_context(viewport={"width": 1366, "height": 768}), []
+    context.route(re.compile("/v1/(jobs|studies)$"), by_iterations)
 
     def open_page(service, address=""):
         page, home = context.new_page(), f"http://127.0.0.1:{service.port}/"

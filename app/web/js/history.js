@@ -1,35 +1,134 @@
-// Earlier plans and studies.
+// Adopted plans, earlier plans and studies.
 
-import * as api from "./api.js";
-import { button, el, hint, row, show, table } from "./dom.js";
-import { goalOf } from "./parameters.js";
+import { href } from "./common/address.js";
+import * as api from "./common/api.js";
+import { askName, button, confirmed } from "./common/controls.js";
+import { el, hint, link, row, show } from "./common/dom.js";
+import { counted, moment, whole } from "./common/format.js";
+import { violationsInWords } from "./common/words.js";
+import { planPath } from "./morning/jobs.js";
 
-const when = ({ created_at }) => new Date(created_at).toLocaleString([], { dateStyle: "short", timeStyle: "short" });
+const STATUSES = { queued: "Waiting", running: "Running", failed: "Failed", cancelled: "Stopped early" };
 
-export async function historyScreen({ panel, map }, _, signal) {
-  map.note("Open a plan to see it on the map.");
-  const [jobs, studies] = await Promise.all([
-    list("jobs", "job", signal, (job) => goalOf(job.parameters)),
-    list("studies", "study", signal, (study) => `${study.rows.length} plans`),
-  ]);
-  show(panel,
-    el("h1", {}, "History"),
-    jobs ?? hint("No plans yet. ", el("a", { href: "#" }, "Start with a file of customers.")),
-    studies && [el("h2", {}, "Studies"), studies]);
+/**
+ * The address that shows a job.
+ * @param {Job} job
+ */
+export function jobAddress({ id, metadata }) {
+  return href(metadata?.morning ? { day: metadata.morning.of ?? id } : { job: id });
 }
 
-async function list(path, screen, signal, describe) {
-  const [holder, items] = [el("div"), []];
+/** @param {Desk} desk */
+export async function historyScreen({ panel, stage, signal }) {
+  stage.note("Open a plan to see it on the map.");
+  const [plans, jobs, studies] = await Promise.all([
+    listed("plans", signal, planEntry),
+    listed("jobs", signal, (job) => (job.metadata?.morning?.of ? null : jobEntry(job, signal))),
+    listed("studies", signal, studyEntry),
+  ]);
+  show(
+    panel,
+    el("h1", {}, "History"),
+    plans && [el("h2", {}, "Adopted plans"), plans],
+    jobs
+      ? [el("h2", {}, "Plans and mornings"), jobs]
+      : hint("No plans yet. ", link("Start with a file of customers", "#"), "."),
+    studies && [el("h2", {}, "Studies"), studies],
+  );
+}
+
+/** Null if there are none. */
+async function listed(kind, signal, entryOf) {
+  const list = el("ul", { class: "entries", id: kind });
+  const older = el("div");
   async function more(cursor) {
-    const page = await api.get(`v1/${path}${cursor ? `?cursor=${cursor}` : ""}`, signal);
-    items.push(...page.items);
-    const rows = items.map((item) => [
-      [el("a", { href: `#${screen}=${item.id}` }, item.name ?? "Unnamed"), el("div", { class: "hint" }, describe(item))],
-      item.status,
-      when(item),
-    ]);
-    show(holder, table(["Name", "Status", "Made"], rows, "words"), page.next && row(button("Older", () => more(page.next))));
+    const { items, next } = await api.get(api.withQuery(`v1/${kind}`, { cursor }), signal);
+    list.append(...(await Promise.all(items.map(entryOf))).filter(Boolean));
+    show(older, next && row(button("Older", () => more(next))));
   }
-  await more();
-  return items.length ? holder : null;
+  await more(null);
+  return list.children.length ? [list, older] : null;
+}
+
+/** @param {{name: string, address: string, facts: Content[], more?: Content, loses: string, remove: () => Promise<unknown>, rename?: (name: string) => Promise<unknown>}} item */
+function entry({ name, address, facts, more, loses, remove, rename }) {
+  const title = link(name, address);
+  async function askAndRename() {
+    const chosen = await askName(`Rename ${title.textContent}`, title.textContent);
+    if (!chosen || !rename) return;
+    await rename(chosen);
+    title.textContent = chosen;
+  }
+  async function askAndDelete() {
+    if (
+      !(await confirmed(
+        `Delete ${title.textContent}?`,
+        "Delete",
+        el("p", {}, loses, " This cannot be undone."),
+      ))
+    )
+      return;
+    await remove();
+    element.remove();
+  }
+  const element = el(
+    "li",
+    {},
+    el("div", {}, title, hint(facts.filter(Boolean).join(" · ")), more),
+    rename && button("Rename", askAndRename, { class: "link" }),
+    button("Delete", askAndDelete, { class: "link" }),
+  );
+  return element;
+}
+
+function planEntry({ name, version, districts, created_at }) {
+  return entry({
+    name,
+    address: href({ morning: name }),
+    facts: [counted(districts, "van"), `version ${version}`, moment(created_at)],
+    loses: "All its versions go, and programs that ask for it by name will fail.",
+    remove: () => api.remove(planPath(name)),
+  });
+}
+
+/** @param {Job} job */
+async function jobEntry(job, signal) {
+  const path = `v1/jobs/${job.id}`;
+  const { metrics, metadata } = job;
+  const result =
+    job.feasible === false && api.hasEnded(job) ? await api.find(`${path}/result`, signal) : null;
+  const broken = violationsInWords(result?.violations ?? []);
+  const cost = metrics && job.parameters.model === "cost" && `cost ${whole(metrics.objective)}`;
+  async function remove() {
+    const handOver = metadata?.morning?.handOver;
+    if (handOver && (await api.find(`v1/jobs/${handOver}`))) await api.remove(`v1/jobs/${handOver}`);
+    await api.remove(path);
+  }
+  return entry({
+    name: job.name ?? "Unnamed",
+    address: jobAddress(job),
+    facts: [STATUSES[job.status], metrics && counted(metrics.districts, "van"), cost, moment(job.created_at)],
+    more:
+      broken.length > 0 &&
+      el(
+        "p",
+        { class: "hint" },
+        el("span", { class: "tag bad" }, counted(broken.length, "broken limit")),
+        " ",
+        broken[0],
+      ),
+    loses: "If it was adopted, the districts stay, but mornings lose its depots, vans and times.",
+    rename: (name) => api.patch(path, { name }),
+    remove,
+  });
+}
+
+function studyEntry({ id, name, rows, status, created_at }) {
+  return entry({
+    name: name ?? "Unnamed",
+    address: href({ study: id }),
+    facts: [STATUSES[status], counted(rows.length, "plan"), moment(created_at)],
+    loses: "Its plans go too.",
+    remove: () => api.remove(`v1/studies/${id}`),
+  });
 }

@@ -1,43 +1,78 @@
-// Chooses the screen from the address: #instance=ID, #job=ID, #study=ID or #history.
+// Chooses the screen from the address, and takes files that are dropped on the page.
 
-import * as api from "./api.js";
-import { el, guarded, hint, report, show } from "./dom.js";
+import { guarded, report } from "./common/alert.js";
+import * as api from "./common/api.js";
+import { byId, el, hint, link, show } from "./common/dom.js";
+import { designScreen } from "./design/screen.js";
+import { studyScreen } from "./design/study.js";
+import { adjustScreen } from "./editing/screen.js";
+import { fileScreen } from "./files/screen.js";
+import { startScreen } from "./files/start.js";
+import { takeFile } from "./files/taking.js";
 import { historyScreen } from "./history.js";
-import { instanceScreen } from "./instance.js";
-import { jobScreen } from "./job.js";
-import { MapView } from "./map.js";
-import { studyScreen } from "./study.js";
-import { startScreen, take } from "./upload.js";
+import { Stage } from "./map/stage.js";
+import { dayScreen } from "./morning/day.js";
+import { morningScreen } from "./morning/screen.js";
+import { adoptScreen } from "./plan/adopt.js";
+import { compareScreen } from "./plan/compare.js";
+import { jobScreen } from "./plan/screen.js";
+import { showRunning } from "./running.js";
 
-const SCREENS = new Map([["instance", instanceScreen], ["job", jobScreen], ["study", studyScreen], ["history", historyScreen]]);
-const page = { panel: document.getElementById("panel"), map: new MapView(await api.get("page.json")) };
+/** Each gets the value of its name in the address, made safe for a path. */
+const SCREENS = new Map([
+  ["file", fileScreen],
+  ["design", designScreen],
+  ["instance", designScreen],
+  ["study", studyScreen],
+  ["job", jobScreen],
+  ["compare", compareScreen],
+  ["adjust", adjustScreen],
+  ["adopt", adoptScreen],
+  ["morning", morningScreen],
+  ["day", dayScreen],
+  ["history", historyScreen],
+]);
+
+/** Exported for tests, which must know where on the screen a place is. */
+export const stage = new Stage(await api.get("page.json"));
 let leaving = new AbortController();
+/** @type {Desk} */
+let desk;
 
 async function route() {
   leaving.abort();
   leaving = new AbortController();
-  const [name, id] = location.hash.slice(1).split("=");
+  const { signal } = leaving;
+  const address = new URLSearchParams(location.hash.slice(1));
+  const [[name, value] = ["", ""]] = address;
+  // Each screen has a panel of its own, so one that was left cannot write over the next.
+  const panel = el("main", { id: "panel", tabindex: -1 }, hint("Loading…"));
+  byId("panel").replaceWith(panel);
+  panel.focus({ preventScroll: true });
+  desk = { panel, stage, address, signal };
   report(null);
-  page.map.clear();
-  show(page.panel, hint("Loading…"));
-  page.panel.focus();
+  stage.clear();
+  showRunning(signal).catch(() => {}); // the screen itself tells of a service that is down
   try {
-    await (SCREENS.get(name) ?? startScreen)(page, encodeURIComponent(id), leaving.signal);
+    await (SCREENS.get(name) ?? startScreen)(desk, encodeURIComponent(value));
   } catch (error) {
-    if (error.name === "AbortError") return;
+    if (signal.aborted) return;
     report(error);
-    show(page.panel, el("p", {}, el("a", { href: "#" }, "Start again")));
+    if (!panel.querySelector("h1"))
+      show(panel, el("h1", {}, "This cannot be shown"), el("p", {}, link("Start again", "#")));
   }
 }
 
-window.addEventListener("hashchange", route);
-// A link to the screen that is already open starts it afresh.
-document.addEventListener("click", ({ target }) => target.closest("a[href='#']") && !location.hash && route());
-for (const kind of ["dragover", "dragleave", "drop"]) {
-  document.addEventListener(kind, guarded(async (event) => {
-    event.preventDefault();
-    document.body.classList.toggle("dragging", kind === "dragover");
-    if (kind === "drop" && event.dataTransfer.files.length) await take(page, event.dataTransfer.files[0]);
-  }));
+/** @param {DragEvent} event */
+async function dragged(event) {
+  if (!event.dataTransfer?.types.includes("Files")) return;
+  event.preventDefault();
+  document.body.classList.toggle("dragging", event.type === "dragover");
+  const [file] = event.dataTransfer.files;
+  if (event.type !== "drop" || !file) return;
+  await (desk.onFile ? desk.onFile(file) : takeFile(desk, file));
 }
+
+window.addEventListener("hashchange", route);
+for (const kind of ["dragover", "dragleave", "drop"]) document.addEventListener(kind, guarded(dragged));
 route();

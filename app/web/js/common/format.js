@@ -1,0 +1,36 @@
+// Numbers as a dispatcher reads them.
+
+export const whole = (value) => Math.round(value).toLocaleString("en");
+export const decimal = (value) => value.toLocaleString("en", { maximumFractionDigits: 2 });
+export const percent = (share) => `${Number((100 * share).toFixed(1))}%`;
+
+/** Such as 45 min, or 7 h 05. */
+export function duration(minutes) {
+  const rounded = Math.round(minutes);
+  if (rounded < 60) return `${rounded}\u00a0min`;
+  return `${whole(Math.floor(rounded / 60))}\u00a0h\u00a0${String(rounded % 60).padStart(2, "0")}`;
+}
+
+export const counted = (count, one, many = `${one}s`) =>
+  `${whole(count)} ${Math.round(count) === 1 ? one : many}`;
+
+/** With its sign; a dash where it rounds to nothing. */
+export function signed(value, format) {
+  const size = format(Math.abs(value));
+  if (size === format(0)) return "–";
+  return `${value > 0 ? "+" : "−"}${size}`;
+}
+
+/** The first few of many names. */
+export function some(names, most = 5) {
+  const rest = names.length > most ? ` and ${names.length - most} more` : "";
+  return names.slice(0, most).join(", ") + rest;
+}
+
+export const moment = (text) =>
+  new Date(text).toLocaleString([], { month: "short", day: "numeric", hour: "numeric", minute: "2-digit" });
+export const inNaturalOrder = new Intl.Collator("en", { numeric: true }).compare;
+/** A file's name without its ending, as part of a title. */
+export const stem = (name) => (name ?? "Customers").replace(/(\.[a-z]\w{1,6}){1,2}$/i, "");
+export const sum = (values) => values.reduce((total, value) => total + value, 0);
+export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);

@@ -1,0 +1,55 @@
+// Each district's figures while it is edited. Only the service can route a day, so this estimates.
+
+const asNumber = (value) => Number(String(value ?? "").replace(",", ".") || Number.NaN);
+
+/**
+ * In proportion to the service's own figure, which it need not equal.
+ * @param {Json} parameters
+ */
+function serviceOf({ properties: own }, parameters) {
+  const stated = asNumber(own.service_minutes);
+  if (stated >= 0) return stated;
+  const pickups = asNumber(own.pickups) || 0;
+  const deliveries = asNumber(own.deliveries ?? (own.pickups == null ? 1 : 0)) || 0;
+  return deliveries * parameters.delivery_minutes + pickups * parameters.pickup_minutes;
+}
+
+/**
+ * A customer takes along its own service, and an equal share of the driving between its district's
+ * stops. The drive from the depot stays behind. So an unchanged district keeps its routed day.
+ */
+export class Estimates {
+  /** @param {Plan} plan */
+  constructor({ job, customers, dots: { labels }, result: { districts } }) {
+    const service = Float64Array.from(customers, (customer) => serviceOf(customer, job.parameters));
+    const totals = districts.map(() => ({ customers: 0, service: 0 }));
+    labels.forEach((home, k) => {
+      totals[home].customers += 1;
+      totals[home].service += service[k];
+    });
+    this.home = labels;
+    this.stems = districts.map((district) => district.stem_minutes ?? 0);
+    this.minutes = service.map((own, k) => {
+      const district = districts[labels[k]];
+      const total = totals[labels[k]];
+      const serving = total.service > 0 ? (district.service_minutes ?? 0) : 0;
+      const driving = district.route_minutes - this.stems[labels[k]] - serving;
+      return (serving * own) / (total.service || 1) + driving / total.customers;
+    });
+  }
+
+  /** @param {Uint32Array} labels each customer's district */
+  of(labels) {
+    const rows = this.stems.map((stem) => ({ customers: 0, minutes: stem, isChanged: false }));
+    for (let k = 0; k < labels.length; k++) {
+      const row = rows[labels[k]];
+      row.customers += 1;
+      row.minutes += this.minutes[k];
+      if (labels[k] === this.home[k]) continue;
+      row.isChanged = true;
+      rows[this.home[k]].isChanged = true;
+    }
+    for (const row of rows) if (row.customers === 0) row.minutes = 0;
+    return rows;
+  }
+}

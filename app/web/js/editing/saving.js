@@ -1,0 +1,85 @@
+// An edited plan goes to the service as two properties of a copy of its instance.
+
+import * as api from "../common/api.js";
+import { keep } from "../common/keeping.js";
+import { rulesOf, scoring, startFrom } from "../plan/jobs.js";
+import { those } from "../plan/loading.js";
+
+export const PLAN_PROPERTY = "edited_district";
+export const PIN_PROPERTY = "edited_pin";
+const LOCKED = "locked";
+const MOVED = "moved";
+// As the service reads a column of pins.
+const UNSET = ["", "false", "f", "no", "n", "none", "null", "nan", "n/a", "na", "-"];
+
+const isSet = (value) =>
+  value != null && !UNSET.includes(String(value).trim().toLowerCase()) && Number(value) !== 0;
+
+/**
+ * The pins and locks that a plan was saved with.
+ * @param {Plan} plan
+ */
+export function holdsOf({ job, customers, names, dots }) {
+  const column =
+    job.parameters.locked_by ?? (job.parameters.current_plan === PLAN_PROPERTY ? PIN_PROPERTY : "");
+  const locked = names.map(() => false);
+  const pinned = Uint8Array.from(customers, ({ properties }, k) => {
+    if (column !== PIN_PROPERTY || properties[column] !== LOCKED) return Number(isSet(properties[column]));
+    locked[dots.labels[k]] = true;
+    return 0;
+  });
+  return { locked, pinned };
+}
+
+/**
+ * A search keeps a locked district's customers there, but may give it more. These are they.
+ * @param {Plan} plan
+ */
+export function intruders(plan) {
+  const { locked } = holdsOf(plan);
+  return those(plan.customers, ({ properties }, k) => properties.moved && locked[plan.dots.labels[k]]);
+}
+
+/** @typedef {import("./draft.js").Draft} Draft */
+
+/**
+ * @param {Job} job
+ * @param {Draft} draft
+ * @param {Json} parameters
+ */
+async function send(job, draft, note, parameters) {
+  const pin = (district, k) => (draft.locked[district] && LOCKED) || (draft.pinned[k] && MOVED) || null;
+  const properties = {
+    [PLAN_PROPERTY]: Array.from(draft.labels, (district) => draft.names[district]),
+    [PIN_PROPERTY]: Array.from(draft.labels, pin),
+  };
+  const copy = await api.post(`v1/instances/${job.instance_id}/copies`, { properties });
+  const made = await startFrom(job, note, { instance_id: copy.id, parameters });
+  await keep("drafts", job.id, null);
+  return made;
+}
+
+/**
+ * Routes the plan as it stands.
+ * @param {Job} job
+ * @param {Draft} draft
+ */
+export const save = (job, draft) =>
+  send(job, draft, "adjusted", scoring(job.parameters, { current_plan: PLAN_PROPERTY }));
+
+/**
+ * Searches on from the edits, which stay.
+ * @param {Job} job
+ * @param {Draft} draft
+ */
+export function realign(job, draft) {
+  const holdsAny = draft.locked.includes(true) || draft.pinned.includes(1);
+  const { method, time_limit_seconds, max_moved_share } = job.parameters;
+  return send(job, draft, "realigned", {
+    ...rulesOf(job.parameters),
+    current_plan: PLAN_PROPERTY,
+    locked_by: holdsAny ? PIN_PROPERTY : null,
+    max_moved_share,
+    time_limit_seconds: method === "evaluate" ? null : time_limit_seconds,
+  });
+}

@@ -1,0 +1,139 @@
+// One map: Leaflet pans and zooms, and two canvases show the scene.
+
+import { boxOf, holds, nearest, project } from "./geometry.js";
+import { L } from "./leaflet.js";
+import { blank, paintLand, paintMarks } from "./painting.js";
+import { emptyScene, markAt, middleOf } from "./scenes.js";
+
+const FINGER_PIXELS = 12;
+const CLOSEST_FIT = 17;
+const LAND = ["areas", "selected", "outlines", "routes"];
+
+/** Leaflet's renderer moves the canvas during a drag or a zoom, and says when to paint it again. */
+const Sheet = /** @type {any} */ (L.Renderer).extend({
+  _initContainer() {
+    this._container = document.createElement("canvas");
+  },
+
+  _destroyContainer() {
+    this._container.remove();
+  },
+
+  _update() {
+    if (this._map._animatingZoom && this._bounds) return;
+    /** @type {any} */ (L.Renderer).prototype._update.call(this);
+    const { x: width, y: height } = this._bounds.getSize();
+    const { x: left, y: top } = this._bounds.min.add(this._map.getPixelOrigin());
+    const ratio = Math.min(window.devicePixelRatio, 2);
+    this.viewport = { scale: 2 ** this._map.getZoom(), left, top, width, height, ratio };
+    L.DomUtil.setPosition(this._container, this._bounds.min);
+    Object.assign(this._container.style, { width: `${width}px`, height: `${height}px` });
+    this.repaint();
+  },
+
+  repaint() {
+    if (this.viewport) this.options.paint(blank(this._container, this.viewport), this.viewport);
+  },
+});
+
+/** @typedef {{position: Position, dot: number, area: string | undefined}} Click `dot` is -1 for none */
+
+export class MapView {
+  scene = emptyScene();
+  middle = 0;
+  /**
+   * All that is worth seeing.
+   * @type {Box | null}
+   */
+  home = null;
+  /** Whether it shows just that, and should go on doing so if its size changes. */
+  isAtHome = false;
+  /** @type {((click: Click) => unknown) | null} */
+  onClick = null;
+
+  /** @param {HTMLElement} element */
+  constructor(element) {
+    this.element = element;
+    this.map = L.map(element, { zoomSnap: 0.25, maxZoom: 20 }).setView([20, 0], 2);
+    this.map.attributionControl.setPrefix("Leaflet");
+    L.control.scale({ imperial: false }).addTo(this.map);
+    const sheet = (paint) =>
+      new Sheet({ padding: 0.15, paint: (context, view) => paint(context, this.scene, view) }).addTo(
+        this.map,
+      );
+    this.land = sheet(paintLand);
+    this.marks = sheet(paintMarks);
+    this.map.on("click", ({ latlng }) => this.onClick?.(this.describe(latlng)));
+    this.map.on("movestart", () => {
+      this.isAtHome = false;
+    });
+    new ResizeObserver(() => (this.isAtHome ? this.fit() : this.map.invalidateSize())).observe(element);
+  }
+
+  /**
+   * Changes parts of the scene.
+   * @param {Partial<Scene>} parts
+   */
+  set(parts) {
+    Object.assign(this.scene, parts);
+    const names = Object.keys(parts);
+    if (names.some((name) => LAND.includes(name))) this.land.repaint();
+    if (names.some((name) => !LAND.includes(name))) this.marks.repaint();
+  }
+
+  clear() {
+    this.onClick = null;
+    this.element.classList.remove("picking");
+    this.set(emptyScene());
+  }
+
+  /**
+   * Shows its depots. The view moves only if the customers are elsewhere than the last.
+   * @param {Instance} instance
+   */
+  showInstance(instance) {
+    const [west, south, east, north] = instance.bbox;
+    this.middle = middleOf(instance);
+    const corners = [[west, south], [east, north], ...instance.depots.map(({ position }) => position)];
+    const home = boxOf([project(corners, this.middle)]);
+    const isElsewhere = JSON.stringify(home) !== JSON.stringify(this.home);
+    if (isElsewhere) this.home = home;
+    const name = (id) => (instance.depots.length > 1 ? id : "Depot");
+    this.set({ depots: instance.depots.map(({ id, position }) => markAt(position, name(id), this.middle)) });
+    if (isElsewhere) this.fit();
+  }
+
+  /** @param {Box | null} box */
+  fit(box = this.home) {
+    if (!box || box.left > box.right) return;
+    this.map.invalidateSize();
+    const bounds = L.latLngBounds(
+      this.map.unproject([box.left, box.bottom], 0),
+      this.map.unproject([box.right, box.top], 0),
+    );
+    this.map.fitBounds(bounds, { animate: false, maxZoom: CLOSEST_FIT, padding: [28, 28] });
+    this.isAtHome = box === this.home;
+  }
+
+  /** @param {number[]} dots */
+  fitDots(dots, xy = this.scene.dots.xy) {
+    this.fit(boxOf([Float64Array.from(dots.flatMap((k) => [xy[2 * k], xy[2 * k + 1]]))]));
+  }
+
+  /** The world pixels in one pixel of the screen. */
+  get pixel() {
+    return 2 ** -this.map.getZoom();
+  }
+
+  /** @returns {Click} */
+  describe(latlng) {
+    const { x, y } = this.map.project(latlng, 0);
+    const { index, distance } = nearest(this.scene.dots.xy, x, y);
+    const { lng, lat } = latlng.wrap();
+    return {
+      position: [Number(lng.toFixed(6)), Number(lat.toFixed(6))],
+      dot: distance < FINGER_PIXELS * this.pixel ? index : -1,
+      area: this.scene.areas.find((area) => holds(area, x, y))?.name,
+    };
+  }
+}

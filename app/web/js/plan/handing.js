@@ -1,0 +1,71 @@
+// What leaves the page: drivers' sheets, and files.
+
+import * as api from "../common/api.js";
+import { button, input, labelled, select } from "../common/controls.js";
+import { el, fold, grid, hint, row } from "../common/dom.js";
+
+const TABLES = { "assignments.xlsx": "Excel", "assignments.csv": "CSV" };
+const OTHERS = {
+  "districts.geojson": "District shapes",
+  "customers.geojson": "Customer points",
+  "routes.geojson": "Route lines",
+  "districts.kml": "KML",
+  "map.svg": "Picture",
+};
+const USUAL_START = "08:00";
+
+/** The tab opens before the sheets have come, since a browser allows that only during a click. */
+async function openInTab(path) {
+  const tab = window.open();
+  if (!tab) throw new Error("The browser blocked the new tab. Allow pop-ups for this page.");
+  tab.document.body.textContent = "Drawing the sheets…";
+  try {
+    tab.location.href = await api.fetched(path);
+  } catch (error) {
+    tab.close();
+    throw error;
+  }
+}
+
+/**
+ * `sheets` is the button, for the caller to place.
+ * @param {Plan} plan
+ */
+export function handingOut({ job, instance, names }, buttonAttributes) {
+  const path = `v1/jobs/${job.id}`;
+  const start = input({ type: "time", value: sessionStorage.getItem("start") ?? USUAL_START });
+  start.addEventListener("change", () => sessionStorage.setItem("start", start.value));
+  const district = select({}, [["", "All vans"], ...names]);
+  const day = select({}, [["", "All days"], ...instance.day_labels]);
+  const address = (name, more = {}) =>
+    api.withQuery(`${path}/${name}`, { district: district.value, day: day.value, ...more });
+  const downloads = (files) =>
+    Object.entries(files).map(([name, title]) => button(title, () => api.download(address(name))));
+  return {
+    sheets: button(
+      "Drivers' sheets",
+      () => openInTab(address("sheets.html", { start: start.value })),
+      buttonAttributes,
+    ),
+    choices: el(
+      "div",
+      { class: "screen" },
+      grid(
+        labelled("Vans leave at", start),
+        labelled("For", district),
+        instance.days > 1 && labelled("On", day),
+      ),
+      hint(
+        "The sheets open in a new tab, ready to print: one for each van, with its map, its stops in order and arrival times. Excel and CSV have the order too.",
+      ),
+      row(downloads(TABLES)),
+      fold(
+        "Files for other programs",
+        row(
+          downloads(OTHERS),
+          button("Figures", () => api.download(`${path}/result`)),
+        ),
+      ),
+    ),
+  };
+}
