@@ -5,7 +5,7 @@ PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 p
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 
-.PHONY: run test test-lowest benchmarks
+.PHONY: run test test-lowest check-page benchmarks
 
 run: .venv/has-service
 	$(BIN)/districter serve --demo --port $(PORT)
@@ -20,6 +20,13 @@ test: .venv/has-test .venv/generator/ready
 # With the lowest version of each dependency that pyproject.toml allows. ARGS=tests/app runs more.
 test-lowest: .venv/lowest/ready
 	.venv/lowest/bin/pytest $(or $(ARGS),--noconftest tests/test_smoke.py)
+
+# Lints and type-checks the page's scripts, and brings axe-core for the tests. Only this needs Node.
+check-page: node_modules/.package-lock.json
+	npm run check
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund
 
 benchmarks: .venv/has-test .venv/has-benchmarks
 	$(BIN)/python -m benchmarks $(ARGS)
