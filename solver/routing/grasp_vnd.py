@@ -13,6 +13,11 @@ from solver.routing.tour import NO_CAPACITY, SLACK, Network, Order, Tour, length
 
 ITERATIONS = 200
 _RCL_SIZE = 10
+# The paper penalises arcs between two pickups or two deliveries, and leaves the size of the penalty
+# to an earlier one. Here a van-load of difference is worth so many customer spacings. With a third
+# of it, few starts end feasible where pickups and deliveries lie apart.
+_LOAD_SPACINGS = 30
+_THRESHOLD_LOADS = 3  # the paper's first bound on infeasibility, in pickups for each node
 
 
 def neighbours(customers: int) -> int:
@@ -24,9 +29,7 @@ def start(network: Network, rng: Rng, halt: Ints) -> Order:
     count, load = len(network.load), network.load.copy()
     load[0] = -load.sum()  # in the construction the depot is a customer like any other
     capacity = _capacity(network)
-    # The paper penalises arcs between two pickups or two deliveries, and leaves the size of the
-    # penalty to an earlier one. Here a van-load of difference is worth ten customer spacings.
-    penalty = 0 if network.capacity <= 0 else 10 * spacing(network) / capacity
+    penalty = 0 if network.capacity <= 0 else _LOAD_SPACINGS * spacing(network) / capacity
     cycle = np.arange(count)
     _construct(network, load, capacity, penalty, cycle, np.zeros((_RCL_SIZE, 3)), rng, halt)
     ranges = _new_ranges(count)
@@ -34,7 +37,7 @@ def start(network: Network, rng: Rng, halt: Ints) -> Order:
     for three in (False, True):
         # A search that strays from a feasible tour may never come back. It is then no better,
         # and is made again with feasible moves alone.
-        for threshold in (3 * load[load > 0].sum() / count, 0.0):
+        for threshold in (_THRESHOLD_LOADS * load[load > 0].sum() / count, 0.0):
             tour = new_tour(network, order.customers)
             _exchange_edges(tour, ranges, three, capacity, threshold, halt)
             if (found := _order(tour, ranges)).excess <= order.excess:
