@@ -45,7 +45,7 @@ class Layout:
 
         today = self.zoning.first_labels(contiguous=True) if self.zoning.ties else None
         resumed = city.labels_of_units(resume) if resume else None
-        self._node_of_unit = np.arange(city.units.count)
+        self._node_of_unit: Ints = np.arange(city.units.count)
         if not isinstance(city, HexagonCity):
             self._cluster([labels for labels in (today, resumed) if labels is not None])
         self.today = None if today is None else self.of_nodes(today)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.city.city import City
 from solver.city.travel import local_drives
 from solver.kernels import Rng
 from solver.models.on_time.auto.layout import Layout
@@ -16,7 +15,6 @@ from solver.partition.graph import with_rules, with_service
 _SWEEPS, _HASTY_SWEEPS = 500, 30
 _BORDER_WEIGHT = 0.05  # over the root of a district's nodes, which is how its border grows
 _EXCHANGE_SHARE = 0.05
-_POOLED_DAYS = 20  # whose visits together show how far apart those of one day are
 # Each start draws these two, so that the starts differ.
 _DIAMETER_WEIGHTS = 0.05, 0.4
 _PATIENCE = 1.3, 5  # an order that takes this many times the usual is likely to be given up
@@ -26,7 +24,9 @@ class Starter:
     def __init__(self, layout: Layout, days: Days, halt: Ints) -> None:
         self._layout, self._halt = layout, halt
         city = layout.city
-        minutes = city.demand.service()[days.customer] + _drives(city, days) + 1e-6
+        travel, places = city.route_travel
+        drives = local_drives(travel, places[days.customer], days.size)
+        minutes = city.demand.service()[days.customer] + drives + 1e-6
         self._node = layout.node_of_customer[days.customer]
         self._daily_minutes = minutes / days.size
         self._per_order = minutes / np.maximum(city.instance.deliveries[days.customer], 1e-6)
@@ -61,13 +61,3 @@ class Starter:
         worth = np.minimum(patience * np.median(self._per_order) / self._per_order, 1) ** 2
         nodes = len(self._layout.graph.nodes)
         return np.bincount(self._node, self._daily_minutes * worth, nodes) + 1e-9
-
-
-def _drives(city: City, days: Days) -> Floats:
-    """An estimate of the drive to each visit."""
-    travel, places = city.route_travel
-    drives = np.zeros(len(days.day))
-    for pool in np.array_split(np.arange(days.size), -(-days.size // _POOLED_DAYS)):
-        own = np.isin(days.day, pool)
-        drives[own] = local_drives(travel, places[days.customer[own]], len(pool))
-    return drives

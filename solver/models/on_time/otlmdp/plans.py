@@ -1,6 +1,7 @@
 """The paper's plans on hexagons of one size: generating them, and splitting two districts anew."""
 
 from collections.abc import Iterable
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -87,7 +88,7 @@ class Generator:
             shapes = _shapes(part, sides, 2)
             if _faults(*shapes, floor) > allowed:
                 continue
-            new = HexagonPlan(*(values.copy() for values in plan))
+            new = deepcopy(plan)
             new.labels[region] = pair[sides]
             new.compactness[pair], new.holes[pair] = shapes
             new.served[pair], new.orders[pair], new.driving[pair] = self._routed(new.labels, pair)
