@@ -22,6 +22,12 @@ _HOT, _COLD, _LOADED_HOT, _LOADED_COLD = 0.55, 0.06, 1.2, 0.12
 _STEPS_TO_MELT = 1500  # for each node. With fewer, a run starts cooler and keeps more of its start
 _PRICE = 35  # of spilling a usual load, in the same unit
 _FEASIBLE_SHARE = 0.05  # of the steps; below it the price rises
+_PRICE_RISE, _PRICE_FALL = 1.2, 1.1  # in each stage
+_MOLTEN_STAGES = 25  # in which a tour need not be feasible
+_MAX_GROWTH, _MIN_STEPS = 3, 100  # of a stage that is fitted to the clock
+# Where customers lie in clumps, the order of the clumps sets the scale of the hot end: this share
+# of the mean arc. The scale of the cold end is at least the second share of that.
+_MEAN_ARC_SHARE, _NARROWEST = 0.6, 0.1
 
 
 def quick_order(network: Network, start: Ints, steps: float, rng: Rng, halt: Ints) -> Order:
@@ -31,42 +37,66 @@ def quick_order(network: Network, start: Ints, steps: float, rng: Rng, halt: Int
     """
     tour = _descended(new_tour(network, start), NEVER)
     if steps >= len(start) > 3:
-        best, customers = _record(tour)
-        anneal(tour, _schedule(tour, steps, _QUICK_STAGES), best, customers, rng, halt)
-        tour = _descended(new_tour(network, customers), NEVER)
-    return Order(0, length(tour), tour.order[1:-1])
+        best = Best(tour)
+        best.anneal(_schedule(tour, steps, _QUICK_STAGES), rng, halt)
+        tour = _descended(new_tour(network, best.order.customers), NEVER)
+    return order_of(tour)
 
 
 def cool(
     network: Network, start: Ints, steps: float, seconds: float | None, rng: Rng, halt: Ints
 ) -> Order:
     """With `seconds` the run takes that long, and `steps` is only a guess."""
-    began, tour, loaded = (
-        time.monotonic(),
-        new_tour(network, start),
-        network.capacity != NO_CAPACITY,
-    )
+    began = time.monotonic()
+    tour = new_tour(network, start)
+    loaded = network.capacity != NO_CAPACITY
     if not loaded:
         _descended(tour, halt)
-    best, customers = _record(tour)
-    stages, rise = _schedule(tour, steps, _STAGES), 1.0
-    for k in range(_STAGES if len(start) > 1 else 0):
-        stage, before = stages[k : k + 1], time.monotonic()
+    best = Best(tour)
+    if len(start) > 1:
+        until = None if seconds is None else began + seconds
+        _run_stages(best, _schedule(tour, steps, _STAGES), until, rng, halt)
+    if loaded:
+        return best.order
+    return order_of(_descended(new_tour(network, best.order.customers), halt))
+
+
+def order_of(tour: Tour) -> Order:
+    return Best(tour).order
+
+
+class Best:
+    """The best that a tour has been, over one or more runs of annealing."""
+
+    def __init__(self, tour: Tour) -> None:
+        self._tour = tour
+        self._record = np.array([(tour.arcs["spill_before"][-1], length(tour))], BEST)
+        self._customers = tour.order[1:-1].copy()
+
+    def anneal(self, stages: Records, rng: Rng, halt: Ints) -> None:
+        anneal(self._tour, stages, self._record, self._customers, rng, halt)
+
+    @property
+    def order(self) -> Order:
+        spill, minutes = self._record[0].tolist()
+        return Order(spill if spill > SLACK else 0, minutes, self._customers)
+
+
+def _run_stages(best: Best, stages: Records, until: float | None, rng: Rng, halt: Ints) -> None:
+    """Raises the price while the tour is rarely feasible, and fits the steps to the time left."""
+    rise = 1.0
+    for k in range(len(stages)):
+        stage, later = stages[k : k + 1], stages[k + 1 :]
         stage["price"] *= rise
-        anneal(tour, stage, best, customers, rng, halt)
-        done, now = stage["steps"][0], time.monotonic()
-        if k > _STAGES // 4:
-            rise = (
-                rise * 1.2 if stage["feasible"][0] < _FEASIBLE_SHARE * done else max(rise / 1.1, 1)
-            )
-        if seconds is not None:
-            share = (began + seconds - now) / max(_STAGES - 1 - k, 1) / max(now - before, 1e-6)
-            stages["steps"][k + 1 :] = max(done * min(share, 3), 100)
-    if not loaded:
-        tour = _descended(new_tour(network, customers), halt)
-        return Order(0, length(tour), tour.order[1:-1])
-    spill, minutes = best[0].tolist()
-    return Order(spill if spill > SLACK else 0, minutes, customers)
+        began = time.monotonic()
+        best.anneal(stage, rng, halt)
+        steps, now = stage["steps"][0], time.monotonic()
+        if k > _MOLTEN_STAGES:
+            rarely_feasible = stage["feasible"][0] < _FEASIBLE_SHARE * steps
+            rise = rise * _PRICE_RISE if rarely_feasible else max(rise / _PRICE_FALL, 1)
+        if until is not None and len(later):
+            growth = (until - now) / len(later) / max(now - began, 1e-6)
+            later["steps"] = max(steps * min(growth, _MAX_GROWTH), _MIN_STEPS)
 
 
 def _descended(tour: Tour, halt: Ints) -> Tour:
@@ -74,23 +104,17 @@ def _descended(tour: Tour, halt: Ints) -> Tour:
     return tour
 
 
-def _record(tour: Tour) -> tuple[Records, Ints]:
-    return np.array([(tour.arcs["spill_before"][-1], length(tour))], BEST), tour.order[1:-1].copy()
-
-
 def _schedule(tour: Tour, steps: float, count: int) -> Records:
     network, nodes = tour.network, len(tour.arcs)
     loaded = network.capacity != NO_CAPACITY
     hot, cold = (_LOADED_HOT, _LOADED_COLD) if loaded else (_HOT, _COLD)
-    # Where customers lie in clumps, the order of the clumps sets the scale of the hot end.
-    wide = max(0.6 * length(tour) / nodes, spacing(network), 1e-9)
-    narrow = max(spacing(network), 0.1 * wide)
+    wide = max(_MEAN_ARC_SHARE * length(tour) / nodes, spacing(network), 1e-9)
+    narrow = max(spacing(network), _NARROWEST * wide)
     melt = min(steps / nodes / _STEPS_TO_MELT, 1) ** 0.5
+    last = cold * narrow
     stages = np.zeros(count, STAGE)
     stages["steps"] = max(steps / count, 1)
-    stages["temperature"] = np.geomspace(
-        max(hot * wide * melt, cold * narrow), cold * narrow, count
-    )
+    stages["temperature"] = np.geomspace(max(hot * wide * melt, last), last, count)
     stages["price"] = _PRICE * wide / (np.abs(network.load).mean() or 1)
     stages["reach"] = min(NEIGHBOURS if loaded else NEIGHBOURS // 2, network.near.shape[1])
     return stages

@@ -6,11 +6,12 @@ and one slow annealing run ends among those. A population that is kept diverse f
 
 import numpy as np
 
-from solver.arrays import Ints
+from solver.arrays import Ints, Records
 from solver.kernels import Rng
-from solver.routing.anneal import BEST, STAGE, anneal
+from solver.routing.anneal import STAGE
+from solver.routing.auto import Best
 from solver.routing.network import spacing
-from solver.routing.tour import SLACK, Network, Order, length, new_tour
+from solver.routing.tour import Network, Order, length, new_tour
 
 MAX_NODES = 120
 
@@ -21,46 +22,76 @@ _STAGES = 6
 _ALIKE = 0.15  # tours that differ in at most this share of their arcs compete for one place
 # As in `auto`: shares of the usual minutes between nearby customers.
 _FOUNDER_HOT, _CHILD_HOT, _COLD = 1.2, 0.45, 0.1
-_PRICES = 5, 25
+_PRICES = 5, 25  # of spilling a usual load; each tour draws its own between these
+_PRICE_RISE = 2.5  # from the first stage to the last
+_FOUNDER_EFFORT = 3  # times a child's steps
+_NARROWEST = 0.05  # of the mean arc: the least scale, for customers in tight clumps
+_MOTHERS_SHARES = 0.2, 0.75  # of a child's nodes
+
+
+class _Nursery:
+    """Anneals each new tour briefly."""
+
+    def __init__(self, network: Network, start: Ints, rng: Rng, halt: Ints) -> None:
+        self._network, self._rng, self._halt = network, rng, halt
+        nodes = len(start) + 1
+        scale = max(spacing(network), _NARROWEST * length(new_tour(network, start)) / nodes, 1e-9)
+        self._prices = scale / np.abs(network.load).mean() * np.geomspace(1, _PRICE_RISE, _STAGES)
+        steps = _STEPS_PER_NODE * nodes
+        self.founders = self._stages(_FOUNDER_EFFORT * steps, scale * _FOUNDER_HOT, scale * _COLD)
+        self.children = self._stages(steps, scale * _CHILD_HOT, scale * _COLD)
+
+    def raised(self, customers: Ints, stages: Records, random: np.random.Generator) -> Order:
+        lowest, highest = _PRICES
+        stages["price"] = self._prices * lowest * (highest / lowest) ** random.random()
+        best = Best(new_tour(self._network, customers))
+        best.anneal(stages, self._rng, self._halt)
+        excess, minutes, customers = best.order
+        return Order(excess, round(minutes, 9), customers)
+
+    def _stages(self, steps: int, hot: float, cold: float) -> Records:
+        stages = np.zeros(_STAGES, STAGE)
+        stages["steps"] = steps // _STAGES
+        stages["temperature"] = np.geomspace(hot, cold, _STAGES)
+        stages["reach"] = self._network.near.shape[1]
+        return stages
 
 
 def breed(network: Network, start: Ints, rng: Rng, halt: Ints) -> Order:
-    random, nodes = np.random.default_rng(rng), len(start) + 1
-    scale = max(spacing(network), 0.05 * length(new_tour(network, start)) / nodes, 1e-9)
-    stages = np.zeros((2, _STAGES), STAGE)
-    stages["steps"] = np.array([[3], [1]]) * _STEPS_PER_NODE * nodes // _STAGES
-    stages["temperature"] = scale * np.geomspace([_FOUNDER_HOT, _CHILD_HOT], _COLD, _STAGES).T
-    stages["reach"] = network.near.shape[1]
-    prices = scale / np.abs(network.load).mean() * np.geomspace(1, 2.5, _STAGES)
-
-    def annealed(customers: Ints, kind: int) -> Order:
-        stages["price"] = prices * _PRICES[0] * (_PRICES[1] / _PRICES[0]) ** random.random()
-        tour = new_tour(network, customers)
-        best = np.array([(tour.arcs["spill_before"][-1], length(tour))], BEST)
-        anneal(tour, stages[kind], best, customers, rng, halt)
-        spill, minutes = best[0].tolist()
-        return Order(spill if spill > SLACK else 0, round(minutes, 9), customers)
-
-    members = [annealed(start.copy(), 0) for _ in range(_SIZE)]
-    cycles, idle = np.array([np.append(0, member.customers) for member in members]), 0
+    random = np.random.default_rng(rng)
+    nursery = _Nursery(network, start, rng, halt)
+    members = [nursery.raised(start, nursery.founders, random) for _ in range(_SIZE)]
+    cycles = np.array([np.append(0, member.customers) for member in members])
+    idle = 0
     while idle < _IDLE_CHILDREN and not halt[0]:
-        mother, father = random.permutation(_SIZE)[:2]
-        child = annealed(_crossed(cycles[mother], cycles[father], random), 1)
+        mother, father = cycles[random.permutation(_SIZE)[:2]]
+        child = nursery.raised(_crossed(mother, father, random), nursery.children, random)
         cycle = np.append(0, child.customers)
-        differences = _differences(cycle, cycles)
-        rival = int(differences.argmin())
-        if differences[rival] > _ALIKE * nodes:
-            rival = max(range(_SIZE), key=lambda k: members[k][:2])
+        rival = _rival(cycle, cycles, members)
         idle += 1
-        if child[:2] < members[rival][:2]:
-            members[rival], cycles[rival], idle = child, cycle, 0
-    return min(members, key=lambda member: member[:2])
+        if _rank(child) < _rank(members[rival]):
+            members[rival], cycles[rival] = child, cycle
+            idle = 0
+    return min(members, key=_rank)
+
+
+def _rank(order: Order) -> tuple[float, float]:
+    return order.excess, order.minutes
+
+
+def _rival(cycle: Ints, cycles: Ints, members: list[Order]) -> int:
+    """The member that a child must beat: one that is alike, or else the worst."""
+    differences = _differences(cycle, cycles)
+    if differences.min() <= _ALIKE * len(cycle):
+        return int(differences.argmin())
+    return max(range(_SIZE), key=lambda k: _rank(members[k]))
 
 
 def _crossed(mother: Ints, father: Ints, random: np.random.Generator) -> Ints:
     """A run of the mother's nodes, then the rest in the father's order. Returns the customers."""
     nodes = len(mother)
-    first, size = random.integers(nodes), 1 + int(nodes * random.uniform(0.2, 0.75))
+    first = random.integers(nodes)
+    size = 1 + int(nodes * random.uniform(*_MOTHERS_SHARES))
     head = mother[np.arange(first, first + size) % nodes]
     free, position = np.ones(nodes, bool), np.argsort(father)
     free[head] = False

@@ -25,6 +25,7 @@ class TourDistrict(DistrictFigures):
     service_minutes: float = Field(description="Over all days.")
     route_minutes: float = Field(description="Service and driving on its longest day.")
     load_range: float
+    depot: str | None = Field(None, description="Its id. Results of release 0.1 have none.")
 
 
 class RouteRow(BaseModel):

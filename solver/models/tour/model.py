@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,11 +20,27 @@ from solver.plan import Outcome, Route, Violation
 from solver.routing import auto, grasp_vnd
 from solver.routing.network import build_network
 from solver.routing.router import Router, in_order
-from solver.routing.tour import Network
+from solver.routing.tour import Network, Order
 from solver.run import Run
 
 _REPORT_SECONDS = 0.02
 _REPORT_SECONDS_PER_CUSTOMER = 5e-6
+
+
+class _Tour(NamedTuple):
+    """One district on one day."""
+
+    district: int
+    day: int
+    customers: Ints  # in rising order
+    nodes: Ints  # for each customer: its node in the network, less one
+    network: Network
+
+    def nodes_along(self, customers: Ints) -> Ints:
+        """The order of the network's nodes that visits `customers` in turn."""
+        nodes = self.nodes[np.searchsorted(self.customers, customers)]
+        _, first = np.unique(nodes, return_index=True)
+        return nodes[np.sort(first)] + 1
 
 
 class Tours:
@@ -32,41 +49,28 @@ class Tours:
         self._districts = _districts(city)
         self._depots = self._districts.postings.depots
         self._router = Router(city)
-        self._tours = list(city.demand.tours(self._districts.labels))
-        self._networks, self._nodes = zip(
-            *(self._network(own, self._depots[district]) for district, _, own in self._tours),
-            strict=True,
-        )
+        self._tours = [self._tour(*own) for own in city.demand.tours(self._districts.labels)]
 
     def plans(self) -> Iterator[Found]:
-        self._run.reserve(_REPORT_SECONDS + _REPORT_SECONDS_PER_CUSTOMER * len(self._instance.ids))
-        search = TourSearch(list(self._networks), self._parameters.seed, self._run)
-        for k, route in enumerate(self._run.resume.routes if self._run.resume else []):
-            nodes = self._nodes[k][np.searchsorted(self._tours[k][2], route.customers)]
-            search.offer_order(k, nodes[np.sort(np.unique(nodes, return_index=True)[1])] + 1)
-        for _ in search.auto() if self._parameters.method == "auto" else search.grasp_vnd():
-            best = list(search.best)
-            yield Found(sum(o.minutes for o in best), not any(o.excess for o in best), best)
+        run = self._run
+        run.reserve(_REPORT_SECONDS + _REPORT_SECONDS_PER_CUSTOMER * len(self._instance.ids))
+        search = TourSearch([tour.network for tour in self._tours], self._parameters.seed, run)
+        if run.resume:
+            for k, route in enumerate(run.resume.routes):
+                search.offer_order(k, self._tours[k].nodes_along(route.customers))
+        iterations = search.auto() if self._parameters.method == "auto" else search.grasp_vnd()
+        for _ in iterations:
+            orders = list(search.best)
+            feasible = not any(order.excess for order in orders)
+            yield Found(sum(order.minutes for order in orders), feasible, orders)
 
     def outcome(self, found: Found, final: bool) -> Outcome:
-        names = self._districts.names
-        routes = [
-            self._loaded(
-                self._router.route(
-                    names[district],
-                    day,
-                    in_order(own, node, order.customers),
-                    self._depots[district],
-                )
-            )
-            for (district, day, own), node, order in zip(
-                self._tours, self._nodes, found.plan, strict=True
-            )
-        ]
+        names, routes = self._districts.names, self._routes(found.plan)
         own_routes: dict[str, list[Route]] = {name: [] for name in names}
         for route in routes:
             own_routes[route.district].append(route)
-        rows = [_row(name, own) for name, own in own_routes.items()]
+        depots = self._districts.depot_ids
+        rows = [_row(name, depots[k], own_routes[name]) for k, name in enumerate(names)]
         travel = sum(route.travel_minutes for route in routes)
         metrics = TourMetrics(
             objective=travel,
@@ -84,18 +88,33 @@ class Tours:
             self._districts.plan(routes), metrics, rows, violations, [], {"routes": described}
         )
 
-    def _network(self, customers: Ints, depot: int) -> tuple[Network, Ints]:
-        """And each customer's node, less one. With no capacity, a stop is one node."""
+    def _tour(self, district: int, day: int, customers: Ints) -> _Tour:
+        """Where no order can overload the van, a stop is one node."""
         places, capacity = self._router.places[customers], self._parameters.vehicle_capacity
-        load: np.ndarray | None = self._instance.load[customers]
-        assert load is not None
-        if capacity is None or max(load[load > 0].sum(), -load[load < 0].sum()) <= capacity:
-            (places, node), load, capacity = np.unique(places, return_inverse=True), None, None
-        else:
-            node = np.arange(len(places))
+        load = self._instance.load[customers]
+        fullest = max(load[load > 0].sum(), -load[load < 0].sum())
+        nodes = np.arange(len(places))
+        if capacity is None or fullest <= capacity:
+            places, nodes = np.unique(places, return_inverse=True)
+            capacity = None
         published = self._parameters.method == "grasp_vnd"
-        neighbours = grasp_vnd.neighbours(len(places)) if published else auto.NEIGHBOURS
-        return build_network(self._router.travel, places, neighbours, load, capacity, depot), node
+        network = build_network(
+            self._router.travel,
+            places,
+            neighbours=grasp_vnd.neighbours(len(places)) if published else auto.NEIGHBOURS,
+            load=None if capacity is None else load,
+            capacity=capacity,
+            depot=self._depots[district],
+        )
+        return _Tour(district, day, customers, nodes, network)
+
+    def _routes(self, orders: list[Order]) -> list[Route]:
+        routes = []
+        for tour, order in zip(self._tours, orders, strict=True):
+            customers = in_order(tour.customers, tour.nodes, order.customers)
+            name, depot = self._districts.names[tour.district], self._depots[tour.district]
+            routes.append(self._loaded(self._router.route(name, tour.day, customers, depot)))
+        return routes
 
     def _loaded(self, route: Route) -> Route:
         """The van starts with as little as it can."""
@@ -130,9 +149,10 @@ def _load_range(route: Route) -> float:
     return max(float(route.loads.max()), route.initial_load)
 
 
-def _row(name: str, routes: list[Route]) -> TourDistrict:
+def _row(name: str, depot: str | None, routes: list[Route]) -> TourDistrict:
     return TourDistrict(
         district=name,
+        depot=depot,
         customers=sum(len(route.customers) for route in routes),
         travel_minutes=sum(route.travel_minutes for route in routes),
         service_minutes=sum(route.service_minutes for route in routes),

@@ -1,5 +1,6 @@
 """Shares a job's time among its tours, and runs `auto` or `grasp_vnd` on each."""
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -10,18 +11,23 @@ import numpy as np
 from solver.arrays import Ints
 from solver.kernels import NEVER, Rng, new_rng
 from solver.routing import breeding, grasp_vnd
-from solver.routing.auto import cool
+from solver.routing.auto import cool, order_of
 from solver.routing.network import along_curve
-from solver.routing.tour import NO_CAPACITY, SLACK, Network, Order, length, new_tour
+from solver.routing.tour import NO_CAPACITY, Network, Order, length, new_tour
 from solver.run import Run
 
 Task = Callable[[], tuple[int, Order]]
 
 _FIRST_STEPS = 100  # for each node, in the first round of runs
-_GROWTH = 4
+_GROWTH, _MAX_GROWTHS = 4, 30
 # A run gains little beyond this many steps for each pair of nodes; more runs then gain more.
 _FULL_STEPS = 120
 _CONFIRMATIONS = 12  # runs at full length that find nothing better
+# A run is made as it is if the time left would hold so many of its length.
+_ROOM_TO_REPEAT, _ROOM_TO_GROW = 1.5, 12
+_USED_SHARE = 0.97  # of its time, by a run that is stretched
+_USUAL_STEPS_PER_SECOND, _STEPS_TO_TIME = 2e6, 1e5
+_MAX_FINISHED_PAIRS = 4e6  # of nodes
 
 
 class TourSearch:
@@ -34,7 +40,7 @@ class TourSearch:
         self._idle = np.where(self._sizes > 2, 0, _CONFIRMATIONS)
         loaded = np.array([network.capacity != NO_CAPACITY for network in networks])
         self._bred = loaded & (self._sizes <= breeding.MAX_NODES) & (len(networks) == 1)
-        self._steps_per_second = 2e6
+        self._steps_per_second = _USUAL_STEPS_PER_SECOND
         self.best = [
             Order(np.inf, length(new_tour(network, start)), start)
             for network, start in zip(networks, self._starts, strict=True)
@@ -42,7 +48,8 @@ class TourSearch:
 
     def auto(self) -> Iterator[None]:
         for k, order in self._run.each(self._runs()):
-            self._idle[k] *= not self._offer(k, order)
+            if self._offer(k, order):
+                self._idle[k] = 0
             yield
 
     def grasp_vnd(self) -> Iterator[None]:
@@ -56,52 +63,57 @@ class TourSearch:
             self._offer(k, order)
             yield
         # The last step is quick, and is made even when the time is up, unless the tour is huge.
-        halt = NEVER if self._sizes @ self._sizes < 4e6 else run.halt
+        halt = NEVER if self._sizes @ self._sizes < _MAX_FINISHED_PAIRS else run.halt
         for k, network in enumerate(self._networks):
             self._offer(k, grasp_vnd.finish(network, self.best[k], halt))
         yield
 
     def offer_order(self, k: int, customers: Ints) -> None:
         """An order that is known already, for tour k."""
-        tour = new_tour(self._networks[k], customers)
-        spill = float(tour.arcs["spill_before"][-1])
-        self._offer(k, Order(spill if spill > SLACK else 0, length(tour), customers))
+        self._offer(k, order_of(new_tour(self._networks[k], customers)))
 
     def _offer(self, k: int, order: Order) -> bool:
-        better = (order.excess, order.minutes * (1 + 1e-12)) < self.best[k][:2]
+        best = self.best[k]
+        better = (order.excess, order.minutes * (1 + 1e-12)) < (best.excess, best.minutes)
         if better:
             self.best[k] = order
         return better
 
     def _runs(self) -> Iterator[Task]:
-        """Rounds of ever slower runs. The last is stretched to end with the time limit."""
-        run = self._run
-        for number in count():
+        """Rounds of ever slower runs, on the tours that may still gain."""
+        yield from self._round(0, np.arange(len(self.best)))
+        for number in count(1):
             tours = np.flatnonzero(self._idle < _CONFIRMATIONS)
-            if not len(tours) and number:
+            if not len(tours):
                 return
-            tours = tours if number else np.arange(len(self.best))
-            if not run.repeatable:
-                tours = np.tile(tours, -(-run.threads // len(tours)))
-            sizes = self._sizes[tours]
-            full = _FULL_STEPS * sizes**2
-            steps = np.minimum(_FIRST_STEPS * float(_GROWTH) ** min(number, 30) * sizes, full)
-            for position, k in enumerate(tours.tolist()):
-                rng = new_rng(self._seed, number, position)
-                if number and self._bred[k]:
-                    self._idle[k] += 1
-                    yield partial(self._breed, k, rng)
-                    continue
-                own, seconds = float(steps[position]), None
-                # As if the runs from here on shared all the time that is left.
-                share = min(run.threads * own / steps[position:].sum(), 1) * run.remaining
-                room = share * self._steps_per_second / own
-                if not run.repeatable and room < (
-                    1.5 if own == full[position] or not number else 12
-                ):
-                    own, seconds = own * room, 0.97 * share
-                self._idle[k] += steps[position] == full[position]
-                yield partial(self._cool, k, own, seconds, rng)
+            yield from self._round(number, tours)
+
+    def _round(self, number: int, tours: Ints) -> Iterator[Task]:
+        """A run that leaves no room for a slower one is stretched to end with the time limit."""
+        run = self._run
+        if not run.repeatable:
+            tours = np.tile(tours, math.ceil(run.threads / len(tours)))
+        sizes = self._sizes[tours]
+        full = _FULL_STEPS * sizes**2
+        growth = float(_GROWTH) ** min(number, _MAX_GROWTHS)
+        steps = np.minimum(_FIRST_STEPS * growth * sizes, full)
+        steps_left = np.cumsum(steps[::-1])[::-1]
+        for position, k in enumerate(tours.tolist()):
+            rng = new_rng(self._seed, number, position)
+            if number and self._bred[k]:
+                self._idle[k] += 1
+                yield partial(self._breed, k, rng)
+                continue
+            own, is_full = float(steps[position]), steps[position] == full[position]
+            self._idle[k] += is_full
+            # As if the runs from here on shared all the time that is left.
+            seconds = min(run.threads * own / steps_left[position], 1) * run.remaining
+            room = seconds * self._steps_per_second / own
+            needed = _ROOM_TO_REPEAT if is_full or not number else _ROOM_TO_GROW
+            if run.repeatable or room >= needed:
+                yield partial(self._cool, k, own, None, rng)
+            else:
+                yield partial(self._cool, k, own * room, _USED_SHARE * seconds, rng)
 
     def _breed(self, k: int, rng: Rng) -> tuple[int, Order]:
         return k, breeding.breed(self._networks[k], self._starts[k], rng, self._run.halt)
@@ -109,6 +121,6 @@ class TourSearch:
     def _cool(self, k: int, steps: float, seconds: float | None, rng: Rng) -> tuple[int, Order]:
         began = time.monotonic()
         order = cool(self._networks[k], self._starts[k], steps, seconds, rng, self._run.halt)
-        if seconds is None and steps > 1e5:
+        if seconds is None and steps > _STEPS_TO_TIME:
             self._steps_per_second = steps / (time.monotonic() - began)
         return k, order

@@ -71,6 +71,7 @@ def test_a_tour_starts_at_its_districts_depot():
         solution = solve(two_towns(depot_km), given, model="tour", max_iterations=4, **extra)
         [eastern] = [route for route in solution.plan.routes if route.customers[0] >= 16]
         assert {route.depot for route in solution.result.routes} == {"depot", "far"}
+        assert {row.depot for row in solution.result.districts} == {"depot", "far"}
         assert eastern.depot == "far"
         assert eastern.arrival_minutes[0] == pytest.approx(2 * (depot_km - 40), abs=3)
         assert eastern.travel_minutes == pytest.approx(4 * (depot_km - 40), abs=20)
