@@ -90,6 +90,8 @@ def _run_stages(best: Best, stages: Records, until: float | None, rng: Rng, halt
         stage["price"] *= rise
         began = time.monotonic()
         best.anneal(stage, rng, halt)
+        if halt[0]:
+            return
         steps, now = stage["steps"][0], time.monotonic()
         if k > _MOLTEN_STAGES:
             rarely_feasible = stage["feasible"][0] < _FEASIBLE_SHARE * steps
