@@ -21,7 +21,7 @@ _GRASP_ONLY = ("local_search", "seed_methods", "rcl_size", "tabu_tenure")
 # Routed days this much less even than the workloads earn a warning.
 _UNEVEN_ROUTES = 0.1
 # Much driving: this share of all the vans', or of one van's day for one scrap.
-_MUCH_OF_ALL, _MUCH_OF_A_DAY = 0.05, 0.08
+_MUCH_OF_ALL, _MUCH_OF_A_DAY = 0.03, 0.05
 _EVERY_DAY = 'day to "every"'
 
 
@@ -129,9 +129,9 @@ def _costly_balance(problem: Problem, districting: Districting, days: Workdays) 
     giver, taker, customers, minutes = found[0]
     message = (
         f"To even out the work, vans drive far for a few customers: at least {saved:.0f} of "
-        f"{driving:.0f} minutes{f' on {label}' if label else ''}. Giving district "
-        f"{districting.names[taker]} the {len(customers)} of district {districting.names[giver]} "
-        f"around {city.instance.ids[customers[0]]} would save {minutes:.0f}. Use the model cost, "
-        "which weighs driving against overtime, or loosen the balance."
+        f"{driving:.0f} minutes{f' on {label}' if label else ''}. Moving {len(customers)} around "
+        f"{city.instance.ids[customers[0]]} from district {districting.names[giver]} to district "
+        f"{districting.names[taker]} would save {minutes:.0f}. Use the model cost, which weighs "
+        "driving against overtime, or loosen the balance."
     )
     yield Notice(code="balance_costs_driving", message=message)

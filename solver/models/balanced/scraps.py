@@ -14,7 +14,7 @@ from solver.plan import Route
 _LONG_LEGS = 5  # of a route; a scrap lies between two of them
 _MAX_SCRAP = 0.35  # of the mean van's service
 _LEAST_MINUTES = 10  # that handing a scrap over must save
-_MAX_TRIED = 30
+_MAX_TRIED = 60
 _NEAR_LEGS = 40
 
 
