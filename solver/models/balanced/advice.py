@@ -118,7 +118,7 @@ def _costly_balance(problem: Problem, districting: Districting, days: Workdays) 
     if not (is_free and is_balanced and days.routes) or city.instance.units is not None:
         return
     day = int(days.driving.sum(axis=0).argmax())
-    label = (city.instance.days or [None])[day]
+    label = city.instance.days[day] if city.instance.days else None
     found = handovers(districting, [route for route in days.routes if route.day == label])
     saved, driving = sum(each.minutes for each in found), days.driving[:, day].sum()
     if not found or (
