@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import BaseModel, Field
@@ -23,6 +23,9 @@ class Saving(BaseModel):
 
 class PlanMetrics(BaseModel):
     objective: float
+
+    # The figures on which the plans of a study are compared. Less of each is better.
+    trade_offs: ClassVar[tuple[str, ...]]
 
     def summary(self) -> str:
         """A sentence or two for people."""

@@ -6,7 +6,7 @@ import json
 from datetime import datetime
 from typing import Any
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
 from app.api.schemas import Metadata, Name
 from app.store.leniency import as_stored
@@ -16,9 +16,7 @@ from solver.models.catalogue import Metrics
 from solver.writing.spreadsheets import never_a_formula
 
 MAX_JOBS = 100
-
-# Where a plan has these, less of each is better.
-_COSTS = ("districts", "max_workload_minutes", "max_diameter_minutes", "travel_minutes")
+_METRICS: TypeAdapter[Metrics] = TypeAdapter(Metrics)
 
 
 class StudyRequest(BaseModel, extra="forbid"):
@@ -99,11 +97,13 @@ class StudyPage(BaseModel):
 def _costs(row: Json) -> dict[str, float] | None:
     if not Status(row["status"]).ended or not row["feasible"]:
         return None
-    metrics, values = row["metrics"], row["values"]
+    try:
+        metrics = _METRICS.validate_python(row["metrics"])
+    except ValidationError:
+        return None
+    values = row["values"]
     share = values.get("max_moved_share")
-    metrics = {name: value for name, value in metrics.items() if isinstance(value, int | float)}
-    return {name: metrics[name] for name in _COSTS if name in metrics} | {
-        "late": -metrics.get("on_time_share", 0),
+    return {name: getattr(metrics, name) for name in metrics.trade_offs} | {
         "moved": 1 if share is None else share,
         "orders": -(values.get("daily_orders") or 0),
     }

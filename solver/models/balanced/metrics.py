@@ -30,6 +30,8 @@ class BalancedMetrics(PlanMetrics):
     longest_day_minutes: float | None = Field(None, description="Of one van on one real day.")
     driving_minutes: float | None = Field(None, description="Of a mean day, all vans together.")
 
+    trade_offs = ("districts", "max_workload_minutes", "max_diameter_minutes")
+
     def summary(self) -> str:
         text = (
             f"Workloads are within {self.imbalance:.1%} of their mean, "

@@ -19,6 +19,8 @@ class CostMetrics(PlanMetrics):
     customers: int
     days: int
 
+    trade_offs = ("objective", "longest_day_minutes")
+
     def summary(self) -> str:
         return (
             f"{self.districts} vans cost {self.objective:,.2f} a day, with "

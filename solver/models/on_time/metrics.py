@@ -20,6 +20,8 @@ class OnTimeMetrics(PlanMetrics):
     customers: int
     days: int
 
+    trade_offs = ("districts", "objective")
+
     def summary(self) -> str:
         return (
             f"{self.on_time_share:.1%} of the orders are on time, and "

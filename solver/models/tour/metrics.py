@@ -15,6 +15,8 @@ class TourMetrics(PlanMetrics):
     routes: int
     customers: int
 
+    trade_offs = ("districts", "travel_minutes")
+
     def summary(self) -> str:
         return f"The driving takes {self.travel_minutes:,.1f} minutes."
 
