@@ -8,8 +8,8 @@ from app.settings import LOCAL_OWNER
 from app.store.idempotency import Idempotency
 from app.store.jobs import Label
 from app.store.tables import Status
-from solver import BalancedParameters, check, read_instance
-from solver.generate.city import DEMO_DISTRICTS, demo_city
+from solver import CostParameters, check, read_instance
+from solver.generate.city import demo_city
 
 _ONCE = Idempotency(key="districter-demo", digest="demo")
 _SECONDS = 5
@@ -24,7 +24,7 @@ def show_demo(service: Parts, address: str) -> None:
         job = None
     if job is None:
         city = read_instance(demo_city())
-        asked = BalancedParameters(districts=DEMO_DISTRICTS, time_limit_seconds=_SECONDS)
+        asked = CostParameters(districts="auto", time_limit_seconds=_SECONDS)
         job = jobs.submit(owner, Label("Example city"), city, check(city, asked), once=_ONCE)
         service.sweeper.wake()
     while not Status(job["status"]).ended:

@@ -21,8 +21,11 @@ _COLUMNS = {
     "compactness": "Compactness",
     "workload_minutes": "Workload\nminutes",
     "travel_minutes": "Driving\nminutes",
+    "driving_minutes": "Driving\nminutes",
     "route_minutes": "Routed day\nminutes",
     "longest_day_minutes": "Longest day\nminutes",
+    "overtime_minutes": "Overtime\nminutes",
+    "daily_cost": "Daily\ncost",
     "load_range": "Capacity\nneeded",
     "diameter_minutes": "Diameter\nminutes",
 }
@@ -49,6 +52,14 @@ def print_result(result: Result) -> None:
             f"{comparison.moved_customers:,} customers moved "
             f"({comparison.moved_share:.1%}). Before:",
             comparison.before.summary(),
+        )
+    if comparison and comparison.saving and comparison.moved_customers:
+        out.print(f"The saving is {comparison.saving.daily_cost:,.2f} a day.")
+    if forecast := result.forecast:
+        out.print(
+            f"On days that it had not seen ({', '.join(forecast.days)}) it cost "
+            f"{forecast.daily_cost:,.2f} a day, with {forecast.overtime_minutes:,.0f} minutes of "
+            "overtime."
         )
     if result.counts_tried:
         out.print("Tried:", ", ".join(map(_verdict, result.counts_tried)))

@@ -7,7 +7,6 @@ from solver.generate.collection import collection
 from solver.geography.projection import Frame
 
 DEMO_CUSTOMERS = 900
-DEMO_DISTRICTS = 14
 
 _ORIGIN = Frame(lon=-100.31, lat=25.68)  # Monterrey, where the papers' parcel company works
 _SUBURBS = 9
