@@ -10,6 +10,7 @@ from typer import Argument, Option
 import solver
 from benchmarks import (
     balanced,
+    cost,
     first_start,
     fleets,
     on_time,
@@ -29,6 +30,7 @@ from benchmarks.cases import Setup
 from benchmarks.tables import Table
 
 SUITES: dict[str, Callable[[Setup], list[Table]]] = {
+    "cost": cost.later_days,
     "balanced": balanced.side_by_side,
     "head-start": balanced.head_start,
     "routes": balanced.routed_days,

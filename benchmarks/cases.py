@@ -35,7 +35,7 @@ class Setup(NamedTuple):
         """The folder's instances of a model.
 
         Its optional `parameters.json` maps a file's name to the parameters of its job. There,
-        `later` names an on-time instance's file of later days. Any other .geojson file is a
+        `later` names an instance's file of later days. Any other .geojson file is a
         balanced instance with a district for each 400 minutes of service.
         """
         if self.folder is None:

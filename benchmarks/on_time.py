@@ -3,7 +3,6 @@
 import time
 
 import numpy as np
-import shapely
 
 import solver
 from benchmarks import peers
@@ -15,14 +14,11 @@ from solver.city.city import City
 from solver.generate.city import city_positions
 from solver.generate.coast import coastal_city
 from solver.generate.collection import collection
-from solver.geography.cells import voronoi_cells
-from solver.geography.polygons import district_shapes
 from solver.geography.projection import Frame
 from solver.models.on_time.days import Days, scored_days
 from solver.models.on_time.router import OnTimeRouter
 from solver.routing.router import Router
 
-_K_MEANS_SAMPLE = 3000
 _CEILING_SECONDS = 2  # for each day
 _ROUTER_SECONDS = 0.2  # PyVRP's, for each route
 _ROUTER_ROUTES = 60
@@ -52,7 +48,11 @@ def later_days(setup: Setup) -> list[Table]:
                 f"{solution.result.timings.total_seconds:.1f}",
                 f"{peak:.0f}",
             )
-        plans["k-means-constrained"] = _k_means_plan(case), "", ""
+        plans["k-means-constrained"] = (
+            peers.k_means_plan(case.instance, case.parameters["districts"]),
+            "",
+            "",
+        )
         assert case.later is not None
         for method, (plan, *costs) in plans.items():
             asked = solver.read_parameters(case.parameters | {"method": "evaluate"})
@@ -73,20 +73,6 @@ def later_days(setup: Setup) -> list[Table]:
 
 def _design(case: Case, method: str, seconds: float) -> tuple[solver.Solution, float]:
     return case.solve(method=method, time_limit_seconds=seconds), peak_mb()
-
-
-def _k_means_plan(case: Case) -> solver.Plan:
-    """Equal numbers of orders. The districts are the cells of a sample of the orders."""
-    instance, count = case.instance, case.parameters["districts"]
-    chances = instance.deliveries / instance.deliveries.sum()
-    sample = instance.lonlat[
-        np.random.default_rng(0).choice(len(chances), _K_MEANS_SAMPLE, p=chances)
-    ]
-    labels, _ = peers.k_means(Frame.around(sample).ground(sample), count, seed=0)
-    places, first = np.unique(sample, axis=0, return_index=True)
-    shapes = district_shapes(voronoi_cells(places), labels[first], count)
-    assert shapely.is_valid(shapes).all()
-    return solver.Plan([str(k + 1) for k in range(count)], labels, shapes, [])
 
 
 class _Later:

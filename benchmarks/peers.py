@@ -1,12 +1,19 @@
 """Other people's solvers, set up as a careful user would."""
 
 import math
+from typing import Any
 
 import numpy as np
+import shapely
 
+import solver
 from solver.arrays import Floats, Ints
+from solver.geography.cells import voronoi_cells
+from solver.geography.polygons import district_shapes
+from solver.geography.projection import Frame
 from solver.models.balanced.problem import Problem
 
+_K_MEANS_SAMPLE = 3000
 _TICKS = 1000  # in a minute; PyVRP takes whole numbers
 
 
@@ -25,6 +32,19 @@ def k_means(xy: Floats, count: int, seed: int, slack: float = 0.05) -> tuple[Int
     )
     # It rounds distances to a thousandth of a unit, which would be coarse in minutes.
     return model.fit_predict(xy * 10).astype(np.int64), model.cluster_centers_ / 10
+
+
+def k_means_plan(instance: solver.Instance, count: int) -> solver.Plan:
+    """Equal numbers of orders. The districts are the cells of a sample of the orders."""
+    chances = instance.deliveries / instance.deliveries.sum()
+    sample = instance.lonlat[
+        np.random.default_rng(0).choice(len(chances), _K_MEANS_SAMPLE, p=chances)
+    ]
+    labels, _ = k_means(Frame.around(sample).ground(sample), count, seed=0)
+    places, first = np.unique(sample, axis=0, return_index=True)
+    shapes = district_shapes(voronoi_cells(places), labels[first], count)
+    assert shapely.is_valid(shapes).all()
+    return solver.Plan([str(k + 1) for k in range(count)], labels, shapes, [])
 
 
 def metis(problem: Problem, seed: int) -> Ints:
@@ -73,10 +93,36 @@ def pyvrp_routes(
             )
             for k, (own, count) in enumerate(zip(service.tolist(), orders.tolist(), strict=True))
         ]
-    locations = [pyvrp.Location(0, 0) for _ in range(size)]
-    data = pyvrp.ProblemData(
-        locations, clients, [pyvrp.Depot(0)], [pyvrp.VehicleType(vans)], [distances], [ticks]
+    return _pyvrp_solved(clients, pyvrp.VehicleType(vans), distances, ticks, seconds, seed)
+
+
+def pyvrp_shifts(
+    minutes: Floats, service: Floats, asked: solver.CostParameters, seconds: float
+) -> list[Ints]:
+    """The least driving and overtime, at the job's prices. Vans may stay at home."""
+    import pyvrp
+
+    ticks, shift = np.round(minutes * _TICKS).astype(np.int64), round(asked.shift_minutes * _TICKS)
+    clients = [
+        pyvrp.Client(k + 1, service_duration=round(own * _TICKS))
+        for k, own in enumerate(service.tolist())
+    ]
+    vans = pyvrp.VehicleType(
+        asked.district_count,
+        shift_duration=shift,
+        max_overtime=shift,
+        unit_overtime_cost=round(asked.overtime_cost_per_hour / asked.driving_cost_per_hour),
     )
+    return _pyvrp_solved(clients, vans, ticks, ticks, seconds, 0)
+
+
+def _pyvrp_solved(
+    clients: list[Any], vans: Any, distances: Ints, ticks: Ints, seconds: float, seed: int
+) -> list[Ints]:
+    import pyvrp
+
+    locations = [pyvrp.Location(0, 0) for _ in ticks]
+    data = pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [vans], [distances], [ticks])
     best = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed, collect_stats=False).best
     return [
         np.array([visit.idx for visit in route if visit.is_client()], np.int64)
