@@ -18,7 +18,15 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
     not (shutil.which("jq") and shutil.which("curl")), reason="curl or jq is not installed"
 )
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/api.md", "docs/fleets.md", "docs/on-time.md", "docs/planning.md"]
+    "page",
+    [
+        "README.md",
+        "docs/api.md",
+        "docs/fleets.md",
+        "docs/cost.md",
+        "docs/on-time.md",
+        "docs/planning.md",
+    ],
 )
 def test_a_pages_commands_run(page, tmp_path, started):
     blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
