@@ -41,6 +41,19 @@ def share_land(
         piece = np.where(piece == gone, kept, piece - (piece > gone))
 
 
+def reshared(districts: Ints, piece: Ints, random: np.random.Generator) -> Ints:
+    """With one district on another piece, if there is room; no move of a search can take it there.
+
+    `piece` is that of each node.
+    """
+    districts = districts.copy()
+    givers, takers = np.flatnonzero(districts > 1), np.flatnonzero(districts < np.bincount(piece))
+    if len(givers) and len(takers):
+        districts[random.choice(givers)] -= 1
+        districts[random.choice(takers)] += 1
+    return districts
+
+
 def apportion(ideal: Floats, units: Ints, count: int) -> Ints:
     """At least one district for each piece, and no more than it has units."""
     if len(ideal) == 1:

@@ -6,6 +6,7 @@ from solver.arrays import Ints
 from solver.city.anchors import NO_HOME
 from solver.city.city import City
 from solver.city.fleet import Postings
+from solver.city.land import reshared
 from solver.city.mending import filled, unit_network
 from solver.kernels import Rng
 from solver.models.cost.problem import Problem, estimated_graph, stop_minutes
@@ -17,6 +18,7 @@ from solver.partition.vans import best_depots, choose_vans, todays_postings
 from solver.plan import Plan
 
 _LEAST_ROOM = 0.2  # of a shift, however far the depot is
+_RESHARING = 0.35  # of the starts on several pieces of land
 _SWEEPS = 120
 _MEAN_DIAMETER_WEIGHTS = 0.05, 0.3
 _BORDER_WEIGHT = 0.04  # over the root of a district's stops
@@ -64,7 +66,10 @@ def even_labels(
     graph = with_rules(graph._replace(vans=vans), districts=count, contiguous=True)
     along_tree, labels = suits_a_tree(graph, random), None
     if region is None and len(problem.zoning.land.districts) > 1:
-        labels = bisect_each(graph, *problem.land(count), along_tree, rng)
+        piece, districts = problem.land(count)
+        if random.random() < _RESHARING:
+            districts = reshared(districts, piece, random)
+        labels = bisect_each(graph, piece, districts, along_tree, rng)
     levels = coarsen(graph, count, labels, rng)
     if labels is None:
         labels = bisect(levels[-1].graph, count, along_tree, rng)

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Ints, Records
+from solver.city.land import reshared
 from solver.kernels import Rng
 from solver.models.balanced.auto.drafts import FINAL_CHARGE, Draft, Judge, Patch
 from solver.models.balanced.grasp.search import Grasp
@@ -137,17 +138,13 @@ class Designer:
         return Draft.of(cooling.descend(levels, labels, fixed, sweeps, begin, rng, vans))
 
     def _districts_of_land(self, random: np.random.Generator) -> Ints:
-        """No move takes a district to another piece of land. The pieces have theirs by their work,
-        so where measures or vans count too, some starts try one elsewhere."""
+        """The pieces of land have their districts by their work, so where measures or vans count
+        too, some starts try one elsewhere."""
         zoning, fleet = self._problem.zoning, self._problem.city.fleet
-        districts = zoning.land.districts.copy()
         is_plain = len(fleet.kinds) == 1 and not fleet.kinds[0].limits and not fleet.balance
-        givers = np.flatnonzero(districts > 1)
-        takers = np.flatnonzero(districts < np.bincount(zoning.piece_of_unit))
-        if not is_plain and len(givers) and len(takers) and random.random() < _RESHARING:
-            districts[random.choice(givers)] -= 1
-            districts[random.choice(takers)] += 1
-        return districts
+        if is_plain or random.random() >= _RESHARING:
+            return zoning.land.districts
+        return reshared(zoning.land.districts, zoning.piece_of_unit, random)
 
     def _cooling(self, charged: float, heat: float, exchange_share: float) -> Cooling:
         exchange_share += _SMALL_PLAN_EXCHANGES * (1 - self._charged)
