@@ -7,12 +7,18 @@ import numpy as np
 from solver.arrays import Floats, Ints
 from solver.city.city import City
 
+NO_DAYS = np.zeros(0, np.int64)
+
+# The days of a sample: as many as give this many visits, within these bounds.
+_SAMPLE_VISITS, _MIN_DAYS, _MAX_DAYS = 25_000, 12, 40
+_WHOLE_SAMPLE_VISITS = 400_000
 _SET_ASIDE_SHARE = 1 / 6
 _MAX_SET_ASIDE = 10
-# Days are dealt only if the real ones differ from area to area about as much as chance makes them.
+# Days count as alike if they differ from area to area about as much as chance makes them.
 _AREAS_ACROSS = 4
 _MIN_ALIKE_DAYS, _MIN_ALIKE_VISITS = 3, 40  # with less, that cannot be told
-_DEALT_DAYS, _VOLUMES = 24, 12
+_DEALT_DAYS = 24  # a short history is dealt out again, up to this many days
+_VOLUMES = 12
 _CHANCE_DISPERSION = 0.5, 2.5
 
 
@@ -36,16 +42,23 @@ class History:
         calls, of_customer = np.unique(call, return_inverse=True)
         self._stop, self._day = np.divmod(calls, self.days)
         self._service = np.bincount(of_customer, demand.service()[demand.visited]).astype(float)
-        self.daily_visits = len(calls) / self.days
+        self._daily_visits = len(calls) / self.days
         self._work = np.bincount(self._day, self._service + 1e-9, self.days)
         self._by_work = np.argsort(-self._work, kind="stable")
 
     def set_aside(self) -> Ints:
         """Days to test a design on, evenly from heavy to light."""
         if self.days < 2:
-            return np.zeros(0, np.int64)
+            return NO_DAYS
         count = int(np.clip(round(_SET_ASIDE_SHARE * self.days), 1, _MAX_SET_ASIDE))
         return np.sort(_evenly(self._by_work, count))
+
+    def sample_size(self, whole: bool) -> int:
+        """In days. Under a hard shift it is to be `whole`, since a day left out could pass it."""
+        days = int(np.clip(_SAMPLE_VISITS / self._daily_visits, _MIN_DAYS, _MAX_DAYS))
+        if whole:
+            return max(days, min(self.days, int(_WHOLE_SAMPLE_VISITS / self._daily_visits)))
+        return days
 
     def sample(
         self, size: int, without: Ints, heaviest: bool, random: np.random.Generator

@@ -22,8 +22,8 @@ from solver.plan import Plan
 # by stop, and a long history in clusters, which cannot fit the luck of single addresses.
 _NODES_PER_VISIT = 1.2
 _MIN_NODES = 30  # for each district
-_DRIVING_WEIGHT = 2
-_SKETCH_NODES = 16
+_DRIVING_WEIGHT = 2  # of a share of the driving in a cluster's size, against one of the service
+_SKETCH_NODES = 16  # for each district
 _SKETCHED_STOPS = 80  # on a route. Shorter ones are quick enough, and a sketch is less true
 _LEAST_DRIVING_PRICE = 1e-3  # of the other prices: even free driving is not wasted
 
@@ -116,9 +116,13 @@ class Problem:
 
     @property
     def is_resizable(self) -> bool:
-        """Whether it serves for any number of districts."""
+        """Whether nothing in it depends on the number of districts."""
         asked = self.parameters
         return not self.zoning.ties and not asked.balance and asked.max_imbalance is None
+
+    def serves(self, count: int) -> bool:
+        fits_the_land = count >= len(self.zoning.land.districts)
+        return count == self.zoning.count or (self.is_resizable and fits_the_land)
 
     @property
     def is_hand_over(self) -> bool:
@@ -143,6 +147,8 @@ class Problem:
         """The piece of land that each node is on, and each piece's part of `count` districts."""
         piece = np.zeros(len(self.graph.nodes), np.int64)
         piece[self.node_of_unit] = self.zoning.piece_of_unit
+        if count == self.zoning.count:
+            return piece, self.zoning.land.districts
         work = np.bincount(piece, self.graph.nodes["service"] + 1e-9)
         return piece, apportion(count * work / work.sum(), np.bincount(piece), count)
 

@@ -7,7 +7,7 @@ from solver.city.fleet import Postings
 from solver.generate.city import demo_city
 from solver.kernels import NEVER, new_rng
 from solver.models.cost.calendar import Calendar
-from solver.models.cost.days import History
+from solver.models.cost.days import NO_DAYS, History
 from solver.models.cost.parameters import CostParameters
 from solver.models.cost.pricing import STAGE, anneal
 from solver.models.cost.problem import Problem
@@ -19,7 +19,7 @@ def annealing() -> None:
     asked = CostParameters(districts=2)
     city = City(read_instance(demo_city(customers=20)), asked)
     problem = Problem.of(city, asked, 2)
-    sample = History(city).sample(1, np.zeros(0, np.int64), False, np.random.default_rng(0))
+    sample = History(city).sample(1, NO_DAYS, False, np.random.default_rng(0))
     nodes = np.arange(len(problem.graph.nodes))
     shop = Workshop(Calendar(problem, sample), problem.graph, nodes, nodes % 2, Postings.alike(2))
     anneal(shop.state, shop.tours, np.zeros(1, STAGE), new_rng(0), NEVER)
