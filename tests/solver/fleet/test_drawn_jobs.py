@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 
 import solver
@@ -13,7 +14,9 @@ from tests.support.fleet_rules import (
     broken_rules,
     diameter,
     read_crews,
+    routed_days,
     share_of,
+    shift_of,
     workload,
 )
 from tests.support.towns import solve
@@ -71,3 +74,32 @@ def test_a_small_job_gets_what_brute_force_finds(seed):
     assert not inside or broken_rules(job, crews) <= set(BALANCES)
     if feasible and not has_empty_units and "current_plan" not in job.parameters:
         assert result.metrics.objective == pytest.approx(best, abs=1e-5)
+
+
+def daily_cost(job, crews):
+    overtime = [np.maximum(routed_days(job, crew) - shift_of(job, crew.van), 0) for crew in crews]
+    driving = [crew.driving for crew in crews]
+    return 250 * len(crews) + (15 * np.sum(driving) + 45 * np.sum(overtime)) / 60 / len(job.days)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_cost_plan_is_feasible_exactly_when_its_downloads_keep_every_rule(seed):
+    job = draw_job(seed, model="cost")
+    result, crews = planned(job, iterations=5)
+    if result:
+        assert result.metrics.objective == pytest.approx(daily_cost(job, crews))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_small_cost_job_is_as_cheap_as_brute_force_finds(seed):
+    job = draw_job(seed, model="cost", small=True)
+    if job.parameters["districts"] == "auto":
+        job.parameters["districts"] = len({customer["today"] for customer in job.customers})
+    result, crews = planned(job, iterations=30)
+    inside = list(plans_inside_limits(job, job.parameters["districts"]))
+    feasible = [plan for plan in inside if not broken_rules(job, plan)]
+    if result is None:
+        assert not feasible
+    elif feasible:
+        assert result.feasible
+        assert daily_cost(job, crews) <= min(daily_cost(job, plan) for plan in feasible) + 1e-3
