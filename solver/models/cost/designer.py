@@ -6,10 +6,11 @@ from solver.arrays import Floats, Ints
 from solver.city.fleet import Postings
 from solver.kernels import Rng
 from solver.models.cost.calendar import Calendar
-from solver.models.cost.cooling import Cooling, Effort, Outside
+from solver.models.cost.cooling import Cooling, Effort
 from solver.models.cost.days import Sample
 from solver.models.cost.drafts import Draft, Judge, Patch
 from solver.models.cost.problem import Problem
+from solver.models.cost.schedule import Outside
 from solver.models.cost.starts import closed, even_labels, first_design, opened, opened_by_a_depot
 from solver.models.cost.workshop import Workshop
 from solver.partition.graph import with_rules
@@ -22,9 +23,9 @@ _BORDER_CHARGE = 0.05
 _MOVE_CHARGE = 0.02  # for a moved customer, as a share of the driving to it
 _FIRST_KICKS = 0.5  # for each visit of new rounds
 _REHEAT_SHARE = 0.7  # of the regions, which keep their districts as a start
-_WARM = 0.4
-_FIT = 0, 2
-_REHEATED, _REBUILT = (0.0, 0.5), (0.0, 0.3)  # where they join the schedule
+# Where runs join the schedule: a whole plan that keeps its shapes, and regions.
+_WARM, _REHEATED, _REBUILT = 0.4, (0.0, 0.5), (0.0, 0.3)
+_FIT = 0, 2  # the bounds on the factor that fits a sketch's estimates
 
 
 class Designer:
