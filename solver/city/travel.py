@@ -20,7 +20,7 @@ _DIRECT_DIAMETER = 64
 _BLOCK = 512  # rows of a matrix that are made at once
 # A tour's drive to a stop, over the mean of the drives to its two nearest neighbours.
 _TOUR_FACTOR = 1.1
-_MAX_RANK = 32
+_MAX_RANK, _SAMPLED_RANK = 32, 4
 
 
 class Times(NamedTuple):
@@ -167,7 +167,8 @@ def _travel(
 
 def local_drives(travel: Travel, places: Ints, days: float) -> Floats:
     """An estimate of the drive to each of `places` on a tour that visits one in `days` of them."""
-    step = int(np.ceil(days / _MAX_RANK))  # far ranks are slow to find, so a sample stands in
+    # Far ranks are slow to find, so there a sample of the places stands in for all.
+    step = int(days / _SAMPLED_RANK) if days > _MAX_RANK else 1
     sample = places[::step]
     ranks = np.minimum(np.round(days / step * np.array([1, 2])), len(sample) - 1).astype(int)
     near = KDTree(travel.xy[sample]).query(travel.xy[places], ranks + 1)[1]

@@ -26,6 +26,8 @@ _BORDER_WEIGHT = 0.04  # over the root of a district's stops
 
 def likely_count(city: City, counts: range) -> int:
     """The vans that the estimated work of a mean day fills."""
+    if len(counts) == 1:
+        return counts[0]
     if city.today:
         return int(np.clip(len(city.today.names), counts[0], counts[-1]))
     trips = (city.travel.hauls + city.travel.returns).min(axis=1)
