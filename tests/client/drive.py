@@ -47,7 +47,10 @@ def run_model(schema_name, instance_id):
     kind = getattr(models, schema_name)
     body = models.JobRequest(instance_id=instance_id, parameters=kind(max_iterations=3, **values))
     job = expect(models.Job, "create_job", body=body, wait=180)
-    assert job.status == models.Status.SUCCEEDED and type(job.parameters) is kind
+    while job.finished_at is None:  # its kernels may be compiling
+        job = expect(models.Job, "get_job", job.id, wait=180)
+    assert job.status == models.Status.SUCCEEDED, job
+    assert type(job.parameters) is kind, job
 
     family = schema_name.removesuffix("Parameters")
     result = expect(models.Result, "get_result", job.id)
