@@ -42,7 +42,7 @@ def test_a_job_on_streets_goes_through_celery_and_its_files_read_back(request, t
         "streets": (tmp_path / "town.osm.pbf").read_bytes(),
     }
     instance = client.post("/v1/instances", files=files).raise_for_status().json()
-    parameters = {"model": "tour", "current_plan": "van", "max_iterations": 1}
+    parameters = {"model": "tour", "current_plan": "van", "max_iterations": 2}
     job = client.post("/v1/jobs", json={"instance_id": instance["id"], "parameters": parameters})
     path, links = job.headers["Location"], job.json()["links"]
     while (status := client.finish(path)["status"]) in ("queued", "running"):
