@@ -5,7 +5,7 @@ import json
 
 import xlsxwriter
 
-from tests.support.towns import KM, adding, land, scattered, street, town
+from tests.support.towns import KM, adding, land, point, scattered, street, town
 
 TABLE = b"id,longitude,latitude,van\na,4.90,52.37,west\nb,4.91,52.38,west\nc,4.99,52.37,east\n"
 BAD_ROW = TABLE + b"d,,52.36,east\n"
@@ -28,6 +28,18 @@ def awkward():
 def with_days():
     days = [{"day": f"2026-01-0{1 + k % 2}", "load": (-1) ** (k // 2)} for k in range(12)]
     return scattered(12, 1, days)
+
+
+def with_depots_and_units():
+    """Four squares in a row, of which the last has no customers."""
+    rows = [{"day": f"2026-01-0{1 + k % 2}", "kg": 1.5 * k, "van": "ab"[k // 4]} for k in range(8)]
+    document = town([(0.4 + 0.7 * k, 0.5) for k in range(8)], rows)
+    squares = [
+        land("unit", "Polygon", [[(x, 0), (x + 2, 0), (x + 2, 2), (x, 2), (x, 0)]], homes=x)
+        | {"id": f"u{x}"}
+        for x in (0, 2, 4, 6)
+    ]
+    return adding(document, point(8 * KM, 0, "east", role="depot"), *squares)
 
 
 def with_matrix():

@@ -82,6 +82,10 @@ def _finish_jobs(client):
         "tour": finished(inputs.with_days(), model="tour", vehicle_capacity=2),
         "failed": finished(inputs.with_island(), travel="osrm", districts=2),
     }
+    vans = [{"name": "large", "depot": "east"}, {"name": "small", "limits": {"kg": {"max": 9}}}]
+    jobs["cost"] = finished(inputs.with_depots_and_units(), model="cost", vans=vans)
+    client.post("/v1/plans?name=north", json={"job_id": id_of(jobs["cost"])}).raise_for_status()
+    client.post("/v1/streets", content=inputs.street_extract()).raise_for_status()
     jobs["given plan"] = finished(street(), method="evaluate", plan_job_id=id_of(jobs["land"]))
     study = {
         "instance_id": client.get(jobs["land"]).json()["instance_id"],
@@ -119,6 +123,9 @@ def _queue_jobs(client, jobs):
     queued["queued plan"] = _submit(
         client, jobs["streets"], method="evaluate", plan_job_id=id_of(source), max_iterations=5
     )
+    queued["queued named plan"] = _submit(
+        client, jobs["cost"], model="cost", method="evaluate", plan="north", max_iterations=5
+    )
     client.delete(source).raise_for_status()
     queued["never started"] = _submit(client, jobs["land"], districts=2)
     client.post(f"{queued['never started']}/cancel").raise_for_status()
@@ -137,6 +144,8 @@ def _finish_queue(client, jobs):
 
 def _readings(client, jobs, study):
     paths = [study, f"{study}/rows.csv", "/v1/studies", "/v1/instances", "/metrics"]
+    paths += ["/v1/streets", "/v1/plans", "/v1/plans/north/versions"]
+    paths += ["/v1/plans/north@1/districts.geojson"]
     paths += ["/v1/jobs", "/v1/jobs?status=queued", "/v1/jobs?limit=2"]
     paths.append(f"/v1/jobs?limit=2&cursor={client.get(paths[-1]).json()['next']}")
     for name, path in jobs.items():
