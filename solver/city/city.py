@@ -174,6 +174,8 @@ class City:
     @property
     def warnings(self) -> list[Notice]:
         """Those of the instance that bear on this job, and those of today's plan."""
-        moot = ("no_depot", "remote_depot") if self.from_anywhere else ()
+        moot = ["no_depot", "remote_depot"] if self.from_anywhere else []
+        if set(self.fleet.measures) & set(self.instance.property_names):
+            moot.append("unused_measure")
         own = [warning for warning in self.instance.warnings if warning.code not in moot]
         return own + (self.today.warnings if self.today else []) + self.demand.warnings

@@ -87,3 +87,10 @@ def test_a_job_whose_time_went_on_preparing_says_so():
     result = solver.solve(instance, asked, elapsed_seconds=2).result
     assert "Raise time_limit_seconds" in told(result, "little_search")[0]
     assert not told(solve(instance, current_plan="van").result, "little_search")
+
+
+def test_a_weight_is_called_unused_only_where_no_limit_names_it():
+    table = b"longitude,latitude,weight_kg\n4.90,52.37,12.5\n4.91,52.38,3.5\n4.92,52.37,7.25\n"
+    for limits, is_unused in ((None, True), ({"weight_kg": {"max": 30}}, False)):
+        warnings = solve(table, districts=1, limits=limits).result.warnings
+        assert ("unused_measure" in [warning.code for warning in warnings]) == is_unused
