@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from copy import deepcopy
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from solver.models.on_time.rota import terrain_of
 
 # The paper restarts until the shapes pass, which may be never.
 _RESTARTS, _PAIR_RESTARTS = 200, 5
+_KEPT_ROUTES = 20_000  # a descent draws the same splits again after every move
 
 
 class HexagonPlan(NamedTuple):
@@ -50,6 +52,7 @@ class Generator:
     def __init__(self, city: City, parameters: OnTimeParameters, side: float, halt: Ints) -> None:
         instance = city.instance
         self._count, self._halt = parameters.district_count, halt
+        self._figures = lru_cache(_KEPT_ROUTES)(self._route)
         self.honeycomb = basic_units(instance.stops.lonlat, side)
         self.hexagon_of_stop = self.honeycomb.holding(instance.stops.lonlat)
         critical_day = np.bincount(instance.day, instance.deliveries).argmax()
@@ -109,12 +112,14 @@ class Generator:
 
     def _routed(self, labels: Ints, districts: Iterable[int]) -> Floats:
         """Three rows: the on-time orders, all orders, and the driving."""
-        figures = []
-        for k in districts:
-            sites = 1 + np.flatnonzero(labels[self._hexagon_of_site] == k)
-            served, driving = route(self._terrain, sites, self._halt)
-            figures.append((served, self._terrain.sites["orders"][sites].sum(), driving))
-        return np.transpose(figures)
+        of_site = labels[self._hexagon_of_site]
+        sites = (1 + np.flatnonzero(of_site == k) for k in districts)
+        return np.transpose([self._figures(own.tobytes()) for own in sites])
+
+    def _route(self, packed_sites: bytes) -> tuple[float, float, float]:
+        sites = np.frombuffer(packed_sites, np.int64).copy()
+        served, driving = route(self._terrain, sites, self._halt)
+        return served, float(self._terrain.sites["orders"][sites].sum()), driving
 
 
 def _shapes(honeycomb: Honeycomb, labels: Ints, count: int) -> tuple[Floats, Floats]:

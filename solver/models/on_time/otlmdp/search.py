@@ -82,17 +82,21 @@ class Otlmdp:
             yield Notice(code="hexagons_grown", message=message)
 
     def _generate(self) -> Iterator[Found]:
-        """The best of a few plans, on the smallest hexagons on which their shapes pass."""
-        floor, best = self._floor, None
+        """One plan on each size of hexagon until its shapes pass; then the others on that size."""
         for generator in self._generators():
-            tasks = [partial(generator.plan, floor, next(self._rngs)) for _ in range(_SOLUTIONS)]
-            for plan in self._run.each(tasks, independent=True):
-                if best is None or plan.rank(floor) > best.rank(floor):
-                    best = plan
-                    self._best = _Best(generator, plan)
-                yield self._found()
-            if self._run.halted or not self._best.plan.faults(floor):
-                return
+            yield from self._add_plans(generator, 1)
+            if self._run.halted or not self._best.plan.faults(self._floor):
+                break
+        yield from self._add_plans(self._best.generator, _SOLUTIONS - 1)
+
+    def _add_plans(self, generator: Generator, number: int) -> Iterator[Found]:
+        floor = self._floor
+        tasks = [partial(generator.plan, floor, next(self._rngs)) for _ in range(number)]
+        for plan in self._run.each(tasks, independent=True):
+            is_first = self._run.iterations == 1
+            if is_first or plan.rank(floor) > self._best.plan.rank(floor):
+                self._best = _Best(generator, plan)
+            yield self._found()
 
     def _generators(self) -> Iterator[Generator]:
         parameters, side = self._parameters, self._parameters.hexagon_km
