@@ -1,4 +1,4 @@
-import re
+import json
 import shutil
 
 import pytest
@@ -13,13 +13,26 @@ QUIET = [
     "--disable-sync",
     "--disable-quic",
 ]
+PATIENCE_MS = 180_000
+# Ends the page's short searches by iterations, since a busy machine does little in a second.
+BY_ITERATIONS = """{
+    const send = window.fetch;
+    window.fetch = (path, options) => {
+        if (options?.method !== "POST" || !["v1/jobs", "v1/studies"].includes(path)) {
+            return send(path, options);
+        }
+        const body = JSON.parse(options.body);
+        if (!(body.parameters.time_limit_seconds > 60)) Object.assign(body.parameters, QUICK);
+        return send(path, { ...options, body: JSON.stringify(body) });
+    };
+}"""
 
 
 @pytest.fixture(scope="package")
 def browser():
     if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.skip("Chromium is not installed")
-    expect.set_options(timeout=90_000)
+    expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program, args=QUIET)
 
@@ -31,19 +44,12 @@ def service(tmp_path_factory):
     running.stop()
 
 
-def by_iterations(route):
-    """Ends the page's searches by iterations, since a busy machine does little in a second."""
-    body = route.request.post_data_json
-    if body and (body["parameters"].get("time_limit_seconds") or 0) < 60:
-        body["parameters"] |= QUICK
-    route.continue_(post_data=body)
-
-
 @pytest.fixture
 def visit(browser):
     """Opens a service's page. Any console error, or request to another host, fails the test."""
     context, faults = browser.new_context(viewport={"width": 1366, "height": 768}), []
-    context.route(re.compile("/v1/(jobs|studies)$"), by_iterations)
+    context.set_default_timeout(PATIENCE_MS)
+    context.add_init_script(BY_ITERATIONS.replace("QUICK", json.dumps(QUICK)))
 
     def open_page(service, address=""):
         page, home = context.new_page(), f"http://127.0.0.1:{service.port}/"

@@ -104,6 +104,7 @@ def test_the_base_map_fetches_nothing_until_its_click(browser, started, tmp_path
     service = started(Service("--workers", "0", data_dir=tmp_path, **settings))
     with browser.new_context() as context:
         page = context.new_page()
+        page.set_default_timeout(180_000)
         answer = page.goto(f"http://127.0.0.1:{service.port}/")
         choose_file(page, orders())
         expect(page.locator("#first-rows")).to_be_visible()

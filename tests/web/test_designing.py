@@ -59,7 +59,7 @@ def test_the_first_goal_finds_the_vans_for_a_shift_and_says_what_it_rests_on(vis
     expect(page.locator("#panel")).not_to_have_attribute("inert", "")
     page.go_back()
     page.reload()
-    expect(page.get_by_label("Shift (hours)")).to_have_value("2.5")
+    expect(page.locator("[name=shift_minutes]")).to_have_value("2.5")
     press(page, "Make the plan")
 
     wait_for_plan(page)
