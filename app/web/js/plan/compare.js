@@ -154,7 +154,8 @@ async function compare({ stage, signal }, holder, before, after) {
   const titles = sameOrders
     ? [isToday ? "Today" : "The other", "This plan"]
     : ["Earlier orders", "These orders"];
-  stage.split([before, after].map(({ job, instance }) => (sameOrders ? job.name : instance.name) ?? "Plan"));
+  const nameOf = ({ job, instance }) => (sameOrders ? job.name : instance.name) ?? "unnamed";
+  stage.split([before, after].map((plan, k) => `${titles[k]}: ${nameOf(plan)}`));
   drawPlan(stage.other, other);
   drawPlan(stage.main, after);
   stage.main.fit();

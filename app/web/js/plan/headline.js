@@ -8,6 +8,7 @@ import { planFigures, shiftOf } from "./measures.js";
 
 const MAIN_FIGURES = 4;
 const WORST = 3;
+const MUCH_OVERTIME = 0.25; // of the van-days
 
 /** @param {Plan} plan */
 export function headline({ result: { model, metrics } }) {
@@ -23,12 +24,15 @@ export function headline({ result: { model, metrics } }) {
  * A search flatters the days that it was fitted to.
  * @param {Plan} plan
  */
-export function outlook({ result: { metrics, forecast }, instance }) {
+export function outlook({ job, result: { metrics, forecast }, instance }) {
   const sentences = [];
   if (metrics.overtime_share > 0) {
     sentences.push(
       `${percent(metrics.overtime_share)} of ${instance.days > 1 ? "van-days" : "the vans"} run over the shift.`,
     );
+  }
+  if (metrics.overtime_share > MUCH_OVERTIME && job.parameters.max_overtime_share == null) {
+    sentences.push("To limit that, set “Days with overtime”.");
   }
   if (forecast) {
     sentences.push(
