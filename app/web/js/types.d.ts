@@ -154,7 +154,7 @@ interface Scene {
   routes: Shape[];
   dots: Dots;
   /** The dots that have a ring. */
-  ringed: ArrayLike<number> & Iterable<number>;
+  ringed: number[];
   labels: Mark[];
   depots: Mark[];
   faults: Mark[];

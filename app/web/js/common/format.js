@@ -1,6 +1,8 @@
 // Numbers as a dispatcher reads them.
 
-export const whole = (value) => Math.round(value).toLocaleString("en");
+const GROUPED = new Intl.NumberFormat("en");
+
+export const whole = (value) => GROUPED.format(Math.round(value));
 export const decimal = (value) => value.toLocaleString("en", { maximumFractionDigits: 2 });
 export const percent = (share) => `${Number((100 * share).toFixed(1))}%`;
 

@@ -40,16 +40,19 @@ export class Estimates {
 
   /** @param {Uint32Array} labels each customer's district */
   of(labels) {
-    const rows = this.stems.map((stem) => ({ customers: 0, minutes: stem, isChanged: false }));
+    const { home, minutes, stems } = this;
+    const [counts, totals, changes] = [0, 1, 2].map(() => new Float64Array(stems.length));
     for (let k = 0; k < labels.length; k++) {
-      const row = rows[labels[k]];
-      row.customers += 1;
-      row.minutes += this.minutes[k];
-      if (labels[k] === this.home[k]) continue;
-      row.isChanged = true;
-      rows[this.home[k]].isChanged = true;
+      counts[labels[k]] += 1;
+      totals[labels[k]] += minutes[k];
+      if (labels[k] === home[k]) continue;
+      changes[labels[k]] += 1;
+      changes[home[k]] += 1;
     }
-    for (const row of rows) if (row.customers === 0) row.minutes = 0;
-    return rows;
+    return stems.map((stem, district) => ({
+      customers: counts[district],
+      minutes: counts[district] > 0 ? stem + totals[district] : 0,
+      isChanged: changes[district] > 0,
+    }));
   }
 }

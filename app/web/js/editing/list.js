@@ -15,6 +15,7 @@ function write(element, text) {
  * @param {{edit: (change: () => unknown) => unknown, aim: (district: number, zoom: boolean) => unknown}} editor
  */
 export function districtList(plan, draft, editor) {
+  const shown = [];
   const lines = plan.result.districts.map((district, k) => {
     async function rename() {
       const name = await askName(`Rename district ${draft.names[k]}`, draft.names[k]);
@@ -54,6 +55,9 @@ export function districtList(plan, draft, editor) {
   function update(figures, target) {
     lines.forEach((line, k) => {
       const { customers, minutes, isChanged } = figures[k];
+      const state = [customers, minutes, isChanged, k === target, draft.locked[k], draft.names[k]].join();
+      if (state === shown[k]) return;
+      shown[k] = state;
       const gain = customers - line.district.customers;
       write(line.customers, gain ? `${whole(customers)} (${signed(gain, whole)})` : whole(customers));
       write(line.day, `${isChanged && customers ? "≈\u00a0" : ""}${duration(minutes)}`);

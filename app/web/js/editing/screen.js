@@ -77,6 +77,7 @@ class Editor {
       districtOf: (k) => this.draft.names[this.draft.labels[k]],
     });
     this.menu = select({ onchange: () => this.aim(this.menu.selectedIndex, false) }, plan.names);
+    this.inMenu = plan.names;
     this.chooseTool = drawingTools(
       this.view,
       { lasso: this.lasso.bind(this), brush: this.brush.bind(this) },
@@ -241,8 +242,9 @@ class Editor {
     if (this.units.length) this.colourUnits();
     this.list.update(figures, target);
     draft.names.forEach((name, k) => {
-      if (this.menu.options[k].text !== name) this.menu.options[k].text = name;
+      if (this.inMenu[k] !== name) this.menu.options[k].text = name;
     });
+    this.inMenu = [...draft.names];
     this.buttons.undo.disabled = draft.done === 0;
     this.buttons.discard.disabled = draft.done === 0;
     this.buttons.redo.disabled = draft.done === draft.steps.length;

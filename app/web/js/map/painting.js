@@ -5,6 +5,7 @@ import { paintDots } from "./dots.js";
 const INK = "#1d2330";
 const FAULT = "#b3261e";
 const LABEL_HEIGHT = 17;
+const labelWidths = new Map();
 
 /**
  * Begins a path along a shape. False if the shape is out of view.
@@ -58,7 +59,8 @@ function labeller(context, view) {
   context.textBaseline = "middle";
   return (name, x, y, paper, ink) => {
     if (x < 0 || y < 0 || x > view.width || y > view.height) return;
-    const half = context.measureText(name).width / 2 + 4;
+    if (!labelWidths.has(name)) labelWidths.set(name, context.measureText(name).width);
+    const half = labelWidths.get(name) / 2 + 4;
     const covers = (other) =>
       Math.abs(other.x - x) < other.half + half + 4 && Math.abs(other.y - y) < LABEL_HEIGHT + 4;
     if (taken.some(covers)) return;
@@ -105,15 +107,18 @@ export function paintMarks(context, scene, view) {
 }
 
 /**
- * Sizes a canvas for a viewport, which clears it.
+ * Sizes a canvas for a viewport, and clears it.
  * @param {HTMLCanvasElement} canvas
  * @param {Viewport} view
  */
 export function blank(canvas, { width, height, ratio }) {
-  canvas.width = Math.max(Math.round(width * ratio), 1);
-  canvas.height = Math.max(Math.round(height * ratio), 1);
+  const columns = Math.max(Math.round(width * ratio), 1);
+  const rows = Math.max(Math.round(height * ratio), 1);
+  if (canvas.width !== columns || canvas.height !== rows)
+    Object.assign(canvas, { width: columns, height: rows });
   const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  context.scale(ratio, ratio);
+  context.setTransform(ratio, 0, 0, ratio, 0, 0);
+  context.clearRect(0, 0, width + 1, height + 1);
   return context;
 }
 

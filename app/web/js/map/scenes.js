@@ -71,17 +71,28 @@ export function markAt(position, name, middle) {
  */
 export function labelsOf({ xy, labels }, names) {
   if (names.length < 2) return [];
-  const spots = names.map((name) => ({ name, x: 0, y: 0, sumX: 0, sumY: 0, count: 0, least: Infinity }));
+  const [sumX, sumY, counts] = [0, 1, 2].map(() => new Float64Array(names.length));
   for (let k = 0; k < labels.length; k++) {
-    const spot = spots[labels[k]];
-    spot.sumX += xy[2 * k];
-    spot.sumY += xy[2 * k + 1];
-    spot.count += 1;
+    sumX[labels[k]] += xy[2 * k];
+    sumY[labels[k]] += xy[2 * k + 1];
+    counts[labels[k]] += 1;
   }
+  const meanX = sumX.map((sum, district) => sum / counts[district]);
+  const meanY = sumY.map((sum, district) => sum / counts[district]);
+  const least = new Float64Array(names.length).fill(Infinity);
+  const central = new Uint32Array(names.length);
   for (let k = 0; k < labels.length; k++) {
-    const spot = spots[labels[k]];
-    const squared = (xy[2 * k] - spot.sumX / spot.count) ** 2 + (xy[2 * k + 1] - spot.sumY / spot.count) ** 2;
-    if (squared < spot.least) Object.assign(spot, { least: squared, x: xy[2 * k], y: xy[2 * k + 1] });
+    const district = labels[k];
+    const dx = xy[2 * k] - meanX[district];
+    const dy = xy[2 * k + 1] - meanY[district];
+    if (dx * dx + dy * dy >= least[district]) continue;
+    least[district] = dx * dx + dy * dy;
+    central[district] = k;
   }
-  return spots.filter(({ count }) => count > 0);
+  const markOf = (name, district) => ({
+    name,
+    x: xy[2 * central[district]],
+    y: xy[2 * central[district] + 1],
+  });
+  return names.map(markOf).filter((_, district) => counts[district] > 0);
 }

@@ -31,8 +31,14 @@ const Sheet = /** @type {any} */ (L.Renderer).extend({
     this.repaint();
   },
 
+  /** One action may ask several times, so the painting waits until its script has run. */
   repaint() {
-    if (this.viewport) this.options.paint(blank(this._container, this.viewport), this.viewport);
+    if (!this.viewport || this.isDue) return;
+    this.isDue = true;
+    queueMicrotask(() => {
+      this.isDue = false;
+      this.options.paint(blank(this._container, this.viewport), this.viewport);
+    });
   },
 });
 
@@ -58,9 +64,7 @@ export class MapView {
     this.map.attributionControl.setPrefix("Leaflet");
     L.control.scale({ imperial: false }).addTo(this.map);
     const sheet = (paint) =>
-      new Sheet({ padding: 0.15, paint: (context, view) => paint(context, this.scene, view) }).addTo(
-        this.map,
-      );
+      new Sheet({ padding: 0.1, paint: (context, view) => paint(context, this.scene, view) }).addTo(this.map);
     this.land = sheet(paintLand);
     this.marks = sheet(paintMarks);
     this.map.on("click", ({ latlng }) => this.onClick?.(this.describe(latlng)));
