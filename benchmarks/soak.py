@@ -157,7 +157,8 @@ def _submit_until(cluster: Cluster, over: threading.Event) -> list[str]:
 
 
 def _stored_jobs(cluster: Cluster) -> dict[str, Json]:
-    jobs, query = {}, {"limit": 500}
+    jobs: dict[str, Json] = {}
+    query = {"limit": 500}
     while True:
         answer = cluster.client.get("/v1/jobs", params=query)
         if answer.status_code == httpx.codes.SERVICE_UNAVAILABLE:  # the last fault was just now
