@@ -14,7 +14,7 @@ class Calendar:
         """`fit` corrects a sketch's estimate of the driving inside each node."""
         travel, self.days, self.real = problem.city.travel, sample.days, sample.real
         self.drives = Drives.of(travel)
-        cell = problem.node_of_stop[sample.stop] * self.days + sample.day
+        cell: Ints = problem.node_of_stop[sample.stop] * self.days + sample.day
         order = np.argsort(cell, kind="stable")
         cell, stop, service = cell[order], sample.stop[order], sample.service[order]
         nodes = len(problem.graph.nodes)
