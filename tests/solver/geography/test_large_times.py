@@ -79,13 +79,15 @@ def test_the_diameter_of_many_stops_is_found_among_the_outermost(monkeypatch):
         {"districts": 4},
         {"districts": 4, "workload": "route"},
         {"districts": 4, "method": "grasp_tabu"},
+        {"districts": 4, "start": "anywhere"},
+        {"model": "on_time", "districts": 4, "deadline_minutes": 120},
         {"model": "tour", "max_iterations": 10},
     ],
     ids=str,
 )
 def test_every_returned_route_has_exact_times(parameters, monkeypatch):
     monkeypatch.setattr("solver.routing.network._MAX_MATRIX_NODES", 30)
-    instance = city(days=10)
+    instance = city(days=10, depots=1 if "method" in parameters else 2)
     solution, expected = solve(instance, **{"max_iterations": 2} | parameters), exact(instance)
     features = json.loads(routes_geojson(instance, solution))["features"]
     assert features

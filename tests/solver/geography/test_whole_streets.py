@@ -16,7 +16,11 @@ def test_a_street_runs_around_its_bends_from_one_junction_to_the_next():
     assert [found.index(street) for street in found] == [0, 0, 0, 3, 4, 4]
 
 
-@pytest.mark.parametrize("parameters", [{}, {"workload": "route"}, {"group_by": "firm"}], ids=str)
+@pytest.mark.parametrize(
+    "parameters",
+    [{}, {"group_by": "firm"}, {"model": "on_time", "deadline_minutes": 120}],
+    ids=str,
+)
 def test_no_street_is_shared(parameters):
     """Six houses stand beside each of the 40 blocks of a grid, and one firm has two far apart."""
     houses = [(along, side) for along in (0.1, 0.25, 0.4) for side in (-0.02, 0.02)]
