@@ -40,7 +40,7 @@ class Settings(BaseSettings):
     osrm_url: str | None = Field(None, pattern=r"^https?://[^\s?#@]+$")
     osrm_table_size: int = Field(DEFAULT_TABLE_SIZE, ge=2)
     tile_url: str | None = Field(None, pattern=r"^https?://[^\s;,'@]+$")
-    base_map: Literal["click", "on", "off"] = "click"
+    base_map: Literal["click", "on", "off"] | None = None
     tile_attribution: str = "© OpenStreetMap contributors"
     root_path: str = Field("", pattern=r"^(/[A-Za-z0-9._~-]+)*$")
     threads: int | None = Field(None, ge=1, le=1024)

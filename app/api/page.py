@@ -53,7 +53,7 @@ async def page_settings(service: Service) -> dict[str, str | bool | None]:
     return {
         "tile_url": _tile_url(settings),
         "tile_attribution": settings.tile_attribution,
-        "base_map": settings.base_map,
+        "base_map": settings.base_map or ("on" if settings.tile_url else "click"),
         "has_osrm": settings.osrm_url is not None,
     }
 

@@ -101,7 +101,7 @@ def test_the_api_reference_loads_offline(visit, service):
 
 def test_the_base_map_fetches_nothing_until_its_click(browser, started, tmp_path, tiles):
     settings = {"tile_url": tiles.origin + "/{z}/{x}/{y}.png", "tile_attribution": HTML}
-    service = started(Service("--workers", "0", data_dir=tmp_path, **settings))
+    service = started(Service("--workers", "0", data_dir=tmp_path, base_map="click", **settings))
     with browser.new_context() as context:
         page = context.new_page()
         page.set_default_timeout(180_000)
