@@ -105,9 +105,9 @@ def _read(outcome):
 
 
 def plain_figures(result):
-    """The figures of balanced districts that follow from the plan and the travel times alone."""
-    names = ("district", "customers", "deliveries", "workload_minutes", "diameter_minutes")
+    """The figures of districts that follow from the plan and the travel times alone."""
+    names = ("customers", "deliveries", "workload_minutes", "diameter_minutes")
     return [
-        {name: row[name] if name == "district" else round(row[name], 2) for name in names}
+        {"district": row["district"]} | {name: round(row[name], 2) for name in names if name in row}
         for row in result["districts"]
     ]
