@@ -94,7 +94,9 @@ class Problem:
         weight = np.bincount(
             self.node_of_stop, shares[0] + _DRIVING_WEIGHT * shares[1], len(graph.nodes)
         )
-        levels = coarsen(with_service(graph, weight.astype(float)), self.zoning.count, apart, rng, nodes_each)
+        levels = coarsen(
+            with_service(graph, weight.astype(float)), self.zoning.count, apart, rng, nodes_each
+        )
         if len(levels) == 1:
             return self
         cluster: Ints = np.arange(len(graph.nodes))

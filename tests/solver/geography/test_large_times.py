@@ -80,6 +80,7 @@ def test_the_diameter_of_many_stops_is_found_among_the_outermost(monkeypatch):
         {"districts": 4, "workload": "route"},
         {"districts": 4, "method": "grasp_tabu"},
         {"districts": 4, "start": "anywhere"},
+        {"model": "cost", "districts": 4},
         {"model": "on_time", "districts": 4, "deadline_minutes": 120},
         {"model": "tour", "max_iterations": 10},
     ],

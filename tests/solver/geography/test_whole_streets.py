@@ -18,7 +18,7 @@ def test_a_street_runs_around_its_bends_from_one_junction_to_the_next():
 
 @pytest.mark.parametrize(
     "parameters",
-    [{}, {"group_by": "firm"}, {"model": "on_time", "deadline_minutes": 120}],
+    [{}, {"group_by": "firm"}, {"model": "cost"}, {"model": "on_time", "deadline_minutes": 120}],
     ids=str,
 )
 def test_no_street_is_shared(parameters):
