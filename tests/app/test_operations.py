@@ -7,6 +7,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from sqlalchemy import event
 
 from solver.generate.city import demo_city
+from solver.reading.options import MAX_TEXT_CELLS
 from tests.support.servers import Service
 from tests.support.towns import scattered, street
 
@@ -61,10 +62,12 @@ def test_files_that_would_fill_the_memory_are_refused_under_a_memory_cap(started
     for body in (
         gzip.compress(b" " * 2**20) * 4000,
         b"[" + b"[]," * 10_000_001 + b"[]]",
-        b"x,y\n" + b"1,2\n" * 5_000_001,
-        b"x,y" + b",c" * 20_000 + b"\n1,2" * 1000,
+        b"x,y\n" + b"1,2\n" * (MAX_TEXT_CELLS // 2),
+        b"x,y" + b",c" * 20_000 + b"\n1,2" * (MAX_TEXT_CELLS // 20_000),
     ):
         assert service.client.post("/v1/instances", content=body).status_code == 413
+    too_many = service.client.post("/v1/instances", content=b"x,y\n" + b"1,2\n" * 5_000_001)
+    assert too_many.json()["code"] == "too_large"
     assert "nested too deeply" in service.client.post("/v1/instances", content=b"[" * 10**6).text
 
 
