@@ -26,7 +26,7 @@ def test_generate_prints_a_command_that_solves_its_instance(districter, tmp_path
     )
     assert done.returncode == 0, done.stderr
     assert "Workload" in done.stdout and "depot was moved" in done.stdout
-    assert "along straight lines" in done.stdout
+    assert "along straight lines" not in done.stdout  # this town has its own edges
     assert {path.name for path in (tmp_path / "plan").iterdir()} == {
         "districts.geojson", "customers.geojson", "assignments.csv", "routes.geojson",
         "map.svg", "assignments.xlsx", "districts.kml", "result.json", "sheets.html",

@@ -9,4 +9,5 @@ def test_a_fleets_plan_is_printed_with_vans_depots_measures_and_why_counts_faile
     print_result(solve(document, districts="auto", vans=vans, delivery_minutes=60).result)
     printed = capsys.readouterr().out
     assert all(word in printed for word in ("sprinter", "east", "kg", "1.25", "Workload"))
+    assert "along straight lines" in printed
     assert "Tried: 2 (breaks max_imbalance), 3 (enough)" in printed
