@@ -193,6 +193,9 @@ def _as_id(column: Sampled, is_first: bool) -> _Guess | None:
     if words.NO_COUNT.occur_in(name) or words.DEPOT.occur_in(name):
         return None
     named, customers = words.ID.occur_in(name), words.CUSTOMER.occur_in(name)
+    is_amount = words.LOAD.occur_in(name) or not all(map(float.is_integer, column.numbers))
+    if is_amount and not named:
+        return None
     codes = share(lambda value: _CODE.fullmatch(str(value)), column.values) >= 0.8
     if (named and customers and unique > 0.1) or (
         unique == 1 and len(column.values) > 1 and (named or (codes and (is_first or customers)))
