@@ -21,10 +21,10 @@ def test_every_example_runs(make_api):
         ):
             for example in content.get("examples", {}).values():
                 assert api.post(path, json=example["value"]).is_success
-                ran += 1
+                ran += path == "/v1/jobs"
     api.work()
     jobs = api.get("/v1/jobs").json()["items"]
-    assert len(jobs) == ran - 1 >= 4
+    assert len(jobs) == ran >= 4
     assert all(job["status"] == "succeeded" and job["feasible"] for job in jobs)
 
 

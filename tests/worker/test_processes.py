@@ -133,8 +133,9 @@ def test_the_demo_is_solved_once_and_printed_at_every_start(tmp_path, started):
     addresses = []
     for _ in range(2):
         addresses.append(eventually(lambda: re.search(r"http\S+#job=\w+", service.output))[0])
-        assert re.search(r"^ +14 +\d+", service.output, re.MULTILINE)
-        assert service.client.get(addresses[-1].replace("#job=", "v1/jobs/")).json()["feasible"]
+        job = service.client.get(addresses[-1].replace("#job=", "v1/jobs/")).json()
+        assert job["feasible"]
+        assert re.search(rf"^ +{job['metrics']['districts']} +\d+", service.output, re.MULTILINE)
         service.stop()
         service.start()
     assert addresses[0] == addresses[1]
