@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import json
+import re
 from xml.etree import ElementTree
 
 import pytest
@@ -129,6 +130,11 @@ def _svg(body):
     }
 
 
+def _sheets(body):
+    """Sheets are for people, and may be laid out anew if each route still has its heading."""
+    return re.findall(r"<h1>(.*?)</h1>", body.decode())
+
+
 def _first_event(body):
     lines = body.decode().splitlines()
     return json.loads(next(line for line in lines if line.startswith("data:"))[len("data:") :])
@@ -146,5 +152,6 @@ _READERS = {
     "image/svg+xml": _svg,
     "text/csv": _csv,
     "text/event-stream": _first_event,
+    "text/html": _sheets,
     "text/plain": _prometheus,
 }
