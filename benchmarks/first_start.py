@@ -27,7 +27,8 @@ def first_plan(_: Setup) -> list[Table]:
 def _solve_in(folder: Path) -> tuple[float, float]:
     """The seconds on the clock, and those of all the processes."""
     program = Path(sys.executable).with_name("districter")
-    command = [str(program), "solve", "city.geojson", "--districts", "3", "-p", "max_iterations=1"]
+    command = [str(program), "solve", "city.geojson", "--districts", "3", "--out", "plan"]
+    command += ["-p", "max_iterations=1"]
     environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "kernels")}
     began, used = time.monotonic(), _children_seconds()
     subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=True)
