@@ -24,6 +24,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
         "docs/api.md",
         "docs/fleets.md",
         "docs/cost.md",
+        "docs/guide.md",
         "docs/on-time.md",
         "docs/planning.md",
     ],
