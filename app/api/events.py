@@ -16,6 +16,8 @@ from app.store.rows import StoreError
 LAST_EVENT = "ended"
 
 _KEEP_ALIVE_SECONDS = 15
+# For all listeners together, so that many of them do not slow the other requests.
+_MAX_EVENTS_PER_SECOND = 150
 
 
 class EventStream(StreamingResponse):
@@ -36,7 +38,7 @@ async def job_events(watcher: Watcher[Job], job: Job) -> AsyncIterator[str]:
             sent = job
             if watcher.closing:
                 return
-            await watcher.pause(2 * POLL_SECONDS)
+            await watcher.pause(max(2 * POLL_SECONDS, watcher.callers / _MAX_EVENTS_PER_SECOND))
             with suppress(*STORAGE_ERRORS):
                 job = latest()
         yield f"data: {job.model_dump_json()}\nid: {LAST_EVENT}\n\n"

@@ -60,6 +60,10 @@ class Watcher(Generic[T]):
         self._read_at = -math.inf  # when the last finished reading began
         self._error: Exception | None = None  # of that reading
 
+    @property
+    def callers(self) -> int:
+        return sum(watch.callers for watch in self._watches.values())
+
     @contextmanager
     def watching(self, first: T) -> Iterator[Callable[[], T]]:
         """Gives a function for the latest state. `first` is what the caller has just read."""
