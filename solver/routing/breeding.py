@@ -16,17 +16,21 @@ from solver.routing.tour import Network, Order, length, new_tour
 MAX_NODES = 120
 
 _SIZE = 16
-_IDLE_CHILDREN = 8 * _SIZE
-_STEPS_PER_NODE = 80
+_IDLE_CHILDREN = 10 * _SIZE
+_STEPS_PER_NODE = 50
 _STAGES = 6
-_ALIKE = 0.15  # tours that differ in at most this share of their arcs compete for one place
+_ALIKE = 0.2  # tours that differ in at most this share of their arcs compete for one place
 # As in `auto`: shares of the usual minutes between nearby customers.
-_FOUNDER_HOT, _CHILD_HOT, _COLD = 1.2, 0.45, 0.1
-_PRICES = 5, 25  # of spilling a usual load; each tour draws its own between these
-_PRICE_RISE = 2.5  # from the first stage to the last
+_FOUNDER_HOT, _CHILD_HOT, _COLD = 1.2, 0.3, 0.06
+_FIRST_PRICE = 8  # of spilling a usual load, in the same unit
+_PRICE_RISE = 5  # from the first stage to the last
+_PRICE_SPREAD = 1.5  # each tour draws its own price, within this factor of the population's
+# The way to a tour with tight loads leads through overloaded ones. So the price is kept just so
+# high that this share of the new tours is feasible, and moves by up to this factor after each.
+_FEASIBLE_SHARE, _PRICE_STEP = 0.85, 1.1
 _FOUNDER_EFFORT = 3  # times a child's steps
 _NARROWEST = 0.05  # of the mean arc: the least scale, for customers in tight clumps
-_MOTHERS_SHARES = 0.2, 0.75  # of a child's nodes
+_MOTHERS_SHARES = 0.15, 0.5  # of a child's nodes
 
 
 class _Nursery:
@@ -36,17 +40,19 @@ class _Nursery:
         self._network, self._rng, self._halt = network, rng, halt
         nodes = len(start) + 1
         scale = max(spacing(network), _NARROWEST * length(new_tour(network, start)) / nodes, 1e-9)
-        self._prices = scale / np.abs(network.load).mean() * np.geomspace(1, _PRICE_RISE, _STAGES)
+        price = _FIRST_PRICE * scale / np.abs(network.load).mean()
+        self._prices = np.geomspace(price, _PRICE_RISE * price, _STAGES)
         steps = _STEPS_PER_NODE * nodes
         self.founders = self._stages(_FOUNDER_EFFORT * steps, scale * _FOUNDER_HOT, scale * _COLD)
         self.children = self._stages(steps, scale * _CHILD_HOT, scale * _COLD)
 
     def raised(self, customers: Ints, stages: Records, random: np.random.Generator) -> Order:
-        lowest, highest = _PRICES
-        stages["price"] = self._prices * lowest * (highest / lowest) ** random.random()
+        stages["price"] = self._prices * _PRICE_SPREAD ** random.uniform(-1, 1)
         best = Best(new_tour(self._network, customers))
         best.anneal(stages, self._rng, self._halt)
         excess, minutes, customers = best.order
+        is_feasible = excess == 0
+        self._prices *= _PRICE_STEP ** (_FEASIBLE_SHARE - is_feasible)
         return Order(excess, round(minutes, 9), customers)
 
     def _stages(self, steps: int, hot: float, cold: float) -> Records:
