@@ -25,12 +25,14 @@ from benchmarks import (
     speed,
     straight_lines,
     tours,
+    year,
 )
 from benchmarks.cases import Setup
 from benchmarks.tables import Table
 
 SUITES: dict[str, Callable[[Setup], list[Table]]] = {
     "cost": cost.later_days,
+    "year": year.year_of_orders,
     "balanced": balanced.side_by_side,
     "head-start": balanced.head_start,
     "routes": balanced.routed_days,
