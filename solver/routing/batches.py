@@ -29,7 +29,7 @@ class BatchRouter:
         each: Callable[..., Iterable[Any]],
     ) -> Ints:
         """`customers` come route after route, and each route's are put in a good order. One that is
-        `ordered` already gets no longer."""
+        `ordered` already is never lengthened."""
         places = len(self._drives.out)
         call = np.repeat(np.arange(len(sizes)), sizes) * places + self._places[customers]
         calls = call[np.sort(np.unique(call, return_index=True)[1])]

@@ -28,7 +28,7 @@ class Router:
     ) -> Ints:
         """A good order. Unless `halt` cuts it short, it depends on the arguments alone.
 
-        If the customers come `ordered`, it starts from that order and is no longer.
+        If the customers come `ordered`, it starts from that order and never lengthens it.
         """
         places, first, node = np.unique(
             self.places[customers], return_index=True, return_inverse=True
