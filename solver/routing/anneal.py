@@ -23,8 +23,9 @@ from solver.routing.moves import (
     rejoin,
     rejoin_changes,
     rejoin_spill,
+    sorted_arcs,
 )
-from solver.routing.tour import SLACK, Tour, length, spill, stretch
+from solver.routing.tour import SLACK, Tour, arc_at, length, spill, stretch
 
 STAGE = record_type(
     steps=np.int64,
@@ -58,16 +59,20 @@ def anneal(
                 total += _try_exchange(tour, stage, allowance, rng)
             else:
                 total += _try_rejoin(tour, stage, allowance, rng)
-            spilled = spill(tour)
-            stage.feasible += spilled < SLACK
+            stage.feasible += spill(tour) < SLACK
             # Copying is O(n), so a large tour is looked at less often.
-            if (len(tour.arcs) < _HALT_STEPS or step % _HALT_STEPS == 0) and (
-                spilled < record.spill - SLACK
-                or (spilled < record.spill + SLACK and total < record.minutes - 1e-9)
-            ):
-                record.spill, record.minutes = spilled, total
+            is_looked_at = len(tour.arcs) < _HALT_STEPS or step % _HALT_STEPS == 0
+            if is_looked_at and _beats(record, spill(tour), total):
+                record.spill, record.minutes = spill(tour), total
                 for k in range(len(best_order)):
                     best_order[k] = tour.order[k + 1]
+
+
+@inlined
+def _beats(record: Record, spilled: float, minutes: float) -> bool:
+    if abs(spilled - record.spill) < SLACK:
+        return bool(minutes < record.minutes - 1e-9)
+    return bool(spilled < record.spill)
 
 
 @inlined
@@ -80,21 +85,24 @@ def _try_rejoin(tour: Tour, stage: Record, allowance: float, rng: Rng) -> float:
         r = _arc_beside(arcs, p, rng)
     else:
         r = _arc_near(tour, q, stage.reach, rng)
-    if (p - q) * (q - r) * (p - r) == 0:
+    p, q, r = sorted_arcs(p, q, r)
+    if q in (p, r):
         return 0.0
-    p, q, r = min(p, q, r), p + q + r - min(p, q, r) - max(p, q, r), max(p, q, r)
     changes = rejoin_changes(tour, p, q, r)
     # Turning one customer round is no move, and would hide the ways that are.
     idle = FLIP_FIRST * (q == p + 1) + FLIP_SECOND * (r == q + 1)
     chosen, least = 0, allowance + stage.price * spill(tour)
-    first = second = (-1.0, 0.0, 0.0, 0.0)
+    # The two pieces' loads are worked out only once a way is short enough to need them.
+    first = second = (0.0, 0.0, 0.0, 0.0)
+    has_loads = False
     for way in range(1, WAYS):
         cost = changes[way]
         if cost >= least or way & idle:
             continue
         if is_loaded(tour):
-            if first[0] == -1:
+            if not has_loads:
                 first, second = stretch(tour, p, q), stretch(tour, q, r)
+                has_loads = True
             cost += stage.price * rejoin_spill(tour, p, r, first, second, way)
         if cost < least:
             chosen, least = way, cost
@@ -110,13 +118,15 @@ def _try_exchange(tour: Tour, stage: Record, allowance: float, rng: Rng) -> floa
     r = _arc_near(tour, p, stage.reach, rng)
     p, r = min(p, r), max(p, r)
     bits = random_below(rng, 1 << 8)
-    q, s = p + 1 + min(bits & 3, bits >> 2 & 3), r + 1 + min(bits >> 4 & 3, bits >> 6 & 3)
+    q = p + 1 + min(_field(bits, 0, 2), _field(bits, 2, 2))  # one to four; fewer are likelier
+    s = r + 1 + min(_field(bits, 4, 2), _field(bits, 6, 2))
     if q >= r or s >= len(tour.arcs):
         return 0.0
-    change, allowance = exchange_change(tour, p, q, r, s), allowance + stage.price * spill(tour)
-    if change >= allowance or (
-        is_loaded(tour) and change + stage.price * exchange_spill(tour, p, q, r, s) >= allowance
-    ):
+    change = exchange_change(tour, p, q, r, s)
+    allowance += stage.price * spill(tour)
+    if change >= allowance:
+        return 0.0
+    if is_loaded(tour) and change + stage.price * exchange_spill(tour, p, q, r, s) >= allowance:
         return 0.0
     exchange(tour, p, q, r, s)
     return change
@@ -126,19 +136,24 @@ def _try_exchange(tour: Tour, stage: Record, allowance: float, rng: Rng) -> floa
 def _arc_near(tour: Tour, arc: int, reach: int, rng: Rng) -> int:
     """An arc at a node that is near one of `arc`'s ends; nearer ones are likelier."""
     bits = random_below(rng, 1 << 23)
-    if bits >> 18 & 31 == 0:  # now and then any arc, since near nodes may all be in one clump
+    if _field(bits, 18, 5) == 0:  # now and then any arc, since near nodes may all be in one clump
         return random_below(rng, len(tour.arcs))
-    share = bits >> 2 & 0xFFFF
+    end, side, share = _field(bits, 0, 1), _field(bits, 1, 1), _field(bits, 2, 16)
+    # In integers: reach * (2x² + x) / 3, where x = share / 2¹⁶ runs from 0 to 1.
     rank = (share * (share + 0x8000) // 3 * reach) >> 31
-    position = tour.position[tour.network.near[tour.order[arc + (bits & 1)], rank]] - (
-        bits >> 1 & 1
-    )
-    return int(position if position >= 0 else len(tour.arcs) - 1)
+    return arc_at(tour, tour.network.near[tour.order[arc + end], rank], side)[0]
 
 
 @inlined
 def _arc_beside(arcs: int, arc: int, rng: Rng) -> int:
     """One to eight arcs along the tour; fewer are likelier."""
     bits = random_below(rng, 1 << 10)
-    steps = 1 + min(bits & 7, bits >> 3 & 7, bits >> 6 & 7)
-    return int(min(max(arc + (steps if bits >> 9 & 1 else -steps), 0), arcs - 1))
+    steps = 1 + min(_field(bits, 0, 3), _field(bits, 3, 3), _field(bits, 6, 3))
+    other = arc + steps if _field(bits, 9, 1) else arc - steps
+    return int(min(max(other, 0), arcs - 1))
+
+
+@inlined
+def _field(bits: int, first: int, width: int) -> int:
+    """To save draws, each is cut into several small numbers."""
+    return (bits >> first) & ((1 << width) - 1)

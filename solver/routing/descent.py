@@ -12,8 +12,9 @@ from solver.routing.moves import (
     rejoin,
     rejoin_changes,
     reversal_change,
+    sorted_arcs,
 )
-from solver.routing.tour import Tour, minutes
+from solver.routing.tour import Tour, arc_at, minutes
 
 # The change in minutes, the arcs p, q and r, and the way to join.
 Move = tuple[float, int, int, int, int]
@@ -48,23 +49,20 @@ def best_at(tour: Tour, node: int, three: bool, ranges: Ranges, limit: float, be
     """
     network = tour.network
     for side in range(2):
-        p, loose = _arc_at(tour, node, side)
+        p, loose = arc_at(tour, node, side)
         for second in network.near[node]:
             gain = _apart(tour, loose, node) - _apart(tour, node, second)
             if gain <= 0:
                 break
             for turn in range(2):
-                q, freed = _arc_at(tour, second, turn)
+                q, freed = arc_at(tour, second, turn)
                 if abs(q - p) > 1:
                     a, b = min(p, q), max(p, q)
-                    best = _better(
-                        ranges, limit, (reversal_change(tour, a, b), a, b, b, FLIP_FIRST), best
-                    )
+                    reversal = reversal_change(tour, a, b), a, b, b, FLIP_FIRST
+                    best = _better(ranges, limit, reversal, best)
                 if three and q != p:
-                    chain = p, q, loose, freed
-                    best = _close(
-                        tour, chain, gain + _apart(tour, second, freed), ranges, limit, best
-                    )
+                    opened = gain + _apart(tour, second, freed)
+                    best = _close(tour, (p, q, loose, freed), opened, ranges, limit, best)
     return best
 
 
@@ -84,34 +82,23 @@ def _close(
         if left <= 0:
             break
         for side in range(2):
-            r, last = _arc_at(tour, third, side)
-            if (
-                r != p
-                and r != q
-                and _apart(tour, last, loose) - _apart(tour, third, last) - left < best[0]
-            ):
-                a, c = min(p, q, r), max(p, q, r)
-                b = p + q + r - a - c
-                changes = rejoin_changes(tour, a, b, c)
-                for way in range(1, WAYS):
-                    best = _better(ranges, limit, (changes[way], a, b, c, way), best)
+            r, last = arc_at(tour, third, side)
+            closing = _apart(tour, last, loose) - _apart(tour, third, last)
+            if r in (p, q) or closing - left >= best[0]:
+                continue
+            a, b, c = sorted_arcs(p, q, r)
+            changes = rejoin_changes(tour, a, b, c)
+            for way in range(1, WAYS):
+                best = _better(ranges, limit, (changes[way], a, b, c, way), best)
     return best
 
 
 @inlined
 def _better(ranges: Ranges, limit: float, move: Move, best: Move) -> Move:
-    if move[0] < best[0] and (not len(ranges) or load_range(ranges, move) < limit):
-        return move
-    return best
-
-
-@inlined
-def _arc_at(tour: Tour, node: int, side: int) -> tuple[int, int]:
-    """The arc after (0) or before (1) a node, and its other end."""
-    arc = tour.position[node] - side
-    if arc < 0:
-        arc = len(tour.arcs) - 1
-    return arc, tour.order[arc + 1 - side]
+    if move[0] >= best[0]:
+        return best
+    overloads = len(ranges) > 0 and load_range(ranges, move) >= limit
+    return best if overloads else move
 
 
 @inlined

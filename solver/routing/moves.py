@@ -23,6 +23,12 @@ Ways = tuple[float, float, float, float, float, float, float, float]
 
 
 @inlined
+def sorted_arcs(p: int, q: int, r: int) -> tuple[int, int, int]:
+    first, last = min(p, q, r), max(p, q, r)
+    return first, p + q + r - first - last, last
+
+
+@inlined
 def reversal_change(tour: Tour, p: int, q: int) -> float:
     """2-opt: the change in minutes when the customers between arcs p and q are turned round."""
     network, order = tour.network, tour.order
@@ -33,21 +39,22 @@ def reversal_change(tour: Tour, p: int, q: int) -> float:
 
 @inlined
 def rejoin_changes(tour: Tour, p: int, q: int, r: int) -> Ways:
-    """3-opt: the change in minutes of each way to join, for p < q < r."""
+    """3-opt: the change in minutes of each way to join, for p < q < r.
+
+    The cut arcs are a-b, c-d and e-f, and `ab` is the minutes from a to b.
+    """
     net, order = tour.network, tour.order
     a, b, c, d, e, f = order[p], order[p + 1], order[q], order[q + 1], order[r], order[r + 1]
     ab, cd, ef = minutes(net, a, b), minutes(net, c, d), minutes(net, e, f)
     ac, ad, ae = minutes(net, a, c), minutes(net, a, d), minutes(net, a, e)
     bf, cf, df = minutes(net, b, f), minutes(net, c, f), minutes(net, d, f)
-    db, eb, dc, ec = bd, be, _, ce = minutes(net, b, d), minutes(net, b, e), cd, minutes(net, c, e)
+    bd, be, ce = minutes(net, b, d), minutes(net, b, e), minutes(net, c, e)
+    db, eb, dc, ec = bd, be, cd, ce
     if net.asymmetric:
-        db, eb, dc, ec = (
-            minutes(net, d, b),
-            minutes(net, e, b),
-            minutes(net, d, c),
-            minutes(net, e, c),
-        )
-    old, first, second = ab + cd + ef, _skew(tour, p, q), _skew(tour, q, r)
+        db, eb = minutes(net, d, b), minutes(net, e, b)
+        dc, ec = minutes(net, d, c), minutes(net, e, c)
+    old = ab + cd + ef
+    first, second = _skew(tour, p, q), _skew(tour, q, r)
     return (
         0.0,
         ac + bd + ef - old + first,
@@ -120,6 +127,7 @@ def is_loaded(tour: Tour) -> bool:
 
 @inlined
 def _skew(tour: Tour, p: int, q: int) -> float:
+    """How much longer the customers between two arcs take when driven backwards."""
     if not tour.network.asymmetric:
         return 0.0
     return float(np.float64(tour.arcs[q].skew - tour.arcs[p + 1].skew))

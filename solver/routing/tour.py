@@ -84,6 +84,15 @@ def minutes(network: Network, start: int, end: int) -> float:
     return float(np.sqrt((xy[start, 0] - xy[end, 0]) ** 2 + (xy[start, 1] - xy[end, 1]) ** 2))
 
 
+@inlined
+def arc_at(tour: Tour, node: int, side: int) -> tuple[int, int]:
+    """The arc after (0) or before (1) a node, and its other end."""
+    arc = tour.position[node] - side
+    if arc < 0:
+        arc = len(tour.arcs) - 1
+    return arc, tour.order[arc + 1 - side]
+
+
 @lean
 def length(tour: Tour) -> float:
     total = 0.0
@@ -101,35 +110,51 @@ def spill(tour: Tour) -> float:
 def refresh(tour: Tour, first: int, last: int) -> None:
     """Works out the sums again after the customers between arcs `first` and `last` have changed."""
     network, order, arcs = tour.network, tour.order, tour.arcs
-    capacity, count = network.capacity, len(arcs)
     if network.asymmetric:
-        for k in range(first + 1, count):
+        for k in range(first + 1, len(arcs)):
             a, b = order[k - 1], order[k]
             arcs[k].skew = arcs[k - 1].skew + minutes(network, b, a) - minutes(network, a, b)
-    if capacity == NO_CAPACITY:
-        return
-    arcs[0].high, arcs[0].rigid, arcs[count - 1].need_high = capacity, -1, capacity
-    low, high, spilled, rigid = (
-        arcs[first].low,
-        arcs[first].high,
-        arcs[first].spill_before,
-        arcs[first].rigid,
-    )
-    empty = full = rigid  # the last arcs on which the van was so
-    for k in range(first + 1, count):
-        load = network.load[order[k]]
-        spilled += max(low + load - capacity, 0.0) + max(-high - load, 0.0)
-        low, high = min(max(low + load, 0.0), capacity), min(max(high + load, 0.0), capacity)
-        empty, full = k if high <= 0 else empty, k if low >= capacity else full
+    if network.capacity != NO_CAPACITY:
+        _loads_after(tour, first)
+        _needs_before(tour, last)
+
+
+@inlined
+def _loads_after(tour: Tour, first: int) -> None:
+    """What the van can arrive with, from arc `first` to the end."""
+    arcs, capacity = tour.arcs, tour.network.capacity
+    arcs[0].high, arcs[0].rigid = capacity, -1
+    low, high, spilled = arriving(tour, first)
+    empty = full = arcs[first].rigid  # the last arcs on which the van was so
+    for k in range(first + 1, len(arcs)):
+        load = tour.network.load[tour.order[k]]
+        low, high, spilled = _loaded((low, high, spilled), load, capacity)
+        if high <= 0:
+            empty = k
+        if low >= capacity:
+            full = k
         arc = arcs[k]
         arc.low, arc.high, arc.spill_before, arc.rigid = low, high, spilled, min(empty, full)
-    low, high, spilled = arcs[last].need_low, arcs[last].need_high, arcs[last].spill_after
+
+
+@inlined
+def _needs_before(tour: Tour, last: int) -> None:
+    """What the rest of the tour asks for, from arc `last` back to the start."""
+    arcs, capacity = tour.arcs, tour.network.capacity
+    arcs[len(arcs) - 1].need_high = capacity
+    need = arcs[last].need_low, arcs[last].need_high, arcs[last].spill_after
     for k in range(last, 0, -1):
-        load = network.load[order[k]]
-        spilled += max(low - load - capacity, 0.0) + max(load - high, 0.0)
-        low, high = min(max(low - load, 0.0), capacity), min(max(high - load, 0.0), capacity)
+        need = _loaded(need, -tour.network.load[tour.order[k]], capacity)
         arc = arcs[k - 1]
-        arc.need_low, arc.need_high, arc.spill_after = low, high, spilled
+        arc.need_low, arc.need_high, arc.spill_after = need
+
+
+@inlined
+def _loaded(van: Van, load: float, capacity: float) -> Van:
+    """After one more customer."""
+    low, high = van[0] + load, van[1] + load
+    spilled = van[2] + (max(low - capacity, 0.0) + max(-high, 0.0))
+    return min(max(low, 0.0), capacity), min(max(high, 0.0), capacity), spilled
 
 
 @inlined
