@@ -13,7 +13,7 @@ from solver.city.limits import TOLERANCE
 from solver.models.balanced.metrics import BalancedDistrict, BalancedMetrics
 from solver.models.balanced.problem import Problem
 from solver.plan import Violation
-from solver.routing.figures import van_figures
+from solver.routing.figures import district_figures
 from solver.routing.workdays import Workdays
 
 _BLOCK = 256  # rows of a matrix that are made at once
@@ -102,27 +102,16 @@ class Figures:
         )
 
     def rows(self) -> list[BalancedDistrict]:
-        days, districting, instance = self._days, self.districting, self._problem.city.instance
-        assert days is not None
-        customers = np.bincount(districting.labels, minlength=districting.count)
-        deliveries, pickups = map(districting.mean, (instance.deliveries, instance.pickups))
-        route = days.mean(days.minutes)
+        assert self._days is not None
         return [
             BalancedDistrict(
-                district=districting.names[k],
-                customers=customers[k],
-                stops=len(districting.stops[k]),
-                deliveries=deliveries[k],
-                pickups=pickups[k],
                 service_minutes=self.service[k],
                 line_haul_minutes=self.haul[k],
                 workload_minutes=self.workload[k],
-                route_minutes=route[k],
-                diameter_minutes=self.diameter[k],
                 pieces=self.pieces[k],
-                **van,
+                **common,
             )
-            for k, van in enumerate(van_figures(districting, self.audit, days))
+            for k, common in enumerate(district_figures(self.districting, self.audit, self._days))
         ]
 
     @property

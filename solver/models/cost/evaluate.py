@@ -13,7 +13,7 @@ from solver.models.cost.metrics import CostDistrict, CostMetrics, Forecast
 from solver.models.cost.parameters import CostParameters
 from solver.models.cost.problem import van_costs
 from solver.plan import Violation
-from solver.routing.figures import van_figures
+from solver.routing.figures import district_figures
 from solver.routing.workdays import Workdays
 
 
@@ -89,27 +89,17 @@ class Figures:
         )
 
     def rows(self) -> list[CostDistrict]:
-        bill, days, districting = self.bill, self._days, self._districting
-        instance = districting.city.instance
-        customers = np.bincount(districting.labels, minlength=districting.count)
-        deliveries, pickups = map(districting.mean, (instance.deliveries, instance.pickups))
+        bill, days = self.bill, self._days
         service = days.mean(days.service)
         return [
             CostDistrict(
-                district=districting.names[k],
-                customers=customers[k],
-                stops=len(districting.stops[k]),
-                deliveries=deliveries[k],
-                pickups=pickups[k],
                 daily_cost=bill.cost[k],
                 driving_minutes=bill.driving[k],
                 service_minutes=service[k],
-                route_minutes=bill.driving[k] + service[k],
                 overtime_minutes=bill.overtime[k],
                 overtime_share=bill.overtime_share[k],
-                diameter_minutes=districting.diameters[k],
                 pieces=self._pieces[k],
-                **van,
+                **common,
             )
-            for k, van in enumerate(van_figures(districting, self.audit, days))
+            for k, common in enumerate(district_figures(self._districting, self.audit, days))
         ]
