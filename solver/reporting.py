@@ -7,7 +7,9 @@ from importlib.metadata import PackageNotFoundError, version
 
 import numpy as np
 
+from solver.arrays import Ints
 from solver.city.city import City
+from solver.city.today import majority
 from solver.errors import Notice, some
 from solver.models.catalogue import Parameters
 from solver.models.interface import Found, Search
@@ -109,6 +111,8 @@ class Reporter:
     def _warnings(self, outcome: Outcome, final: bool, searched: float) -> list[Notice]:
         warnings = [*self._city.warnings, *outcome.warnings]
         warnings += _empty_customers(self._city, self._parameters)
+        if self._parameters.method == "evaluate":
+            warnings += _split_units(self._city, outcome.plan.labels)
         if final and self._run.stopped_by == "time_limit":
             warnings += _little_search(self._parameters, self._prepared, searched - self._prepared)
         return warnings
@@ -125,6 +129,23 @@ def _empty_customers(city: City, parameters: Parameters) -> Iterator[Notice]:
     who = some([instance.ids[k] for k in empty])
     message = f"Customers with no deliveries, pickups or service {fate}: {who}"
     yield Notice(code="empty_customers", message=message)
+
+
+def _split_units(city: City, labels: Ints) -> Iterator[Notice]:
+    """A plan that is only scored may part what a search would keep together."""
+    units = city.units
+    if city.instance.units is None and not len(units.ties):
+        return
+    usual = majority(units.of_customer, labels, units.count)
+    apart = np.flatnonzero(labels != usual[units.of_customer])
+    if len(apart):
+        noun = "street" if city.instance.units is None else "unit"
+        who = some([city.instance.ids[k] for k in apart])
+        message = (
+            "The plan is scored as it is, and the method auto would move the customers that are "
+            f"not in the district of most of their {noun}: {who}"
+        )
+        yield Notice(code="units_split", message=message)
 
 
 def _little_search(parameters: Parameters, preparing: float, searching: float) -> Iterator[Notice]:

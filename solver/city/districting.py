@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Floats, Ints, groups
@@ -67,8 +68,10 @@ class Districting:
 
     def pieces(self, neighbours: Ints) -> Ints:
         """How many pieces each district is in."""
-        district, tile = self._tile_pairs
-        return count_pieces(neighbours, district, tile, self.count)
+        pieces = count_pieces(neighbours, *self._tile_pairs, self.count)
+        if self._lies_over_other_cells:
+            return pieces - self._chance_pieces(neighbours)
+        return pieces
 
     @property
     def shores(self) -> Ints:
@@ -102,6 +105,23 @@ class Districting:
             depots=self.depot_ids,
             unit_labels=None if self.city.instance.units is None else self.tiles,
         )
+
+    @property
+    def _lies_over_other_cells(self) -> bool:
+        """Whether its shapes are an earlier plan's, which were not drawn around these stops."""
+        instance, today = self.city.instance, self.city.today
+        if today is None or today.plan is None or self.shapes is not today.plan.shapes:
+            return False
+        return instance.units is None and instance.edges is None
+
+    def _chance_pieces(self, neighbours: Ints) -> Ints:
+        """Those that a district has only because another's stops lie between its own, while its
+        polygon joins them. A barrier or a detour cuts it for real, and so is left out here."""
+        tiles = self.city.tiles
+        uncut = np.vstack([neighbours, tiles.neighbours, tiles.crossings[tiles.barred]])
+        among_stops = count_pieces(uncut, *self._tile_pairs, self.count)
+        polygons = np.maximum(shapely.get_num_geometries(self.shapes), 1)
+        return np.maximum(among_stops - polygons, 0)
 
     @cached_property
     def _tile_pairs(self) -> tuple[Ints, Ints]:
