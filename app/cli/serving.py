@@ -1,5 +1,6 @@
 """`districter serve`."""
 
+import gc
 import logging
 import signal
 import socket
@@ -27,6 +28,11 @@ class _Server(uvicorn.Server):
     def __init__(self, config: uvicorn.Config, parts: Parts) -> None:
         super().__init__(config)
         self._parts = parts
+
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup(sockets)
+        # A full collection would walk all that the libraries have loaded, and hold up every poll.
+        gc.freeze()
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         self._parts.release_waiting_callers()
