@@ -39,6 +39,7 @@ def _facts(instance: Instance) -> dict[str, str]:
     totals = [
         f"{round(total, 1):,.15g} {name.replace('_', ' ')}"
         for name, total in instance.totals.items()
+        if total or name != "service_minutes"  # with none in the file, the job's own times apply
     ]
     west, south, east, north = bounding_box(instance.lonlat)
     return {
