@@ -1,5 +1,7 @@
 """The cost model beside its peers, each judged on days that its design has not seen."""
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +16,7 @@ from solver.generate.coast import coastal_city
 from solver.models.cost.metrics import CostMetrics
 from solver.routing.router import Router
 
-_LIMITS = (1, 3, 10)  # seconds, before the suite's own
+_LIMITS = (1, 5)  # seconds, before the suite's own
 _BALANCED_SECONDS = 10
 _SCORING_SECONDS = 6
 _PYVRP_SECONDS = 1  # a day, for each 300 stops
@@ -26,6 +28,7 @@ class _Day(NamedTuple):
 
     driving: float
     overtime: float
+    diameter: float = 0  # the districts' mean, if there are any
 
     def running(self, asked: solver.CostParameters) -> float:
         """Its cost without the vans, in minutes of driving."""
@@ -34,61 +37,79 @@ class _Day(NamedTuple):
 
 
 def later_days(setup: Setup) -> list[Table]:
-    from matplotlib.figure import Figure
-
     earlier, later = (
         solver.read_instance(coastal_city(later=own).instance) for own in (False, True)
     )
     cases = [Case("coastal", earlier, _COASTAL, later)]
     cases += [case for case in setup.cases("cost") if case.later]
-    table = Table(["case", "method", "driving", "overtime", "running minutes", "mean diameter"])
-    figure = Figure((4.2 * len(cases), 3.4), layout="constrained")
-    for k, case in enumerate(cases):
-        asked, limits = solver.CostParameters(**case.parameters), (*_LIMITS, setup.seconds or 60)
-        ours = {f"cost, {limit:g} s": case.solve(time_limit_seconds=limit).plan for limit in limits}
-        theirs = {
-            "balanced, on routes": _balanced(case, asked),
-            "k-means-constrained": peers.k_means_plan(case.instance, asked.district_count),
-        }
-        days, diameters = {}, {}
-        for name, plan in (ours | theirs).items():
-            metrics = _scored(case, asked, plan)
-            days[name] = _Day(metrics.driving_minutes, metrics.overtime_minutes)
-            diameters[name] = f"{metrics.mean_diameter_minutes:.1f}"
-        days["PyVRP, no districts"] = _free_routes(case, asked)
-        for name, day in days.items():
-            figures = (f"{minutes:,.0f}" for minutes in (*day, day.running(asked)))
-            table.add(case.name, name, *figures, diameters.get(name, ""))
-
-        axes = figure.add_subplot(1, len(cases), k + 1, title=case.name, xscale="log")
-        axes.plot(limits, [days[name].running(asked) for name in ours], "o-", label="cost")
-        for colour, name in enumerate(list(days)[len(ours) :], 1):
-            axes.axhline(days[name].running(asked), color=f"C{colour}", linestyle="--", label=name)
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
-    figure.supxlabel("time limit, seconds")
-    figure.supylabel("running minutes of a later day")
-    figure.savefig(setup.out / "cost-over-time.png", dpi=80)
+    limits = (*_LIMITS, setup.seconds or 60)
+    columns = ["driving", "overtime", "running minutes", "range of the seeds", "mean diameter"]
+    table = Table(["case", "method", *columns])
+    running: dict[str, dict[str, float]] = {case.name: {} for case in cases}
+    for case in cases:
+        asked = solver.CostParameters(**case.parameters)
+        for method, days in _methods(case, asked, limits, range(setup.seeds)).items():
+            mean, each = _Day(*np.mean(days, axis=0)), [day.running(asked) for day in days]
+            running[case.name][method] = mean.running(asked)
+            table.add(
+                case.name,
+                method,
+                *(f"{own:,.0f}" for own in (mean.driving, mean.overtime, mean.running(asked))),
+                f"{min(each):,.0f} to {max(each):,.0f}" if len(each) > 1 else "",
+                f"{mean.diameter:.1f}" if mean.diameter else "",
+            )
+    _plot(running, limits, setup.out / "cost-over-time.png")
     return [table]
 
 
-def _balanced(case: Case, asked: solver.CostParameters) -> solver.Plan:
+def _methods(
+    case: Case, asked: solver.CostParameters, limits: Sequence[float], seeds: range
+) -> dict[str, list[_Day]]:
+    """The cost model at each limit, and then its peers."""
+    plans = {
+        f"cost, {limit:g} s": [case.solve(time_limit_seconds=limit, seed=k).plan for k in seeds]
+        for limit in limits
+    }
+    plans["balanced, on routes"] = [_balanced(case, asked, seed) for seed in seeds]
+    plans["k-means-constrained"] = [peers.k_means_plan(case.instance, asked.district_count)]
+    days = {name: [_scored(case, asked, plan) for plan in own] for name, own in plans.items()}
+    return days | {"PyVRP, no districts": [_free_routes(case, asked)]}
+
+
+def _plot(running: dict[str, dict[str, float]], limits: Sequence[float], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure((4.2 * len(running), 3.4), layout="constrained")
+    for k, (case, methods) in enumerate(running.items()):
+        axes = figure.add_subplot(1, len(running), k + 1, title=case, xscale="log")
+        axes.plot(limits, list(methods.values())[: len(limits)], "o-", label="cost")
+        for colour, name in enumerate(list(methods)[len(limits) :], 1):
+            axes.axhline(methods[name], color=f"C{colour}", linestyle="--", label=name)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    figure.supxlabel("time limit, seconds")
+    figure.supylabel("running minutes of a later day")
+    figure.savefig(path, dpi=80)
+
+
+def _balanced(case: Case, asked: solver.CostParameters, seed: int) -> solver.Plan:
     parameters = solver.BalancedParameters(
         districts=asked.districts,
         delivery_minutes=asked.delivery_minutes,
         workload="route",
         time_limit_seconds=_BALANCED_SECONDS,
+        seed=seed,
     )
     return solver.solve(case.instance, parameters).plan
 
 
-def _scored(case: Case, asked: solver.CostParameters, plan: solver.Plan) -> CostMetrics:
+def _scored(case: Case, asked: solver.CostParameters, plan: solver.Plan) -> _Day:
     assert case.later is not None
     scoring = asked.model_copy(
         update={"method": "evaluate", "time_limit_seconds": _SCORING_SECONDS}
     )
     metrics = solver.solve(case.later, scoring, plan=plan).result.metrics
     assert isinstance(metrics, CostMetrics)
-    return metrics
+    return _Day(metrics.driving_minutes, metrics.overtime_minutes, metrics.mean_diameter_minutes)
 
 
 def _free_routes(case: Case, asked: solver.CostParameters) -> _Day:
