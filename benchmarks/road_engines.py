@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import dijkstra
 from benchmarks.cases import Setup
 from benchmarks.networks import networks, stops_along
 from benchmarks.tables import Table
+from benchmarks.ticking import ticking
 from solver.arrays import Floats, Ints
 from solver.geography import tables
 from solver.geography.clusters import cluster_times
@@ -108,18 +109,12 @@ def _routingkit(roads: Roads) -> tables.Table:
 @contextmanager
 def _silences() -> Iterator[list[float]]:
     """The seconds for which a heartbeat on another thread was kept waiting."""
-    silences, over = [0.0], threading.Event()
+    silences, last = [0.0], time.monotonic()
 
     def beat() -> None:
+        nonlocal last
+        silences.append(time.monotonic() - last)
         last = time.monotonic()
-        while not over.wait(0.05):
-            silences.append(time.monotonic() - last)
-            last = time.monotonic()
 
-    thread = threading.Thread(target=beat)
-    thread.start()
-    try:
+    with ticking(0.05, beat):
         yield silences
-    finally:
-        over.set()
-        thread.join()

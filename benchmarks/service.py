@@ -16,6 +16,7 @@ import orjson
 from benchmarks.cases import Setup
 from benchmarks.cluster import SMALL_JOB, Cluster, running
 from benchmarks.tables import Table
+from benchmarks.ticking import ticking
 from solver.arrays import Json
 from solver.generate.city import demo_city
 
@@ -112,11 +113,9 @@ def locating(_: Setup) -> list[Table]:
 def _listening(cluster: Cluster, path: str, count: int) -> Iterator[list[int]]:
     """The numbers of events that arrive. Bare sockets, which take little from the pollers."""
     events: list[int] = []
-    over = threading.Event()
 
-    def read(selector: selectors.BaseSelector) -> None:
-        while not over.wait(0.1):
-            events.extend(key.data.recv(2**16).count(b"data:") for key, _ in selector.select(0))
+    def read() -> None:
+        events.extend(key.data.recv(2**16).count(b"data:") for key, _ in selector.select(0))
 
     with ExitStack() as stack, selectors.DefaultSelector() as selector:
         for _ in range(count):
@@ -125,13 +124,8 @@ def _listening(cluster: Cluster, path: str, count: int) -> Iterator[list[int]]:
             if b" 200 " not in stream.recv(2**16):
                 raise RuntimeError("A listener was refused.")
             selector.register(stream, selectors.EVENT_READ, stream)
-        reader = threading.Thread(target=read, args=[selector])
-        reader.start()
-        try:
+        with ticking(0.1, read):
             yield events
-        finally:
-            over.set()
-            reader.join()
 
 
 @contextmanager

@@ -3,7 +3,6 @@
 import csv
 import gzip
 import io
-import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +14,7 @@ import psutil
 from benchmarks.cases import Setup
 from benchmarks.cluster import running
 from benchmarks.tables import Table
+from benchmarks.ticking import ticking
 from solver.generate.city import city_positions
 from solver.geography.projection import Frame
 
@@ -66,21 +66,15 @@ def _measured(content: bytes, seconds: float, drawing: Path) -> list[str]:
 def _memory(pid: int) -> Iterator[list[float]]:
     """Samples of the resident MB of a process and all its descendants together."""
     samples: list[float] = []
-    root, over = psutil.Process(pid), threading.Event()
+    root = psutil.Process(pid)
 
     def sample() -> None:
-        while not over.wait(_SAMPLE_SECONDS):
-            with suppress(psutil.NoSuchProcess):
-                processes = [root, *root.children(recursive=True)]
-                samples.append(sum(process.memory_info().rss for process in processes) / 1e6)
+        with suppress(psutil.NoSuchProcess):
+            processes = [root, *root.children(recursive=True)]
+            samples.append(sum(process.memory_info().rss for process in processes) / 1e6)
 
-    sampler = threading.Thread(target=sample)
-    sampler.start()
-    try:
+    with ticking(_SAMPLE_SECONDS, sample):
         yield samples
-    finally:
-        over.set()
-        sampler.join()
 
 
 def _generated() -> bytes:
