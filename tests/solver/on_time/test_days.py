@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from solver import OnTimeParameters, read_instance
 from solver.models.on_time.days import design_days, scored_days
@@ -33,10 +34,11 @@ def test_a_short_history_is_dealt_over_more_days_of_the_same_sizes():
     assert np.bincount(days.customer).tolist() == [11] * 200
 
 
-def test_thousands_of_days_get_a_plan_that_is_scored_on_all_of_them():
+@pytest.mark.parametrize("method", ["auto", "otlmdp"])
+def test_thousands_of_days_get_a_plan_that_is_scored_on_all_of_them(method):
     instance = history(5000, 2)
     asked = {"districts": 4, "deadline_minutes": 12, "time_limit_seconds": 1}
-    solution = solve(instance, model="on_time", max_iterations=None, **asked)
+    solution = solve(instance, model="on_time", method=method, max_iterations=None, **asked)
     routes = solution.plan.routes
     assert solution.result.metrics.days == len(solution.result.days) == 5000
     assert sorted(np.concatenate([route.customers for route in routes])) == list(range(10_000))
