@@ -59,6 +59,8 @@ class DistrictCollection(_Collection):
 
 class DistrictName(BaseModel):
     district: str
+    van: str | None = Field(None, description="Its name, where the plan has one.")
+    depot: str | None = Field(None, description="Its id, where the plan has one.")
 
 
 class PlanFeature(_Feature):

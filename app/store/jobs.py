@@ -48,8 +48,11 @@ def job_row(
 
 
 def outline_data(plan: Plan | None) -> bytes | None:
-    """Only the names and the shapes, which are all that another job needs of a plan."""
-    return None if plan is None else dump_plan(Plan(plan.names, plan.labels[:0], plan.shapes, []))
+    """Only what another job needs of a plan: each district's name, shape, van and depot."""
+    if plan is None:
+        return None
+    outline = Plan(plan.names, plan.labels[:0], plan.shapes, [], vans=plan.vans, depots=plan.depots)
+    return dump_plan(outline)
 
 
 def insert_job(connection: Connection, row: Json, given_plan: bytes | None) -> None:

@@ -35,7 +35,7 @@ def read_plan(data: bytes, options: Options, column: str | None) -> tuple[Plan, 
     crs, warnings = placing.fitting_crs(options.crs or records.crs, corners)
     to_degrees = placing.to_degrees(crs)
 
-    parts, faults = defaultdict(list), []
+    parts, rows_of, faults = defaultdict(list), defaultdict(list), []
     for k in drawn:
         try:
             geometry = shapely.transform(records.places.geometry(k), to_degrees)
@@ -44,6 +44,7 @@ def read_plan(data: bytes, options: Options, column: str | None) -> tuple[Plan, 
             if (name := as_label(labels[k], column)) is None:
                 raise BadValueError(column, "This polygon names no district. Give it one.")
             parts[name].append(valid_shape(_polygons_in(geometry), POLYGONS))
+            rows_of[name].append(k)
         except BadValueError as error:
             faults.append(Fault(row=records.rows[k], field=error.field, message=str(error)))
     refuse("invalid_file", faults)
@@ -54,8 +55,36 @@ def read_plan(data: bytes, options: Options, column: str | None) -> tuple[Plan, 
         rows = some([str(records.rows[k]) for k in others])
         message = f"Records that are no district's polygon were left out. Their rows: {rows}"
         warnings.append(Notice(code="records_skipped", message=message))
-    plan = Plan(names=names, labels=np.zeros(0, np.int64), shapes=shapes, routes=[])
-    return plan, records.warnings + warnings + overlaps
+    districts = {name: rows_of[name] for name in names}
+    vans, unclear_vans = _stated(records, "van", districts)
+    depots, unclear_depots = _stated(records, "depot", districts)
+    plan = Plan(names, np.zeros(0, np.int64), shapes, routes=[], vans=vans, depots=depots)
+    return plan, records.warnings + warnings + overlaps + unclear_vans + unclear_depots
+
+
+def _stated(
+    records: Records, column: str, districts: dict[str, list[int]]
+) -> tuple[list[str | None] | None, list[Notice]]:
+    """Each district's van or depot, if the file has that column. `districts` has their records."""
+    found = matching(records.names, column)
+    if not found:
+        return None, []
+    values = records.properties.column(found[0])
+    stated: list[str | None] = []
+    unclear = []
+    for district, rows in districts.items():
+        try:
+            own = {as_label(values[k], column) for k in rows} - {None}
+        except BadValueError:
+            own = set()
+            unclear.append(district)
+        if len(own) > 1:
+            unclear.append(district)
+        stated.append(own.pop() if len(own) == 1 else None)
+    if not unclear:
+        return stated, []
+    message = f"Districts whose polygons do not name one {column} will get any: {some(unclear)}"
+    return stated, [Notice(code=f"unclear_{column}", message=message)]
 
 
 def _polygon_layer(data: bytes, options: Options) -> Records:

@@ -49,11 +49,15 @@ def districts_geojson(instance: Instance, solution: Solution, tight: bool = Fals
 
 
 def plan_geojson(plan: Plan) -> bytes:
-    """The districts with only their names, for a plan that has no figures."""
-    return _collection(
-        _feature(name, mapping(shape), {"district": name})
-        for name, shape in zip(plan.names, plan.shapes, strict=True)
-    )
+    """The districts with their names, vans and depots, for a plan that has no figures."""
+    features = []
+    for k, name in enumerate(plan.names):
+        properties = {"district": name}
+        for column, values in (("van", plan.vans), ("depot", plan.depots)):
+            if values and (value := values[k]):
+                properties[column] = value
+        features.append(_feature(name, mapping(plan.shapes[k]), properties))
+    return _collection(features)
 
 
 def customers_geojson(instance: Instance, solution: Solution) -> bytes:
