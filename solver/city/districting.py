@@ -12,6 +12,8 @@ from solver.arrays import Floats, Ints, groups
 from solver.city.city import City
 from solver.city.fleet import Kind, Postings
 from solver.geography.graphs import count_pieces
+from solver.geography.projection import Frame
+from solver.geography.tangles import tangled
 from solver.plan import Plan, Route
 
 
@@ -65,6 +67,17 @@ class Districting:
         return np.array(
             [travel.diameter(travel.stops[own]) if len(own) else 0.0 for own in self.stops]
         )
+
+    @cached_property
+    def tangled_share(self) -> float:
+        """Of the customers: those inside the convex hull of another district's."""
+        instance = self.city.instance
+        km = Frame.around(instance.stops.lonlat).chart(instance.stops.lonlat)
+        pairs, customers = np.unique(
+            self.labels * len(km) + instance.stops.of_customer, return_counts=True
+        )
+        district, stop = np.divmod(pairs, len(km))
+        return float(np.average(tangled(km[stop], district), weights=customers))
 
     def pieces(self, neighbours: Ints) -> Ints:
         """How many pieces each district is in."""

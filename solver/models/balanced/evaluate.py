@@ -99,6 +99,7 @@ class Figures:
             usual_diameter_minutes=self._problem.usual_diameter,
             longest_day_minutes=days.minutes.max(),
             driving_minutes=days.mean(days.driving).sum(),
+            tangled_share=self.districting.tangled_share,
         )
 
     def rows(self) -> list[BalancedDistrict]:

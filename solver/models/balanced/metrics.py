@@ -29,6 +29,9 @@ class BalancedMetrics(PlanMetrics):
     usual_diameter_minutes: float = Field(description="Nz, which scales the objective.")
     longest_day_minutes: float | None = Field(None, description="Of one van on one real day.")
     driving_minutes: float | None = Field(None, description="Of a mean day, all vans together.")
+    tangled_share: float | None = Field(
+        None, description="Of the customers: those inside the convex hull of another district's."
+    )
 
     trade_offs = ("districts", "max_workload_minutes", "max_diameter_minutes")
 

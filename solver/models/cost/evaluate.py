@@ -86,6 +86,7 @@ class Figures:
             districts=districting.count,
             customers=len(districting.labels),
             days=districting.city.instance.day_count,
+            tangled_share=districting.tangled_share,
         )
 
     def rows(self) -> list[CostDistrict]:

@@ -18,6 +18,9 @@ class CostMetrics(PlanMetrics):
     districts: int
     customers: int
     days: int
+    tangled_share: float | None = Field(
+        None, description="Of the customers: those inside the convex hull of another district's."
+    )
 
     trade_offs = ("objective", "longest_day_minutes")
 
