@@ -15,7 +15,7 @@ from solver.plan import Plan
 
 _USUAL_STOPS = 5000
 _SIZING_FACTOR = 3  # on the usual time limit, since several counts are tried
-_NO_PLAN = {"current_plan": None, "plan_job_id": None, "plan": None}
+_NO_PLAN = {"current_plan": None, "plan_job_id": None, "plan": None, "current_vans": None}
 _OUR_METHODS = ("auto", "evaluate")
 _NOT_IN_THE_PAPERS = (
     "stop_minutes",
@@ -25,6 +25,7 @@ _NOT_IN_THE_PAPERS = (
     "limits",
     "balance",
     "start",
+    "depot_by",
 )
 
 
@@ -133,18 +134,29 @@ def _check_start(city: City, parameters: DistrictParameters) -> None:
 
 
 def _check_count(city: City, parameters: DistrictParameters) -> None:
-    count = parameters.districts
+    count, least = parameters.districts, city.least_districts
     if not isinstance(count, int):
-        return
+        count = city.most_districts(parameters.max_districts)
     if count > city.fleet.size:
-        message = f"{count} districts need as many vans, and there are {city.fleet.size}. Add some."
+        message = (
+            f"{count} districts need as many vans, and there are {city.fleet.size}. Add some, or "
+            "ask for fewer districts."
+        )
         refuse_field("impossible_limits", "vans", message)
-    if parameters.method != "evaluate" and (shores := int(city.shores.max()) + 1) > count:
+    if parameters.method == "evaluate":
+        return
+    if (shores := int(city.shores.max()) + 1) > count:
         message = (
             f"The barriers cut the customers into {shores} pieces, too many for {count} districts. "
             f"Ask for {shores} or more, or let districts cross."
         )
         refuse_field("impossible_limits", "cross_barriers", message)
+    if least > count:
+        message = (
+            f"A district has one depot, so the customers' depots need {least} districts, not "
+            f"{count}. Ask for more, or leave some depots blank."
+        )
+        refuse_field("impossible_limits", "depot_by", message)
 
 
 def _check_sizing(city: City, parameters: Any, sizing: Sizing[Any]) -> None:

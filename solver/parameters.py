@@ -30,8 +30,20 @@ Districts = Annotated[int, Field(ge=1, le=10**6), NoBoolean]
 Text = Annotated[str, Field(min_length=1, max_length=1000)]
 
 
+_STRICT = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class CurrentVan(BaseModel):
+    """What one district has today."""
+
+    model_config = _STRICT | ConfigDict(coerce_numbers_to_str=True)
+
+    van: Text | None = Field(None, description="The name of one of the vans.")
+    depot: Text | None = Field(None, description="A depot's id.")
+
+
 class CommonParameters(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = _STRICT
 
     time_limit_seconds: Annotated[float, Field(gt=0, le=3600), NoBoolean] | None = Field(
         None,
@@ -67,6 +79,11 @@ class CommonParameters(BaseModel):
     )
     plan: Text | None = Field(
         None, description="A named plan, such as north or north@3, in place of plan_job_id."
+    )
+    current_vans: dict[Text, CurrentVan] | None = Field(
+        None,
+        description="By district: its van and depot today, for a plan that does not say, such as "
+        "a current_plan. They replace a plan's own.",
     )
 
     # What `City` asks of every model's parameters.
@@ -167,6 +184,11 @@ class FleetParameters(DistrictParameters):
     )
     max_pickups: Amount | None = Field(None, description="A short form of limits.")
     max_deliveries: Amount | None = Field(None, description="A short form of limits.")
+    depot_by: Text | None = Field(
+        None,
+        description="The customer property that holds the id of the depot which must serve it. "
+        "A customer with a blank may have any.",
+    )
     max_imbalance: Share | None = None
     contiguous: bool = Field(True, description="false lets a district lie in several pieces.")
     start: Literal["depot", "anywhere"] = Field(

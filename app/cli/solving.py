@@ -42,7 +42,7 @@ def _name_and_value(pair: str) -> tuple[str, Any]:
     if not equals:
         message = f"Write NAME=VALUE, not {shown(pair)}."
         refuse_field("invalid_parameters", "-p", message)
-    if name in ("day", "current_plan", "locked_by", "group_by"):
+    if name in ("day", "current_plan", "locked_by", "group_by", "depot_by"):
         return name, text
     try:
         return name, json.loads(text)

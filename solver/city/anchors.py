@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Bools, Ints
+from solver.city.fleet import ANY_VAN, Postings
 from solver.city.properties import flags_of
 from solver.city.today import Today
 from solver.city.units import Units
@@ -35,6 +36,9 @@ class Anchors:
     known: Bools  # has a district today
     locked: Bools
     max_moved: int
+    postings: Postings  # each district's van and depot today, where it has some
+    # Where few customers may change district, none may change driver through a swap of vans.
+    keeps_vans: bool
 
     def ties(self, instance: Instance, units: Units) -> Ties:
         """Raises `InputError` if the rules cannot all hold."""
@@ -107,9 +111,13 @@ def _check_new_districts(ties: Ties, districts: int) -> None:
 
 
 def anchors_of(
-    instance: Instance, parameters: DistrictParameters, given: Today, wanted: int
+    instance: Instance,
+    parameters: DistrictParameters,
+    given: Today,
+    postings: Postings,
+    wanted: int,
 ) -> Anchors:
-    """For a new plan of `wanted` districts."""
+    """For a new plan of `wanted` districts. `postings` are those that today's districts keep."""
     known = np.ones(len(given.labels), bool)
     known[given.new] = False
     locked = np.zeros_like(known)
@@ -128,7 +136,8 @@ def anchors_of(
         [Fault(id=instance.ids[k], field="locked_by", message=message) for k in loose],
     )
 
-    # Where there are to be fewer districts, the smallest without pins close.
+    # Where there are to be fewer districts, those without pins close: first any whose van is
+    # missing, and then the smallest.
     today = len(given.names)
     sizes = np.bincount(given.labels[known], minlength=today)
     pinned = np.bincount(given.labels[locked], minlength=today) > 0
@@ -137,11 +146,14 @@ def anchors_of(
             f"Customers are pinned to {pinned.sum()} districts. Ask for that many, or unpin some."
         )
         refuse_field("impossible_limits", "districts", message)
-    kept = np.sort(np.lexsort((-sizes, ~pinned))[:wanted])
+    kept = np.sort(np.lexsort((-sizes, postings.vans == ANY_VAN, ~pinned))[:wanted])
     number = np.full(today, NO_HOME)
     number[kept] = np.arange(len(kept))
     unused = (name for name in map(str, count(1)) if name not in given.names)
     names = [given.names[k] for k in kept] + list(islice(unused, wanted - len(kept)))
     share = 1 if parameters.max_moved_share is None else parameters.max_moved_share
     home = np.where(known, number[given.labels], NO_HOME)
-    return Anchors(names, home, known, locked, int(share * known.sum() + 1e-9))
+    own = Postings.free(wanted)
+    own.vans[: len(kept)], own.depots[: len(kept)] = postings.of(kept)
+    max_moved = int(share * known.sum() + 1e-9)
+    return Anchors(names, home, known, locked, max_moved, own, share < 1 or bool(locked.any()))

@@ -1,5 +1,6 @@
 """What a plan's districts carry, and which of the rules that all models share they break."""
 
+import json
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from solver.arrays import Floats, Ints
 from solver.city.districting import Districting
 from solver.city.fleet import DIAMETER, Limit
 from solver.city.limits import TOLERANCE, passes
+from solver.errors import Notice, some
 from solver.plan import Violation
 
 
@@ -21,8 +23,10 @@ class Totals(NamedTuple):
 
 
 class Audit:
-    def __init__(self, districting: Districting) -> None:
+    def __init__(self, districting: Districting, days: Ints | None = None) -> None:
+        """Where limits hold on every day, it looks at all of them, or else at `days`."""
         self._districting, self._names = districting, districting.names
+        self._days = slice(None) if days is None else days
         self.totals = {name: self._totals(name) for name in districting.city.fleet.measures}
         if any(DIAMETER in kind.limits for kind in districting.city.fleet.kinds):
             width = districting.diameters
@@ -32,13 +36,17 @@ class Audit:
         """District k's total of each measure that has a limit or a balance, on its fullest day."""
         return {name: round(float(own.most[k]), 9) for name, own in self.totals.items()}
 
-    def violations(self) -> Iterator[Violation]:
+    def limits(self) -> Iterator[Violation]:
         districting = self._districting
         for name, own in self.totals.items():
             limits = [van.limit(name) for van in districting.vans]
             words = "has {:g} " + name.replace("{", "{{").replace("}", "}}")
             yield from self.above(limits, own.most, words)
             yield from self._below(limits, own.least, words)
+
+    def violations(self) -> Iterator[Violation]:
+        districting = self._districting
+        yield from self.limits()
         for name, share in districting.city.fleet.balance.items():
             yield from self.uneven(
                 f"balance.{name}", share, _off_mean(self.totals[name].mean), name
@@ -49,6 +57,19 @@ class Audit:
                 districting.shores,
                 "lies on {:g} sides of the barriers",
             )
+        yield from self._at_other_depots()
+
+    def warnings(self) -> Iterator[Notice]:
+        districting = self._districting
+        if districting.city.unused_depot_column is None:
+            return
+        name, depots = districting.city.unused_depot_column
+        if changed := len(districting.at_other_depots(depots)):
+            message = (
+                f"{changed:,} customers are served from another depot than their {name} names. To "
+                f'keep them there, set "depot_by": {json.dumps(name, ensure_ascii=False)}.'
+            )
+            yield Notice(code="unused_rule", message=message)
 
     def in_pieces(self, pieces: Ints) -> Iterator[Violation]:
         whole = [Limit(0, 1, "contiguous")] * len(pieces)
@@ -77,6 +98,19 @@ class Audit:
                 )
                 yield Violation.of(limit.parameter, name, value, limit.high, message)
 
+    def _at_other_depots(self) -> Iterator[Violation]:
+        districting, city = self._districting, self._districting.city
+        if city.catchments is None:
+            return
+        strays = districting.at_other_depots(city.catchments.of_customer)
+        for k in np.unique(districting.labels[strays]):
+            own = [city.instance.ids[each] for each in strays[districting.labels[strays] == k]]
+            message = (
+                f"District {self._names[k]} starts at {districting.depot_ids[k]}, and has "
+                f"customers of other depots. Give them to a district of their own: {some(own)}"
+            )
+            yield Violation.of("depot_by", self._names[k], len(own), 0, message)
+
     def _below(self, limits: Sequence[Limit], values: Floats, words: str) -> Iterator[Violation]:
         for name, limit, value in zip(self._names, limits, values, strict=True):
             if value < limit.low - TOLERANCE * max(limit.low, 1):
@@ -94,7 +128,7 @@ class Audit:
         mean = districting.mean(of_customer)
         if not demand.every_day:
             return Totals(mean, mean, mean)
-        daily = districting.daily(of_customer)
+        daily = districting.daily(of_customer)[:, self._days]
         return Totals(daily.min(axis=1), mean, daily.max(axis=1))
 
 

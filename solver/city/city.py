@@ -7,19 +7,21 @@ from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Floats, Ints
 from solver.city.anchors import Anchors, anchors_of
+from solver.city.catchments import Catchments, depot_column, depots_of_customers
 from solver.city.demand import Demand
-from solver.city.fleet import Fleet, fleet_of
+from solver.city.fleet import Fleet, Postings, fleet_of
+from solver.city.kept import kept_postings, missing_depots, missing_vans
 from solver.city.neighbours import without_detours
 from solver.city.road_times import source_of, times_key
 from solver.city.tiles import Tiles, tile_count, tile_of_stops, tiles_of
 from solver.city.today import Today, majority, todays_plan
 from solver.city.travel import Travel, local_drives, travel_between_customers, travel_between_stops
 from solver.city.units import Units, units_of
-from solver.errors import Notice
+from solver.errors import Notice, refuse_field
 from solver.geography.graphs import pieces
 from solver.geography.polygons import locate
 from solver.instance import Instance
-from solver.parameters import CommonParameters, DistrictParameters
+from solver.parameters import CommonParameters, DistrictParameters, FleetParameters
 from solver.plan import Plan
 
 _LONG_HISTORY_DAYS = 8  # from here on, routes are made in batches
@@ -101,6 +103,8 @@ class City:
             pairs = without_detours(pairs, self.tiles.sites, self.travel)
         if len(self.units.ties):
             pairs = np.unique(np.vstack([pairs, self.units.ties]), axis=0)
+        if self.catchments:
+            pairs = self.catchments.neighbours(pairs, self.tiles.sites)
         return pairs
 
     @cached_property
@@ -118,6 +122,34 @@ class City:
             return np.zeros(tile_count(self.instance), np.int64)
         joined = np.vstack([self.tiles.neighbours, self.crossings])
         return pieces(joined, tile_count(self.instance))
+
+    @cached_property
+    def catchments(self) -> Catchments | None:
+        """With `depot_by`."""
+        name = getattr(self._parameters, "depot_by", None)
+        if name is None:
+            return None
+        if self.from_anywhere:
+            message = 'With start "anywhere" no customer has a depot. Leave one out.'
+            refuse_field("invalid_parameters", "depot_by", message)
+        depots = depots_of_customers(self.instance, name)
+        return Catchments(self.instance, self.units, self.shores, depots)
+
+    @cached_property
+    def unused_depot_column(self) -> tuple[str, Ints] | None:
+        """A property that `depot_by` could name, and each customer's depot by it."""
+        return None if self.catchments or self.from_anywhere else depot_column(self.instance)
+
+    @property
+    def least_districts(self) -> int:
+        """That the barriers and the customers' own depots call for."""
+        return self.catchments.least_districts if self.catchments else int(self.shores.max()) + 1
+
+    @cached_property
+    def kept_postings(self) -> Postings:
+        """Of today's districts: the vans and depots that they have and that this job has too."""
+        assert self.today is not None
+        return kept_postings(self.today, self.fleet, self.instance)
 
     @cached_property
     def todays_tiles(self) -> Ints:
@@ -144,7 +176,9 @@ class City:
         if self.today is None or not isinstance(self._parameters, DistrictParameters):
             return None
         if count not in self._anchors:
-            self._anchors[count] = anchors_of(self.instance, self._parameters, self.today, count)
+            self._anchors[count] = anchors_of(
+                self.instance, self._parameters, self.today, self.kept_postings, count
+            )
         return self._anchors[count]
 
     def most_districts(self, allowed: int | None) -> int:
@@ -159,14 +193,15 @@ class City:
             labels[self.units.of_tile] = plan.unit_labels
         return labels
 
-    def vans_of(self, plan: Plan | None) -> Ints | None:
-        """The kind of each district's van, if this fleet has all of the plan's."""
+    def postings_of(self, plan: Plan) -> Postings:
+        """From a plan that was designed for this very city. An old one may name neither."""
         kinds = {kind.name: k for k, kind in enumerate(self.fleet.kinds)}
-        if plan is None or plan.vans is None or not kinds.keys() >= set(plan.vans):
-            return None
-        vans = np.array([kinds[name] for name in plan.vans])
-        numbers = [kind.number for kind in self.fleet.kinds]
-        return vans if (np.bincount(vans, minlength=len(kinds)) <= numbers).all() else None
+        depots = {self.depot_id(k): k for k in range(len(self.instance.depots))}
+        unnamed: list[str | None] = [None] * len(plan.names)
+        return Postings(
+            np.array([kinds.get(name, 0) for name in plan.vans or unnamed]),
+            np.array([depots.get(name, 0) for name in plan.depots or unnamed]),
+        )
 
     def depot_id(self, depot: int) -> str | None:
         return None if self.from_anywhere else self.instance.depots[depot].id
@@ -178,4 +213,10 @@ class City:
         if set(self.fleet.measures) & set(self.instance.property_names):
             moot.append("unused_measure")
         own = [warning for warning in self.instance.warnings if warning.code not in moot]
-        return own + (self.today.warnings if self.today else []) + self.demand.warnings
+        if self.today:
+            own += self.today.warnings
+            if isinstance(self._parameters, FleetParameters):
+                own += missing_vans(self.today, self.fleet, self.kept_postings)
+            if not self.from_anywhere:
+                own += missing_depots(self.today, self.instance)
+        return own + self.demand.warnings

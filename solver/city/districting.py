@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Floats, Ints, groups
 from solver.city.city import City
-from solver.city.fleet import Kind, Postings
+from solver.city.fleet import ANY_DEPOT, Kind, Postings
 from solver.geography.graphs import count_pieces
 from solver.geography.projection import Frame
 from solver.geography.tangles import tangled
@@ -48,6 +48,14 @@ class Districting:
     @cached_property
     def vans(self) -> list[Kind]:
         return [self.city.fleet.kinds[kind] for kind in self.postings.vans]
+
+    @cached_property
+    def van_names(self) -> list[str | None]:
+        """In a job that has no vans of its own, today's districts keep the names of theirs."""
+        today = self.city.today
+        if today and not self.city.fleet.is_named:
+            return [today.vans.get(name) for name in self.names]
+        return [van.name for van in self.vans]
 
     @cached_property
     def depot_ids(self) -> list[str | None]:
@@ -93,6 +101,10 @@ class Districting:
         pairs = np.unique(self.city.shores[tile] * self.count + district)
         return np.bincount(pairs % self.count, minlength=self.count)
 
+    def at_other_depots(self, depots: Ints) -> Ints:
+        """The customers that are not served from their own one of `depots`."""
+        return np.flatnonzero((depots != ANY_DEPOT) & (depots != self.postings.depots[self.labels]))
+
     def mean(self, per_customer: Floats) -> Floats:
         """Each district's total on the day that the plan is for."""
         return self.city.demand.mean(per_customer, self.labels, self.count)
@@ -114,7 +126,7 @@ class Districting:
             labels=self.labels,
             shapes=self.shapes,
             routes=routes,
-            vans=[van.name for van in self.vans],
+            vans=self.van_names,
             depots=self.depot_ids,
             unit_labels=None if self.city.instance.units is None else self.tiles,
         )

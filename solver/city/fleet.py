@@ -14,7 +14,7 @@ from solver.errors import refuse_field, shown, some
 from solver.instance import Instance
 from solver.parameters import Bounds, CommonParameters, FleetParameters, Van
 
-ANY_DEPOT = -1
+ANY_VAN = ANY_DEPOT = -1
 DIAMETER = "diameter_minutes"
 _PLENTY = 10**6
 
@@ -50,6 +50,14 @@ class Postings(NamedTuple):
         """All of the first kind, at the first depot."""
         return cls(np.zeros(count, np.int64), np.zeros(count, np.int64))
 
+    @classmethod
+    def free(cls, count: int) -> "Postings":
+        """For districts that may have any van and any depot."""
+        return cls(np.full(count, ANY_VAN), np.full(count, ANY_DEPOT))
+
+    def of(self, districts: Ints) -> "Postings":
+        return Postings(self.vans[districts], self.depots[districts])
+
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
@@ -59,6 +67,15 @@ class Fleet:
     @property
     def size(self) -> int:
         return sum(kind.number for kind in self.kinds)
+
+    @property
+    def is_named(self) -> bool:
+        """Whether the job has `vans`."""
+        return self.kinds[0].name is not None
+
+    def based_at(self, depot: int) -> int:
+        """How many vans have that depot; or for ANY_DEPOT, none of their own."""
+        return sum(kind.number for kind in self.kinds if kind.depot == depot)
 
     @cached_property
     def measures(self) -> list[str]:

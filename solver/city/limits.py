@@ -65,7 +65,7 @@ def fewest_vans(city: City, loads: list[Load]) -> int:
         room = np.cumsum(city.fleet.largest([limit.high for limit in load.limits], most))
         needed = np.searchsorted(room * (1 + TOLERANCE), _city_totals(city, load).max()) + 1
         fewest = max(fewest, min(int(needed), most))
-    return max(fewest, len(_far_apart(city, most)))
+    return max(fewest, len(_far_apart(city, most)), min(city.least_districts, most))
 
 
 def most_vans(city: City, loads: list[Load]) -> int:
@@ -87,6 +87,8 @@ def has_upper_limit(city: City) -> bool:
 def check_design(city: City, loads: list[Load], count: int) -> None:
     """Raises `InputError` if no plan of `count` districts can keep the rules."""
     _check_units(city, count)
+    if city.catchments:
+        city.catchments.check(city.fleet)
     faults: list[Fault] = []
     for load in loads:
         faults += _too_much(city, load, count)

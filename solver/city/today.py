@@ -1,14 +1,14 @@
 """The plan that a job starts from: a property of the customers, or an earlier plan's polygons."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from solver.arrays import Ints
 from solver.city.properties import labels_of
-from solver.errors import Notice, refuse_field, some
+from solver.errors import Notice, refuse_field, shown, some
 from solver.geography.polygons import locate
 from solver.geography.projection import Frame
 from solver.instance import Instance
@@ -25,6 +25,9 @@ class Today:
     new: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # customers that had none
     warnings: list[Notice] = field(default_factory=list)
     of_unit: dict[int, int] = field(default_factory=dict)  # for polygons that name their district
+    # By district, for those of which it is known. The job need not have them.
+    vans: dict[str, str] = field(default_factory=dict)
+    depots: dict[str, str] = field(default_factory=dict)
 
     @property
     def previous(self) -> list[str | None]:
@@ -54,13 +57,34 @@ def todays_plan(
         message = "Give only one of current_plan, plan_job_id and plan, not both."
         refuse_field("invalid_parameters", named[0], message)
     if parameters.current_plan is not None:
-        return _from_property(instance, parameters.current_plan)
+        return _with_vans(_from_property(instance, parameters.current_plan), parameters)
     if plan is not None:
-        return _from_polygons(instance, plan)
+        return _with_vans(_from_polygons(instance, plan), parameters)
     if named:
         message = "Only the service knows jobs and plans. Use current_plan, or pass solve a plan."
         refuse_field("invalid_parameters", named[0], message)
+    if parameters.current_vans:
+        message = "This needs a plan. Give current_plan, plan_job_id or plan."
+        refuse_field("invalid_parameters", "current_vans", message)
     return None
+
+
+def _with_vans(today: Today, parameters: CommonParameters) -> Today:
+    vans = _by_district(today.names, today.plan.vans if today.plan else None)
+    depots = _by_district(today.names, today.plan.depots if today.plan else None)
+    for district, own in (parameters.current_vans or {}).items():
+        if district not in today.names:
+            message = f"There is no district {shown(district)}. Use one of: {some(today.names)}"
+            refuse_field("invalid_parameters", "current_vans", message)
+        if own.van:
+            vans[district] = own.van
+        if own.depot:
+            depots[district] = own.depot
+    return replace(today, vans=vans, depots=depots)
+
+
+def _by_district(names: list[str], values: list[str | None] | None) -> dict[str, str]:
+    return {name: value for name, value in zip(names, values or [], strict=False) if value}
 
 
 def _from_polygons(instance: Instance, plan: Plan) -> Today:

@@ -4,12 +4,13 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.city.anchors import NO_HOME, Anchors, Ties
+from solver.city.catchments import within_fleet
 from solver.city.city import City
 from solver.city.districting import Design, Districting
-from solver.city.fleet import Postings
 from solver.city.land import JOIN_ALL, Land, share_land
 from solver.city.limits import TOLERANCE, measure_loads, unit_totals
 from solver.city.mending import first_labels, homeless
+from solver.city.naming import renamed
 from solver.errors import Notice, some
 from solver.geography.graphs import pieces
 from solver.geography.polygons import geographic_order
@@ -39,6 +40,7 @@ class Zoning:
             self.land = self.land._replace(
                 districts=_topped_up(self.land.districts, self._least_districts())
             )
+        self.land = self.land._replace(districts=self.within_fleet(self.land.districts))
         self.neighbours = np.vstack([city.neighbours, self.land.crossings])
 
     @property
@@ -74,26 +76,46 @@ class Zoning:
         piece[self.city.units.of_tile] = self.land.of_tile
         return piece
 
+    def within_fleet(self, districts: Ints) -> Ints:
+        """`districts` for each piece of land, changed where its customers' depot lacks the vans."""
+        city = self.city
+        if city.catchments is None:
+            return districts
+        depots = np.zeros(len(districts), np.int64)
+        depots[self.land.of_tile] = city.catchments.of_tiles(city.tiles.sites)
+        return within_fleet(districts, depots, np.bincount(self.piece_of_unit), city.fleet)
+
     def drawn(self, design: Design) -> Districting:
         """New districts are numbered as the map is read."""
+        city = self.city
+        if self.anchors:
+            design = renamed(design, city.units.of_customer, self.anchors, city.fleet)
         labels, postings = design
-        city, count = self.city, len(postings.vans)
+        count = len(postings.vans)
         tiles = labels[city.units.of_tile]
         if self.anchors:
             names = self.anchors.names
         else:
             names = [str(k + 1) for k in range(count)]
             rank = geographic_order(city.tiles.sites, tiles, count)
-            tiles, order = rank[tiles], np.argsort(rank)
-            postings = Postings(postings.vans[order], postings.depots[order])
+            tiles, postings = rank[tiles], postings.of(np.argsort(rank))
         shapes = city.tiles.draw(tiles, count)
         return Districting(city, names, tiles[city.tile_of_customer], tiles, shapes, postings)
 
     def _shared_land(self, work: Floats, tolerance: float) -> Land:
         city = self.city
+        neighbours, crossings = city.neighbours, city.crossings
+        if city.catchments:  # each depot's customers are land by themselves
+            sites = city.tiles.sites
+            depots = city.catchments.of_tiles(sites)
+            crossings = np.vstack([crossings, city.catchments.pairs_within(sites)])
+            neighbours, crossings = (
+                pairs[depots[pairs[:, 0]] == depots[pairs[:, 1]]]
+                for pairs in (neighbours, crossings)
+            )
         return share_land(
-            neighbours=city.neighbours,
-            crossings=city.crossings,
+            neighbours=neighbours,
+            crossings=crossings,
             work=np.bincount(city.tile_of_stop, work, len(city.units.of_tile)).astype(float),
             unit=city.units.of_tile,
             count=self.count,

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from solver.errors import Fault, InputError, refuse, shown
@@ -20,6 +20,7 @@ from solver.models.on_time.parameters import OnTimeParameters
 from solver.models.tour.definition import TOUR
 from solver.models.tour.metrics import TourDistrict, TourMetrics
 from solver.models.tour.parameters import TourParameters
+from solver.parameters import Bounds, CurrentVan, Van
 
 MODELS: dict[str, Model[Any]] = {
     "balanced": BALANCED,
@@ -32,7 +33,13 @@ Metrics = BalancedMetrics | OnTimeMetrics | TourMetrics | CostMetrics
 DistrictRow = BalancedDistrict | OnTimeDistrict | TourDistrict | CostDistrict
 
 _DEFAULT_MODEL = "balanced"
-_NESTED = ("vans", "limits", "balance")
+# The parameters that have parts, with the type of a part.
+_NESTED: dict[str, type[BaseModel]] = {
+    "vans": Van,
+    "limits": Bounds,
+    "balance": Bounds,
+    "current_vans": CurrentVan,
+}
 
 
 def read_parameters(values: Mapping[str, Any]) -> Parameters:
@@ -60,8 +67,8 @@ def _fault(model: str, error: ErrorDetails) -> Fault:
         known = ", ".join(sorted(MODELS[model].parameters.model_fields))
         message = f"The {model} model has no such parameter. Remove it, or use one of: {known}."
     elif error["type"] == "extra_forbidden":
-        message = "There is no such field. A limit has min and max; a van has name, count, depot, "
-        message += "shift_minutes, limits and cost_per_day."
+        part = Bounds if "limits" in path[:-1] else _NESTED[path[0]]
+        message = f"There is no such field. Use one of: {', '.join(part.model_fields)}."
     elif error["type"] == "missing":
         message = f"The {model} model needs this parameter. Add it."
     else:

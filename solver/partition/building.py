@@ -5,11 +5,11 @@ import shapely
 
 from solver.arrays import Floats, Ints, Records, groups
 from solver.city.city import City
-from solver.city.fleet import DIAMETER
+from solver.city.fleet import ANY_DEPOT, DIAMETER
 from solver.city.zoning import Zoning
 from solver.partition.coarsening import contract, merged
 from solver.partition.columns import Columns, measure_columns
-from solver.partition.graph import BOUND, LINK, NO_LIMIT, NODE, RULES, VAN, Graph
+from solver.partition.graph import BOUND, LINK, NO_LIMIT, NODE, RULES, VAN, Graph, with_todays
 
 LIMITS_FIRST = 1e4  # the priority at which balance always gives way to a limit
 _MAX_SPANNED_NODES = 3000
@@ -32,6 +32,10 @@ def unit_graph(
         graph = contract(graph, city.units.of_tile)
     amounts, bounds = measure_columns(city, zoning.count).beside(columns)
     graph = graph._replace(amounts=amounts, bounds=bounds)
+    graph.nodes["depot"] = city.catchments.of_unit if city.catchments else ANY_DEPOT
+    if zoning.anchors:
+        graph = with_todays(graph, zoning.anchors.postings)
+        graph.rules["keeps_vans"] = zoning.anchors.keeps_vans
     if zoning.ties:
         graph.nodes["home"], graph.nodes["settled"] = zoning.ties.home, zoning.ties.settled
         graph.nodes["locked"], graph.rules["max_moved"] = zoning.ties.locked, zoning.ties.budget

@@ -31,11 +31,12 @@ def coarsen(
 ) -> list[Level]:
     """Ever coarser graphs, from `graph` on to about `nodes_each` for each of `count` districts.
 
-    No cluster mixes labels or ties.
+    No cluster mixes labels, ties or depots.
     """
     levels = [Level(graph, np.zeros(0, np.int64))]
     labels = np.zeros(len(graph.nodes), np.int64) if labels is None else labels
     labels = 2 * (labels * (count + 2) + graph.nodes["home"] + 1) + graph.nodes["locked"]
+    labels = labels * (graph.nodes["depot"].max() + 2) + graph.nodes["depot"] + 1
     span = np.zeros(len(labels))
     wanted = nodes_each * count
     max_service = _MAX_WEIGHT * graph.nodes["service"].sum() / wanted
@@ -126,7 +127,7 @@ def merged(fine: Records, hauls: Floats, cluster: Ints, line_haul: int) -> tuple
 
     nodes["x"], nodes["y"] = mean(fine["x"]), mean(fine["y"])
     lightest_first = np.argsort(fine["stops"], kind="stable")
-    for shared in ("row", "home", "locked"):
+    for shared in ("row", "home", "locked", "depot"):
         nodes[shared][cluster[lightest_first]] = fine[shared][lightest_first]
     by_depot = np.array([mean(own) for own in hauls.T])
     if extreme := {FARTHEST: np.maximum, CLOSEST: np.minimum}.get(line_haul):

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints, Records
 from solver.city.city import City
-from solver.city.fleet import Limit
+from solver.city.fleet import ANY_DEPOT, Limit
 from solver.city.limits import unit_totals
 from solver.partition.graph import BOUND, NO_LIMIT
 
@@ -44,6 +44,17 @@ def measure_columns(city: City, count: int) -> Columns:
             balance = _bounded(amounts, [band] * len(limits), count)
             balance.bounds["is_balance"] = True
             columns = columns.beside(balance)
+    return columns.beside(_depot_columns(city, count))
+
+
+def _depot_columns(city: City, count: int) -> Columns | None:
+    """For each depot: the units of other depots, of which its districts may have none."""
+    if city.catchments is None:
+        return None
+    own, depots = city.catchments.of_unit[:, None], np.arange(len(city.instance.depots))
+    strangers = ((own != ANY_DEPOT) & (own != depots)).astype(float)
+    columns = _bounded(strangers, [Limit(0, 0)] * len(city.fleet.kinds), count)
+    columns.bounds["depot"], columns.bounds["scale"] = depots, 1
     return columns
 
 
@@ -66,6 +77,7 @@ def extreme_days(city: City, per_customer: Floats, light_too: bool = False) -> I
 
 def _bounded(amounts: Floats, limits: list[Limit], count: int) -> Columns:
     bounds = np.zeros((len(limits), amounts.shape[1]), BOUND)
+    bounds["depot"] = ANY_DEPOT
     usual = float(amounts.sum(axis=0).max()) / count
     for own, limit in zip(bounds, limits, strict=True):
         own["low"], own["high"] = limit.low, min(limit.high, NO_LIMIT)

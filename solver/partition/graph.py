@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints, Records
+from solver.city.fleet import Postings
 from solver.geography.clusters import NO_CLUSTERS, ClusteredTimes
 from solver.geography.lookup import clustered_minutes
 from solver.kernels import by_reference, inlined, record_type
@@ -24,6 +25,7 @@ NODE = record_type(
     home=np.int32,  # its district in the plan that is being realigned
     settled=np.int32,  # its customers that count as moved when it is elsewhere
     locked=np.bool_,
+    depot=np.int32,  # that must serve it, or ANY_DEPOT
 )
 LINK = record_type(node=np.int64, count=np.int64)  # `count` pairs of tiles are neighbours
 VAN = record_type(
@@ -40,7 +42,11 @@ BOUND = record_type(
     scale=np.float64,  # turns an excess into a share
     is_balance=np.bool_,  # it gives way to the other bounds
     with_haul=np.bool_,  # the column is a day's service, and the line haul counts with it
+    depot=np.int32,  # it holds only for a district at this depot, or for all: ANY_DEPOT
 )
+# What a district has in the plan that is being realigned: ANY_VAN and ANY_DEPOT for nothing.
+POSTING = record_type(van=np.int64, depot=np.int64)
+NO_POSTINGS = np.zeros(0, POSTING)
 RULES = record_type(
     districts=np.int64,
     line_haul=np.int64,
@@ -54,6 +60,7 @@ RULES = record_type(
     extent=np.float64,  # no two nodes are farther apart
     max_moved=np.int64,
     move_weight=np.float64,  # the least cost of a moved customer
+    keeps_vans=np.bool_,  # a district that has a van today may have no other
 )
 
 
@@ -69,6 +76,7 @@ class Graph(NamedTuple):
     bounds: Records  # (kinds, columns) BOUND
     rules: Records  # (1,) RULES
     clusters: ClusteredTimes = NO_CLUSTERS  # in place of `matrix`, in a large city on roads
+    todays: Records = NO_POSTINGS  # POSTING: in realigning, one for each district
 
 
 @inlined
@@ -108,6 +116,19 @@ def with_rules(graph: Graph, **changes: float) -> Graph:
     for name, value in changes.items():
         rules[name] = value
     return graph._replace(rules=rules)
+
+
+def with_todays(graph: Graph, postings: Postings) -> Graph:
+    todays = np.zeros(len(postings.vans), POSTING)
+    todays["van"], todays["depot"] = postings
+    return graph._replace(todays=todays)
+
+
+def todays_of(graph: Graph, count: int) -> Postings:
+    """For each of `count` districts."""
+    if not len(graph.todays):
+        return Postings.free(count)
+    return Postings(graph.todays["van"][:count], graph.todays["depot"][:count])
 
 
 def with_service(graph: Graph, service: Floats) -> Graph:

@@ -1,6 +1,7 @@
 """How far a district under search is outside its van's limits."""
 
 from solver.arrays import Record
+from solver.city.fleet import ANY_DEPOT
 from solver.kernels import inlined
 from solver.partition.state import State
 
@@ -16,6 +17,8 @@ def weigh(state: State, district: Record, k: int, node: int, sign: int) -> None:
     overload = unevenness = 0.0
     for column in range(state.totals.shape[1]):
         bound = graph.bounds[district.van, column]
+        if bound.depot != ANY_DEPOT and bound.depot != district.depot:
+            continue
         total = state.totals[k, column] + sign * graph.amounts[node, column]
         if bound.with_haul:
             total += district.haul
@@ -25,6 +28,16 @@ def weigh(state: State, district: Record, k: int, node: int, sign: int) -> None:
         else:
             overload += outside
     district.overload, district.unevenness = overload, unevenness
+
+
+@inlined
+def strangers(state: State, k: int, depot: int) -> float:
+    """How many of district k's units `depot` may not serve."""
+    count = 0.0
+    for column in range(state.totals.shape[1]):
+        if state.graph.bounds[0, column].depot == depot:
+            count += state.totals[k, column]
+    return count
 
 
 @inlined

@@ -33,9 +33,12 @@ def cut_region(graph: Graph, labels: Ints, moved: int, first: int, size: int, rn
     part, own = subgraph(graph, nodes), number[labels[nodes]]
     part.nodes["home"] = np.append(number, NO_HOME)[part.nodes["home"]]
     moved_here = int(part.nodes["settled"][part.nodes["home"] != own].sum())
+    districts = np.argsort(number)[-(number.max() + 1) :]
+    if len(graph.todays):
+        part = part._replace(todays=graph.todays[districts])
     return Region(
         graph=with_rules(part, max_moved=graph.rules["max_moved"][0] - moved + moved_here),
-        districts=np.argsort(number)[-(number.max() + 1) :],
+        districts=districts,
         nodes=nodes,
         labels=own,
         moved=moved_here,

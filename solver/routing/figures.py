@@ -17,7 +17,7 @@ def district_figures(districting: Districting, audit: Audit, days: Workdays) -> 
     deliveries, pickups = districting.mean(instance.deliveries), districting.mean(instance.pickups)
     route, stops, stem = days.mean(minutes), days.mean(days.stops), days.mean(days.stem)
     hours = route / 60
-    for k, van in enumerate(districting.vans):
+    for k in range(districting.count):
         yield {
             "district": districting.names[k],
             "customers": customers[k],
@@ -26,7 +26,7 @@ def district_figures(districting: Districting, audit: Audit, days: Workdays) -> 
             "pickups": pickups[k],
             "route_minutes": route[k],
             "diameter_minutes": districting.diameters[k],
-            "van": van.name,
+            "van": districting.van_names[k],
             "depot": districting.depot_ids[k],
             "measures": audit.measures(k),
             "longest_day_minutes": minutes[k].max(),

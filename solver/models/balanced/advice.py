@@ -29,6 +29,7 @@ def on_plan(
     problem: Problem, figures: Figures, days: Workdays, metrics: BalancedMetrics
 ) -> Iterator[Notice]:
     yield from _unused(problem.parameters)
+    yield from figures.audit.warnings()
     yield from _uneven_routes(metrics, days)
     yield from _long_shifts(problem, figures, days)
     yield from _heavy_days(problem, figures)

@@ -62,14 +62,6 @@ class Problem:
         """In realigning: today's plan, with a district for each unit."""
         return self.zoning.first_labels(self.parameters.contiguous) if self.zoning.ties else None
 
-    @cached_property
-    def first_vans(self) -> Ints | None:
-        """In realigning to the same districts: their vans today, if the fleet has them."""
-        today, anchors = self.city.today, self.zoning.anchors
-        if today and anchors and anchors.names == today.names:
-            return self.city.vans_of(today.plan)
-        return None
-
     def objective(self, max_workload: float, max_diameter: float) -> float:
         weight = self.parameters.balance_weight
         return (

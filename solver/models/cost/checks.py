@@ -50,7 +50,7 @@ def possible_counts(city: City, parameters: CostParameters) -> range:
 
 
 def _fewest(city: City, parameters: CostParameters) -> int:
-    fewest = max(fewest_vans(city, _loads(city, parameters)), int(city.shores.max()) + 1)
+    fewest = max(fewest_vans(city, _loads(city, parameters)), city.least_districts)
     return min(fewest, city.most_districts(parameters.max_districts))
 
 

@@ -68,7 +68,7 @@ class Cooling:
         minutes = shop.minutes[:, None, :] + longer[:, :, None]  # (districts, kinds, days)
         overtime = np.maximum(minutes - graph.vans["shift"][:, None], 0).mean(axis=2)
         is_hard = self.judge.problem.parameters.max_overtime_share is not None
-        over = overloads(graph, labels, longer) + is_hard * overtime / graph.vans["shift"]
+        over = overloads(graph, labels, longer, depots) + is_hard * overtime / graph.vans["shift"]
         costs = prices.vans + longer + prices.overtime * overtime + limit_weight * over
         vans = assign(costs, spare_vans(graph, outside.vans))
         moves_house = (depots[each, vans] != districts["depot"]).any()

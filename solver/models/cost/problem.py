@@ -152,7 +152,8 @@ class Problem:
         if count == self.zoning.count:
             return piece, self.zoning.land.districts
         work = np.bincount(piece, self.graph.nodes["service"] + 1e-9)
-        return piece, apportion(count * work / work.sum(), np.bincount(piece), count)
+        districts = apportion(count * work / work.sum(), np.bincount(piece), count)
+        return piece, self.zoning.within_fleet(districts)
 
 
 def van_costs(city: City, parameters: CostParameters) -> Floats:

@@ -43,7 +43,7 @@ def first_design(
     city, graph, vans = problem.city, problem.graph, None
     if resume:
         labels = problem.labels_of_nodes(city.labels_of_units(resume))
-        vans = city.vans_of(resume)
+        vans = city.postings_of(resume).vans
     elif problem.todays_labels is None:
         labels = even_labels(problem, count, rng, halt)
     else:

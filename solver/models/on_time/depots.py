@@ -45,11 +45,9 @@ class DepotChooser:
 
 
 def _named_depots(city: City, names: list[str]) -> Ints:
-    depots, plan = city.instance.depots, city.today.plan if city.today else None
-    if len(depots) == 1:
+    if len(city.instance.depots) == 1:
         return np.zeros(len(names), np.int64)
-    if plan is None or plan.depots is None:
-        return np.full(len(names), ANY_DEPOT)
-    number: dict[str | None, int] = {depot.id: k for k, depot in enumerate(depots)}
-    todays = dict(zip(plan.names, plan.depots, strict=True))
-    return np.array([number.get(todays.get(name), ANY_DEPOT) for name in names])
+    todays = (
+        dict(zip(city.today.names, city.kept_postings.depots, strict=True)) if city.today else {}
+    )
+    return np.array([todays.get(name, ANY_DEPOT) for name in names])

@@ -7,7 +7,7 @@ from solver.city.fleet import ANY_DEPOT
 from solver.kernels import inlined, lean, record_type
 from solver.partition.even.softness import measure_diameter
 from solver.partition.graph import CENTROID, CLOSEST, Graph, apart
-from solver.partition.limits import weigh
+from solver.partition.limits import strangers, weigh
 from solver.partition.state import DISTRICT_FIELDS, PLACE_FIELDS, State, empty_state, enrol
 from solver.partition.vans import choose_vans
 
@@ -65,17 +65,20 @@ def recount(state: State, softness: int) -> None:
 
 @lean
 def post(state: State, k: int) -> None:
-    """Sets all that follows from district k's van. One with no depot gets the nearest."""
+    """Sets all that follows from district k's van. One with no depot gets that of its
+    customers, or else the district's own, or else the nearest."""
     district = state.districts[k]
-    van, nearest, least = state.graph.vans[district.van], 0, np.inf
+    van, best, least = state.graph.vans[district.van], 0, (np.inf, 0, np.inf)
+    todays = state.graph.todays[k].depot if k < len(state.graph.todays) else ANY_DEPOT
     district.share, district.shift, district.max_diameter = van.share, van.shift, van.max_diameter
     for depot in range(state.graph.hauls.shape[1]):
         if van.depot == ANY_DEPOT or van.depot == depot:
             district.depot = depot
             haul = line_haul(state, k, district.size, -1, 0)
-            if haul < least:
-                nearest, least = depot, haul
-    district.depot, district.haul = nearest, least
+            drawbacks = strangers(state, k, depot), int(depot != todays), haul
+            if drawbacks < least:
+                best, least = depot, drawbacks
+    district.depot, district.haul = best, least[2]
     weigh(state, district, k, 0, 0)
 
 

@@ -3,13 +3,15 @@
 import numpy as np
 
 from solver.arrays import Record
+from solver.city.fleet import ANY_VAN
 from solver.kernels import Rng, inlined, lean, random_below, random_share
 from solver.partition.even.costs import load_cost, shape_cost
 from solver.partition.even.state import post
+from solver.partition.graph import NO_LIMIT
 from solver.partition.state import State
 
 _MAX_OFFERS = 16  # in a sweep
-_UPHEAVAL = 0.15  # in realigning, what a swap must gain
+UPHEAVAL = 0.15  # what it must gain for a district to give up the van that it has today
 _SPARE, _TAKEN = -1, -2
 
 
@@ -24,8 +26,6 @@ def swap_vans(state: State, stage: Record, rng: Rng) -> None:
             continue
         state.trial[0] = districts[k]
         price = _give(state, stage, k, wanted)
-        if state.graph.rules[0].move_weight:
-            price += _UPHEAVAL
         if other != _SPARE:
             state.trial[1] = districts[other]
             price += _give(state, stage, other, own)
@@ -52,8 +52,18 @@ def _give(state: State, stage: Record, k: int, van: int) -> float:
     """Gives district k this van, and returns the change in its cost."""
     rules, district = state.graph.rules[0], state.districts[k]
     before = district.load_cost + district.shape_cost
+    upheaval = _upheaval(state, k, van) - _upheaval(state, k, district.van)
     district.van = van
     post(state, k)
     district.load_cost = load_cost(rules, stage, district)
     district.shape_cost = shape_cost(rules, stage, district)
-    return float(district.load_cost + district.shape_cost - before)
+    return float(district.load_cost + district.shape_cost - before + upheaval)
+
+
+@inlined
+def _upheaval(state: State, k: int, van: int) -> float:
+    graph = state.graph
+    todays = graph.todays[k].van if k < len(graph.todays) else ANY_VAN
+    if todays == ANY_VAN or todays == van:  # noqa: SIM109
+        return 0.0
+    return NO_LIMIT if graph.rules[0].keeps_vans else UPHEAVAL

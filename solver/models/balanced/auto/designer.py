@@ -56,21 +56,20 @@ class Designer:
     def start(self, sweeps: float, rng: Rng) -> Draft:
         """A new plan; or in realigning, today's plan reheated."""
         random, labels, begin = np.random.default_rng(rng), self._problem.first_labels, 0.0
-        vans = self._problem.first_vans
         if labels is not None:
             if not sweeps:
-                return self.draft(labels, vans)
+                return self.draft(labels)
             begin = random.uniform(0, _REHEATED_PLAN)
         elif random.random() < _GRASP_SHARE and self._suits_grasp:
             labels = self._grasp.construct(int(random.integers(1000)), random, rng)
-        return self._design(self._graph, self._count, labels, None, sweeps, begin, rng, vans)
+        return self._design(self._graph, self._count, labels, None, sweeps, begin, rng, None)
 
     def draft(self, labels: Ints, vans: Ints | None = None) -> Draft:
         return Draft.of(new_state(self._graph, labels, vans=vans))
 
     def resumed(self, plan: Plan) -> Draft:
         city = self._problem.city
-        return self.draft(city.labels_of_units(plan), city.vans_of(plan))
+        return self.draft(city.labels_of_units(plan), city.postings_of(plan).vans)
 
     def redesign(self, draft: Draft, first: int, size: int, sweeps: float, rng: Rng) -> Patch:
         """`size` districts around district `first`, built anew or reheated."""

@@ -12,11 +12,12 @@ from solver.models.interface import Found
 from solver.partition.building import LIMITS_FIRST
 from solver.partition.even.cooling import DIAMETER_SHARPNESS, WORKLOAD_SHARPNESS
 from solver.partition.even.score import score
+from solver.partition.even.van_swaps import UPHEAVAL
 from solver.partition.graph import Graph, border_of
 from solver.partition.limits import SLACK
 from solver.partition.regions import Region
 from solver.partition.state import State
-from solver.partition.vans import spare_vans
+from solver.partition.vans import changed_vans, spare_vans
 
 # A polish, and the choice of the plan to return, pay only this share of the charges for shape.
 # By then the shapes are settled, and the objective is what the caller asked for.
@@ -120,7 +121,9 @@ class Judge:
         return outside + _OVERSPENDING * overspent
 
     def _upheaval(self, draft: Draft) -> float:
-        return self.graph.rules["move_weight"][0] * draft.moved / len(draft.districts)
+        moves = self.graph.rules["move_weight"][0] * draft.moved
+        swaps = UPHEAVAL * changed_vans(self.graph, draft.districts["van"])
+        return (moves + swaps) / len(draft.districts)
 
     def _untidiness(self, draft: Draft) -> float:
         diameters = draft.districts["diameter"].sum() / self.graph.rules["usual_diameter"][0]
