@@ -43,6 +43,7 @@ Touched = tuple[int, int, int]
 
 _HALT_STEPS = 64
 _PARTNER_DRAWS = 12
+_JUMP_SHARE = 0.05  # of the moves, where districts may be in pieces
 _EXCHANGED_SHARE = 0.7  # of the first blob's service: a second one stops growing there
 
 
@@ -171,12 +172,31 @@ def _reweigh_district(state: State, stage: Record, k: int, lasting: bool) -> flo
 
 @inlined
 def _target(state: State, node: int, rng: Rng) -> int:
-    """A neighbour's district. Where districts may be in pieces, it may be one step farther."""
+    """A neighbour's district. Where districts may be in pieces, it may be one step farther, or
+    one that the node is nowhere near."""
     graph = state.graph
+    if graph.rules[0].contiguous:
+        return beside(state, node, rng)
+    if random_share(rng) < _JUMP_SHARE:
+        return _jump(state, state.labels[node], rng)
     count = graph.first[node + 1] - graph.first[node]
-    if count and not graph.rules[0].contiguous and random_below(rng, 2):
+    if count and random_below(rng, 2):
         node = graph.links[graph.first[node] + random_below(rng, count)].node
     return beside(state, node, rng)
+
+
+@lean
+def _jump(state: State, k: int, rng: Rng) -> int:
+    """Any district; or in realigning one that borders district k, unless that is over a limit."""
+    rules, size = state.graph.rules[0], state.districts[k].size
+    if rules.jumps and (state.districts[k].overload or not len(state.graph.todays)):
+        return random_below(rng, len(state.members))
+    first = random_below(rng, size)
+    for slot in range(first, first + size):
+        other = beside(state, state.members[k, slot % size], rng)
+        if other != k:
+            return other
+    return k
 
 
 @inlined

@@ -178,6 +178,7 @@ def estimated_graph(zoning: Zoning, parameters: CostParameters) -> Graph:
         trips,
         line_haul=CLOSEST,
         contiguous=parameters.contiguous,
+        jumps=not parameters.contiguous and not city.shores.any(),
         balance_weight=1,
         usual_workload=float(minutes.sum() / count + trips.min(axis=1).mean()) or 1,
         usual_diameter=city.travel.usual_diameter(count) or 1,

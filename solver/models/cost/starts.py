@@ -65,7 +65,7 @@ def even_labels(
     graph = problem.graph if region is None else region
     vans = graph.vans.copy()
     vans["shift"] = NO_LIMIT  # overtime has its price later
-    graph = with_rules(graph._replace(vans=vans), districts=count, contiguous=True)
+    graph = with_rules(graph._replace(vans=vans), districts=count, contiguous=True, jumps=False)
     along_tree, labels = suits_a_tree(graph, random), None
     if region is None and len(problem.zoning.land.districts) > 1:
         piece, districts = problem.land(count)
