@@ -43,6 +43,18 @@ export function intruders(plan) {
 /** @typedef {import("./draft.js").Draft} Draft */
 
 /**
+ * The van and depot of each district that still has customers. A column cannot say them.
+ * @param {Job} job
+ * @param {Draft} draft
+ */
+async function currentVans(job, draft) {
+  const { districts } = await api.get(`v1/jobs/${job.id}/result`);
+  const inUse = new Set(Array.from(draft.labels, (district) => draft.names[district]));
+  const kept = districts.filter(({ district }) => inUse.has(district));
+  return Object.fromEntries(kept.map(({ district, van, depot }) => [district, { van, depot }]));
+}
+
+/**
  * @param {Job} job
  * @param {Draft} draft
  * @param {Json} parameters
@@ -54,7 +66,10 @@ async function send(job, draft, note, parameters) {
     [PIN_PROPERTY]: Array.from(draft.labels, pin),
   };
   const copy = await api.post(`v1/instances/${job.instance_id}/copies`, { properties });
-  const made = await startFrom(job, note, { instance_id: copy.id, parameters });
+  const made = await startFrom(job, note, {
+    instance_id: copy.id,
+    parameters: { ...parameters, current_vans: await currentVans(job, draft) },
+  });
   await keep("drafts", job.id, null);
   return made;
 }

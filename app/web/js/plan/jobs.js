@@ -9,6 +9,7 @@ const OF_ONE_SEARCH = [
   "current_plan",
   "plan_job_id",
   "plan",
+  "current_vans",
   "method",
   "districts",
   "max_districts",
