@@ -21,6 +21,13 @@ class Saving(BaseModel):
     overtime_minutes: float
 
 
+class ExpectedSaving(Saving):
+    """On days that the new design was not fitted to."""
+
+    days: int = Field(description="How many it rests on.")
+    margin: float = Field(description="Of daily_cost, either way: its 90% confidence interval.")
+
+
 class PlanMetrics(BaseModel):
     objective: float
 
@@ -154,3 +161,6 @@ class Outcome:
     violations: list[Violation]
     warnings: list[Notice] = field(default_factory=list)
     details: Json = field(default_factory=dict)  # the fields of a `Result` that are the model's own
+    # How far it is from what the search keeps to if it can, though that is no limit; by name.
+    wishes: dict[str, float] = field(default_factory=dict)
+    expected_saving: ExpectedSaving | None = None  # against the plan that the job started from

@@ -13,7 +13,7 @@ from solver.city.today import majority
 from solver.errors import Notice, some
 from solver.models.catalogue import Parameters
 from solver.models.interface import Found, Search
-from solver.plan import Outcome, PlanMetrics
+from solver.plan import Outcome
 from solver.planning.comparison import compare
 from solver.result import Result, Solution, Timings, TracePoint
 from solver.run import Run
@@ -31,16 +31,8 @@ _RESERVE = 1.2  # times what a report took is kept for the last one
 
 
 class Reporter:
-    def __init__(
-        self,
-        city: City,
-        parameters: Parameters,
-        search: Search,
-        run: Run,
-        before: PlanMetrics | None,
-    ) -> None:
+    def __init__(self, city: City, parameters: Parameters, search: Search, run: Run) -> None:
         self._city, self._parameters, self._search, self._run = city, parameters, search, run
-        self._before = before
         self._previous = city.today.previous if city.today else None
         self._prepared = run.elapsed
         self._trace: list[TracePoint] = []
@@ -78,8 +70,7 @@ class Reporter:
         outcome = self._search.outcome(self._best, final)
         comparison = None
         if self._previous:
-            before = self._before or outcome.metrics
-            comparison = compare(self._previous, outcome.plan.assignments, before, outcome.metrics)
+            comparison = compare(self._city, self._run.before or outcome, outcome)
         ended = self._run.elapsed
         result = Result(
             model=self._parameters.model,

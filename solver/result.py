@@ -10,7 +10,7 @@ from solver.models.catalogue import DistrictRow, Metrics
 from solver.models.cost.metrics import Forecast
 from solver.models.on_time.metrics import OnTimeDay
 from solver.models.tour.metrics import RouteRow
-from solver.plan import Plan, Saving, Violation
+from solver.plan import ExpectedSaving, Plan, Saving, Violation
 from solver.run import StoppedBy
 
 
@@ -42,7 +42,20 @@ class Comparison(BaseModel):
     moved_share: float = Field(description="Of the customers that had a district.")
     placed_customers: int = Field(description="Those that had none. They do not count as moved.")
     moves: list[Move] = Field(description="The largest first.")
-    saving: Saving | None = Field(None, description="For the cost model.")
+    saving: Saving | None = Field(
+        None, description="For the cost model: on the days that the new plan was fitted to."
+    )
+    expected_saving: ExpectedSaving | None = Field(
+        None,
+        description="The same on days that it was not fitted to: the figure to decide by. Null, "
+        "with a warning, where there are too few.",
+    )
+    changed_driver_customers: int | None = Field(
+        None, description="Those whose van is another, by a move or because their district's is."
+    )
+    changed_depot_customers: int | None = Field(
+        None, description="Those who are served from another depot."
+    )
 
 
 class Trial(BaseModel):

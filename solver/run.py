@@ -12,7 +12,7 @@ from typing import Any, Literal, Self, TypeVar
 import numpy as np
 from pydantic import BaseModel, Field
 
-from solver.plan import Plan
+from solver.plan import Outcome, Plan
 
 T = TypeVar("T")
 StoppedBy = Literal["time_limit", "max_iterations", "converged", "cancelled"]
@@ -54,6 +54,7 @@ class Run:
         self.cancelled = np.zeros(1, np.uint8)
         self.overdue = np.zeros(1, np.uint8)  # raised when even reporting must hurry
         self.resume: Plan | None = None  # the best plan of an earlier try at the same job
+        self.before: Outcome | None = None  # the plan that a realignment starts from, as it scores
         self.iterations = 0
         self.stopped_by: StoppedBy | None = None
         self.phase = "preparing"

@@ -13,7 +13,7 @@ from solver.geography.osrm import DEFAULT_TABLE_SIZE, OsrmServer
 from solver.instance import Instance
 from solver.models.catalogue import MODELS, Parameters
 from solver.parameters import DistrictParameters
-from solver.plan import Plan, PlanMetrics
+from solver.plan import Outcome, Plan
 from solver.planning.sizing import Sizer
 from solver.reporting import Reporter
 from solver.result import Solution
@@ -104,9 +104,9 @@ def _search(
     ) as run:
         if resume and getattr(parameters, "districts", "auto") in ("auto", len(resume.names)):
             run.resume = resume
-        before = _before(city, parameters, run)
+        run.before = _before(city, parameters, run)
         search = MODELS[parameters.model].start(city, parameters, run)
-        reporter = Reporter(city, parameters, search, run, before)
+        reporter = Reporter(city, parameters, search, run)
         for found in search.plans():
             reporter.record(found)
             if caller.on_solution:
@@ -116,11 +116,11 @@ def _search(
         return reporter.solution(final=True)
 
 
-def _before(city: City, parameters: Parameters, run: Run) -> PlanMetrics | None:
-    """The figures of the plan that a search is about to change, routed with the same effort."""
+def _before(city: City, parameters: Parameters, run: Run) -> Outcome | None:
+    """The plan that a search is about to change, routed with the same effort."""
     redesigning = isinstance(parameters, DistrictParameters) and parameters.method != "evaluate"
     if city.today is None or not redesigning:
         return None
     changes = {"method": "evaluate", "districts": len(city.today.names)}
     search = MODELS[parameters.model].start(city, parameters.model_copy(update=changes), run)
-    return search.outcome(next(search.plans()), final=True).metrics
+    return search.outcome(next(search.plans()), final=True)

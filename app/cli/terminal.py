@@ -53,6 +53,11 @@ def print_result(result: Result) -> None:
             f"({comparison.moved_share:.1%}). Before:",
             comparison.before.summary(),
         )
+    if comparison and (comparison.changed_driver_customers or comparison.changed_depot_customers):
+        out.print(
+            f"{comparison.changed_driver_customers:,} change driver, and "
+            f"{comparison.changed_depot_customers:,} change depot."
+        )
     if comparison and comparison.saving and comparison.moved_customers:
         out.print(f"The saving is {comparison.saving.daily_cost:,.2f} a day.")
     if forecast := result.forecast:
