@@ -18,6 +18,7 @@ from solver.models.balanced.grasp.search import grasp_tabu
 from solver.models.balanced.parameters import BalancedParameters
 from solver.models.balanced.problem import Problem
 from solver.models.interface import Found
+from solver.models.realigning import todays_stands, with_newcomers
 from solver.partition.vans import todays_postings
 from solver.plan import Outcome
 from solver.routing.workdays import PlanRouter, Workdays
@@ -66,7 +67,11 @@ class BalancedSearch:
         warnings = [*problem.zoning.warnings, *advice.on_plan(problem, figures, days, metrics)]
         if hopeless:
             warnings.append(advice.NO_PLAN)
-        return Outcome(districting.plan(days.routes), metrics, figures.rows(), violations, warnings)
+        plan, before = districting.plan(days.routes), self._run.before
+        outcome = Outcome(plan, metrics, figures.rows(), violations, warnings)
+        if before and todays_stands(self._city, self._parameters, before, outcome):
+            return with_newcomers(self._city, before)
+        return outcome
 
     def _scored(self) -> Found:
         postings = todays_postings(self._city, lambda: build_graph(self._problem))
