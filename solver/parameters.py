@@ -25,6 +25,7 @@ Share = Annotated[float, Field(ge=0, le=1), NoBoolean]
 Amount = Annotated[float, Field(ge=0), NoBoolean]
 ServiceMinutes = Annotated[float, Field(ge=0, le=1440), NoBoolean]
 Shift = Annotated[float, Field(gt=0), NoBoolean]
+Overtime = Annotated[float, Field(ge=0, le=1e6), NoBoolean]
 Price = Annotated[float, Field(ge=0, le=1e9), NoBoolean]
 Districts = Annotated[int, Field(ge=1, le=10**6), NoBoolean]
 Text = Annotated[str, Field(min_length=1, max_length=1000)]
@@ -166,6 +167,9 @@ class Van(BaseModel):
     )
     limits: Limits | None = Field(None, description="Replace the job's, measure by measure.")
     cost_per_day: Price | None = Field(None, description="Replaces van_cost_per_day.")
+    max_overtime_minutes: Overtime | None = Field(
+        None, description="Replaces the job's. Only the cost model takes it."
+    )
 
 
 class FleetParameters(DistrictParameters):

@@ -34,6 +34,7 @@ class Kind(NamedTuple):
     shift: Limit = Limit()
     limits: Mapping[str, Limit] = {}
     cost_per_day: float | None = None
+    max_overtime: float | None = None
 
     def limit(self, measure: str) -> Limit:
         return self.limits.get(measure, Limit())
@@ -160,4 +161,5 @@ def _kind(van: Van, usual: Kind, instance: Instance, parameters: FleetParameters
         shift=shift,
         limits={**usual.limits, **_limits(van.limits)},
         cost_per_day=van.cost_per_day,
+        max_overtime=van.max_overtime_minutes,
     )

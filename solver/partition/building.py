@@ -20,14 +20,18 @@ def unit_graph(
     service: Floats,
     hauls: Floats,
     columns: Columns | None = None,
+    border_lengths: Ints | None = None,
     **rules: float,
 ) -> Graph:
     """A node for each unit. `service` and `hauls` are those of the stops.
 
-    `columns` are further ones to those of the fleet's measures. `rules` are fields of RULES.
+    `columns` are further ones to those of the fleet's measures. `border_lengths` are those of the
+    zoning's pairs of neighbours, and by default 1. `rules` are fields of RULES.
     """
     city = zoning.city
-    graph = _tile_graph(zoning, service, hauls, _rules(zoning, rules))
+    if border_lengths is None:
+        border_lengths = np.ones(len(zoning.neighbours), np.int64)
+    graph = _tile_graph(zoning, service, hauls, border_lengths, _rules(zoning, rules))
     if city.units.count < len(graph.nodes):
         graph = contract(graph, city.units.of_tile)
     amounts, bounds = measure_columns(city, zoning.count).beside(columns)
@@ -72,7 +76,9 @@ def with_spans(graph: Graph, city: City, node_of_stop: Ints) -> Graph:
     return graph._replace(nodes=nodes, matrix=matrix, rules=rules)
 
 
-def _tile_graph(zoning: Zoning, service: Floats, hauls: Floats, rules: Records) -> Graph:
+def _tile_graph(
+    zoning: Zoning, service: Floats, hauls: Floats, lengths: Ints, rules: Records
+) -> Graph:
     city = zoning.city
     travel, tiles = city.travel, len(city.units.of_tile)
     stops = np.zeros(len(service), NODE)
@@ -93,9 +99,9 @@ def _tile_graph(zoning: Zoning, service: Floats, hauls: Floats, rules: Records) 
         )
 
     ends = np.vstack([zoning.neighbours, zoning.neighbours[:, ::-1]])
-    ends = ends[np.argsort(ends[:, 0], kind="stable")]
-    links = np.ones(len(ends), LINK)
-    links["node"] = ends[:, 1]
+    order = np.argsort(ends[:, 0], kind="stable")
+    ends, links = ends[order], np.zeros(len(ends), LINK)
+    links["node"], links["count"] = ends[:, 1], np.tile(lengths, 2)[order]
 
     matrix = np.zeros((0, 0), np.float32)
     extent = np.hypot(np.ptp(stops["x"]), np.ptp(stops["y"]))

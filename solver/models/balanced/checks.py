@@ -32,6 +32,10 @@ def check(city: City, parameters: BalancedParameters) -> BalancedParameters:
             refuse_field("invalid_parameters", "workload", message)
         if city.demand.every_day:
             refuse_field("invalid_parameters", "day", f"{method} plans for one day. Use auto.")
+    for number, van in enumerate(parameters.vans or []):
+        if van.max_overtime_minutes is not None:
+            message = "The balanced model has no overtime. Use the model cost, or leave this out."
+            refuse_field("invalid_parameters", f"vans.{number}.max_overtime_minutes", message)
     if method != "evaluate":
         check_design(city, loads, parameters.district_count)
     return parameters

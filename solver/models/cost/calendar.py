@@ -13,7 +13,8 @@ class Calendar:
     def __init__(self, problem: Problem, sample: Sample, fit: Floats | None = None) -> None:
         """`fit` corrects a sketch's estimate of the driving inside each node."""
         travel, self.days, self.real = problem.city.travel, sample.days, sample.real
-        self.drives = Drives.of(travel)
+        self.drives, self.points = Drives.of(travel), problem.points
+        self.longest_days = problem.longest_days
         cell: Ints = problem.node_of_stop[sample.stop] * self.days + sample.day
         order = np.argsort(cell, kind="stable")
         cell, stop, service = cell[order], sample.stop[order], sample.service[order]

@@ -6,8 +6,10 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.city.city import City
+from solver.city.fleet import Limit
 from solver.city.limits import Load, check_design, fewest_vans, measure_loads, shift_load
 from solver.errors import InputError, refuse_field
+from solver.models.cost.long_days import LongestDays
 from solver.models.cost.parameters import CostParameters
 
 
@@ -56,8 +58,13 @@ def _fewest(city: City, parameters: CostParameters) -> int:
 
 def _loads(city: City, parameters: CostParameters) -> list[Load]:
     loads = measure_loads(city)
+    longest = LongestDays.of(city, parameters)
     if parameters.max_overtime_share == 0:
         loads.append(shift_load(city, _round_trips(city)))
+    elif longest.is_limit.all():
+        limits = [Limit(0, minutes, "max_overtime_minutes") for minutes in longest.minutes]
+        load = shift_load(city, _round_trips(city))
+        loads.append(load._replace(limits=limits, noun="minutes of shift and overtime"))
     return loads
 
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Ints
-from solver.city.fleet import Postings, assign
+from solver.city.fleet import Postings
 from solver.kernels import Rng
 from solver.models.cost.drafts import Judge
+from solver.models.cost.posting import LIMITS_FIRST, VanChooser
 from solver.models.cost.pricing import anneal
 from solver.models.cost.schedule import Outside, Schedule
 from solver.models.cost.workshop import Workshop
-from solver.partition.vans import best_depots, overloads, spare_vans
 
 _STAGES = 40
 _FIRST_STEPS, _STEP_GROWTH = 200, 4  # a run against the clock feels its way to a stage's length
@@ -37,7 +37,7 @@ class Cooling:
     def run(self, shop: Workshop, outside: Outside, begin: float, effort: Effort, rng: Rng) -> None:
         """From the point `begin` of the schedule to its end."""
         began, schedule = time.monotonic(), Schedule(self.judge, shop, outside)
-        repostings = [] if self.keeps_postings else [at for at in _REPOSTINGS if at > begin]
+        repostings = [at for at in _REPOSTINGS if at > begin]
         all_steps, done, share = effort.steps * len(shop.state.labels), 0, 0.0
         steps = all_steps / _STAGES if effort.seconds == np.inf else _FIRST_STEPS
         while share < 1 and shop.count > 1 and not self.halt[0]:
@@ -45,7 +45,7 @@ class Cooling:
             schedule.go_to(point)
             if repostings and point > repostings[0]:
                 repostings.pop(0)
-                self._repost(shop, outside, schedule.stage["limit_weight"][0], rng)
+                self.repost(shop, outside, rng, schedule.stage["limit_weight"][0])
             schedule.stage["steps"] = max(min(steps, all_steps / _STAGES), 1)
             anneal(shop.state, shop.tours, schedule.stage, rng, self.halt)
             done += schedule.stage["steps"][0]
@@ -56,23 +56,26 @@ class Cooling:
             shop.shake(_KICKS * (min(share, 1) - before), rng, self.halt)
             steps = min(_STEP_GROWTH * steps, done / share / _STAGES)
         shop.shake(_LAST_KICKS, rng, self.halt)
+        self.repost(shop, outside, rng)
 
-    def _repost(self, shop: Workshop, outside: Outside, limit_weight: float, rng: Rng) -> None:
+    def repost(
+        self, shop: Workshop, outside: Outside, rng: Rng, limit_weight: float = LIMITS_FIRST
+    ) -> None:
         """Gives each district the van and the depot that are cheapest for it as it is."""
-        graph, labels, prices = shop.state.graph, shop.state.labels, self.judge.problem.prices
-        if len(graph.vans) == graph.hauls.shape[1] == 1:
+        graph = shop.state.graph
+        if self.keeps_postings or len(graph.vans) == graph.hauls.shape[1] == 1:
             return
-        districts, each = shop.state.districts, np.arange(shop.count)
-        hauls, depots = best_depots(graph, labels, shop.count)
-        longer = np.take_along_axis(hauls, depots, axis=1) - hauls[each, districts["depot"], None]
-        minutes = shop.minutes[:, None, :] + longer[:, :, None]  # (districts, kinds, days)
-        overtime = np.maximum(minutes - graph.vans["shift"][:, None], 0).mean(axis=2)
-        is_hard = self.judge.problem.parameters.max_overtime_share is not None
-        over = overloads(graph, labels, longer, depots) + is_hard * overtime / graph.vans["shift"]
-        costs = prices.vans + longer + prices.overtime * overtime + limit_weight * over
-        vans = assign(costs, spare_vans(graph, outside.vans))
-        moves_house = (depots[each, vans] != districts["depot"]).any()
-        shop.post(Postings(vans, depots[each, vans]))
+        problem, districts = self.judge.problem, shop.state.districts
+        chooser = VanChooser(problem.city, problem.parameters, self.judge.charges.swap)
+        now, minutes = (
+            Postings(districts["van"], districts["depot"]),
+            shop.minutes[:, : shop.tours.real_days],
+        )
+        postings = chooser.cheapest(
+            graph, shop.state.labels, now, minutes, outside.vans, limit_weight
+        )
+        moves_house = (postings.depots != now.depots).any()
+        shop.post(postings)
         if moves_house:
             shop.route(rng, self.halt)
             shop.shake(_LAST_KICKS, rng, self.halt)

@@ -12,8 +12,9 @@ NO_DAYS = np.zeros(0, np.int64)
 # The days of a sample: as many as give this many visits, within these bounds.
 _SAMPLE_VISITS, _MIN_DAYS, _MAX_DAYS = 25_000, 12, 40
 _WHOLE_SAMPLE_VISITS = 400_000
-_SET_ASIDE_SHARE = 1 / 6
-_MAX_SET_ASIDE = 10
+# A saving is a small difference, so in realigning more days are set aside; and three at the least.
+_SET_ASIDE_SHARE, _SET_ASIDE_SHARE_FOR_A_SAVING, _MAX_SET_ASIDE = 1 / 6, 1 / 3, 10
+DAYS_THAT_TELL = 8  # fewer say too little of new days for a saving, or for their overtime
 # Days count as alike if they differ from area to area about as much as chance makes them.
 _AREAS_ACROSS = 4
 _MIN_ALIKE_DAYS, _MIN_ALIKE_VISITS = 3, 40  # with less, that cannot be told
@@ -30,7 +31,7 @@ class Sample(NamedTuple):
     stop: Ints
     day: Ints
     service: Floats
-    # Where the days differ only by chance: some typical days' work, as shares of the mean.
+    # Where the days differ only by chance: some typical days' work, as shares of its mean.
     volumes: Floats
 
 
@@ -50,11 +51,15 @@ class History:
         """Days to test a design on, evenly from heavy to light."""
         if self.days < 2:
             return NO_DAYS
-        count = int(np.clip(round(_SET_ASIDE_SHARE * self.days), 1, _MAX_SET_ASIDE))
+        share = _SET_ASIDE_SHARE
+        if self._city.today and self.days >= DAYS_THAT_TELL:
+            share = _SET_ASIDE_SHARE_FOR_A_SAVING
+        count = int(np.clip(round(share * self.days), 1, _MAX_SET_ASIDE))
         return np.sort(_evenly(self._by_work, count))
 
     def sample_size(self, whole: bool) -> int:
-        """In days. Under a hard shift it is to be `whole`, since a day left out could pass it."""
+        """In days. Where a day's length is limited, a day left out could pass the limit, and it is
+        to be `whole`."""
         days = int(np.clip(_SAMPLE_VISITS / self._daily_visits, _MIN_DAYS, _MAX_DAYS))
         if whole:
             return max(days, min(self.days, int(_WHOLE_SAMPLE_VISITS / self._daily_visits)))
@@ -83,12 +88,14 @@ class History:
             np.tile(stop, copies) * days + np.concatenate([day, *dealt]), return_inverse=True
         )
         service = np.bincount(call, np.tile(service, copies)).astype(float)
-        volumes = self._volumes(without) if alike else np.zeros(0)
+        volumes = self._volumes(without, real) if alike else np.zeros(0)
         return Sample(real, days, calls // days, calls % days, service, volumes)
 
-    def _volumes(self, without: Ints) -> Floats:
+    def _volumes(self, without: Ints, sampled: Ints) -> Floats:
         work = np.sort(np.delete(self._work, without))
-        return (work / work.mean()).repeat(_VOLUMES).reshape(_VOLUMES, -1).mean(axis=1)
+        return (
+            (work / self._work[sampled].mean()).repeat(_VOLUMES).reshape(_VOLUMES, -1).mean(axis=1)
+        )
 
     def _days_are_alike(self, stop: Ints, day: Ints, days: int) -> bool:
         """Pearson's test on visits by area and day. A weekly pattern, or customers who order every

@@ -6,25 +6,23 @@ from solver.arrays import Floats, Ints
 from solver.city.fleet import Postings
 from solver.kernels import Rng
 from solver.models.cost.calendar import Calendar
+from solver.models.cost.charges import Charges
 from solver.models.cost.cooling import Cooling, Effort
 from solver.models.cost.days import Sample
-from solver.models.cost.drafts import Draft, Judge, Patch
+from solver.models.cost.drafts import District, Draft, Judge, Patch, postings_of
 from solver.models.cost.problem import Problem
 from solver.models.cost.schedule import Outside
 from solver.models.cost.starts import closed, even_labels, first_design, opened, opened_by_a_depot
 from solver.models.cost.workshop import Workshop
 from solver.partition.graph import with_rules
-from solver.partition.regions import cut_region
+from solver.partition.regions import Region, cut_region
 from solver.partition.vans import choose_vans, spare_vans
 
-# The charge for a pair of neighbours in different districts, as a share of the driving for each
-# tile on a mean day, times the root of the tiles in a node. It keeps ribbons and combs away.
-_BORDER_CHARGE = 0.05
-_MOVE_CHARGE = 0.02  # for a moved customer, as a share of the driving to it
 _FIRST_KICKS = 0.5  # for each visit of new rounds
 _REHEAT_SHARE = 0.7  # of the regions, which keep their districts as a start
 # Where runs join the schedule: a whole plan that keeps its shapes, and regions.
 _WARM, _REHEATED, _REBUILT = 0.4, (0.0, 0.5), (0.0, 0.3)
+_SMOOTHING = 0.5  # the same for regions whose borders are smoothed
 _FIT = 0, 2  # the bounds on the factor that fits a sketch's estimates
 
 
@@ -34,20 +32,22 @@ class Designer:
     ) -> None:
         self.problem, self._sample, self._halt = problem, sample, halt
         self.calendar = Calendar(problem, sample, fit)
-        city, nodes = problem.city, problem.graph.nodes
-        driving = max(nodes["service"].sum() - city.demand.stop_service.sum(), 1e-6)
-        tiles = len(city.units.of_tile)
-        border = _BORDER_CHARGE * driving / np.sqrt(tiles * len(nodes))
-        move = _MOVE_CHARGE * driving / len(city.instance.ids) if problem.zoning.ties else 0
-        self._graph = with_rules(problem.graph, move_weight=move)
-        self.judge = Judge(problem, self.calendar, border, move)
-        self._cooling = Cooling(self.judge, problem.is_hand_over, halt)
+        charges = Charges.of(problem)
+        self._graph = with_rules(problem.graph, move_weight=charges.move)
+        self.judge = Judge(problem, self.calendar, charges)
+        self._cooling = Cooling(self.judge, problem.is_hand_over or problem.is_detailed, halt)
 
     def routed(self, labels: Ints, postings: Postings, rng: Rng) -> Draft:
         """The plan as it is, with its tours."""
         shop = self._workshop(labels, postings)
         shop.route(rng, self._halt)
         shop.shake(2 * _FIRST_KICKS, rng, self._halt)
+        return shop.draft()
+
+    def reposted(self, draft: Draft, rng: Rng) -> Draft:
+        """The same districts, each with the van that is cheapest for it."""
+        shop = self._following(draft)
+        self._cooling.repost(shop, self._nothing_outside, rng)
         return shop.draft()
 
     def sketcher(self, draft: Draft, rng: Rng) -> "Designer | None":
@@ -63,11 +63,14 @@ class Designer:
         return Designer(sketch, self._sample, self._halt, fit[labels])
 
     def carried_over(self, draft: Draft, earlier: "Designer", rng: Rng) -> Draft:
-        """A plan from a sketch, or from another sample. There, no real day's tour gets longer."""
+        """A plan on other nodes or from another sample. Unless it comes from a sketch, no real
+        day's tour gets longer."""
         labels = self.problem.labels_of_nodes(draft.labels[earlier.problem.node_of_unit])
-        fresh = self.routed(labels, draft.postings, rng)
         if earlier.problem.is_sketch:
-            return fresh
+            return self.routed(labels, draft.postings, rng)
+        if earlier._sample is self._sample:
+            return self._following(draft._replace(labels=labels)).draft()
+        fresh = self.routed(labels, draft.postings, rng)
         _, now, before = np.intersect1d(
             self.calendar.real, earlier.calendar.real, return_indices=True
         )
@@ -97,30 +100,34 @@ class Designer:
 
     def reheat(self, draft: Draft, effort: Effort, rng: Rng) -> Draft:
         """The whole plan, warm enough to move its borders and not its districts."""
-        shop = self._workshop(draft.labels, draft.postings)
-        shop.follow(draft.districts)
+        shop = self._following(draft)
         return self._cooled(shop, self._nothing_outside, _WARM, effort, rng, is_new=False)
+
+    def remade(self, labels: Ints, postings: Postings, effort: Effort, rng: Rng) -> Draft:
+        """A plan with the same vans, melted so far that its borders owe nothing to other days."""
+        shop = self._workshop(labels, postings)
+        shop.route(rng, self._halt)
+        Cooling(self.judge, True, self._halt).run(shop, self._nothing_outside, 0, effort, rng)
+        return shop.draft()
+
+    def smooth(self, draft: Draft, first: int, size: int, effort: Effort, rng: Rng) -> Patch:
+        """`size` districts around district `first`, only so warm that their borders straighten."""
+        region, before, outside = self._cut(draft, first, size, rng)
+        return self._reheated(region, before, outside, _SMOOTHING, effort, rng)
 
     def redesign(
         self, draft: Draft, first: int, size: int, more: int, effort: Effort, rng: Rng
     ) -> Patch:
         """`size` districts around district `first`, built anew or reheated, with one `more` (1)
         or fewer (-1) if there is room for that."""
-        random, postings = np.random.default_rng(rng), draft.postings
-        region = cut_region(self._graph, draft.labels, draft.moved, first, size, rng)
-        before = [draft.districts[k] for k in region.districts]
-        others = np.delete(np.arange(len(draft.districts)), region.districts)
-        outside = Outside(postings.vans[others], draft.minutes[others])
+        random = np.random.default_rng(rng)
+        region, before, outside = self._cut(draft, first, size, rng)
         graph, labels = region.graph, region.labels
         most = min(len(labels), spare_vans(graph, outside.vans).sum())
         count = int(np.clip(len(before) + more, 1, most))
         reheating = random.random() < _REHEAT_SHARE or self.problem.zoning.ties is not None
         if reheating and count == len(before):
-            own = Postings(postings.vans[region.districts], postings.depots[region.districts])
-            shop = Workshop(self.calendar, graph, region.nodes, labels, own)
-            shop.follow(before)
-            after = self._cooled(shop, outside, random.uniform(*_REHEATED), effort, rng, False)
-            return Patch(region, before, after)
+            return self._reheated(region, before, outside, random.uniform(*_REHEATED), effort, rng)
         if not reheating:
             labels = even_labels(self.problem, count, rng, self._halt, graph)
         elif count > len(before):
@@ -131,6 +138,35 @@ class Designer:
         shop = Workshop(self.calendar, graph, region.nodes, labels, own)
         after = self._cooled(shop, outside, random.uniform(*_REBUILT), effort, rng, is_new=True)
         return Patch(region, before, after)
+
+    def _cut(
+        self, draft: Draft, first: int, size: int, rng: Rng
+    ) -> tuple[Region, list[District], Outside]:
+        region = cut_region(self._graph, draft.labels, draft.moved, first, size, rng)
+        others = np.delete(np.arange(len(draft.districts)), region.districts)
+        chances = np.array([draft.districts[k].chance for k in others])
+        outside = Outside(draft.postings.vans[others], draft.minutes[others], chances)
+        return region, [draft.districts[k] for k in region.districts], outside
+
+    def _reheated(
+        self,
+        region: Region,
+        before: list[District],
+        outside: Outside,
+        begin: float,
+        effort: Effort,
+        rng: Rng,
+    ) -> Patch:
+        shop = Workshop(
+            self.calendar, region.graph, region.nodes, region.labels, postings_of(before)
+        )
+        shop.follow(before)
+        return Patch(region, before, self._cooled(shop, outside, begin, effort, rng, is_new=False))
+
+    def _following(self, draft: Draft) -> Workshop:
+        shop = self._workshop(draft.labels, draft.postings)
+        shop.follow(draft.districts)
+        return shop
 
     def _workshop(self, labels: Ints, postings: Postings) -> Workshop:
         return Workshop(self.calendar, self._graph, np.arange(len(labels)), labels, postings)
@@ -146,4 +182,4 @@ class Designer:
 
     @property
     def _nothing_outside(self) -> Outside:
-        return Outside(np.zeros(0, np.int64), np.zeros((0, self.calendar.days)))
+        return Outside(np.zeros(0, np.int64), np.zeros((0, self.calendar.days)), np.zeros(0))

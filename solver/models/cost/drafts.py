@@ -8,9 +8,11 @@ import numpy as np
 from solver.arrays import Floats, Ints, Records
 from solver.city.fleet import Postings
 from solver.models.cost.calendar import Calendar
+from solver.models.cost.charges import Charges
+from solver.models.cost.overtime import shared_out
 from solver.models.cost.problem import Problem
 from solver.partition.regions import Region
-from solver.partition.vans import best_depots, spare_vans
+from solver.partition.vans import best_depots, changed_vans, spare_vans
 
 # The search keeps this far inside a limit on routed minutes, which covers its flat map.
 MARGIN = 2e-4
@@ -27,6 +29,8 @@ class District(NamedTuple):
     stops: Ints
     order: Ints  # places, day after day
     overtime: float  # that a new day is expected to have
+    chance: float  # that a new day has any
+    cover: float  # the share of the city's customers inside its convex hull
     overload: float  # shares outside its limits
     unevenness: float
 
@@ -40,6 +44,11 @@ class District(NamedTuple):
         return self._replace(driving=driving, order=np.concatenate(tours))
 
 
+def postings_of(districts: list[District]) -> Postings:
+    vans = np.array([district.van for district in districts])
+    return Postings(vans, np.array([district.depot for district in districts]))
+
+
 class Draft(NamedTuple):
     labels: Ints  # (nodes,)
     districts: list[District]
@@ -48,8 +57,7 @@ class Draft(NamedTuple):
 
     @property
     def postings(self) -> Postings:
-        vans = np.array([district.van for district in self.districts])
-        return Postings(vans, np.array([district.depot for district in self.districts]))
+        return postings_of(self.districts)
 
     @property
     def driving(self) -> Floats:
@@ -96,31 +104,50 @@ class Value(NamedTuple):
 
     overspent: int  # customers moved beyond the budget
     over_limits: float
+    too_long: float  # days beyond the usual longest, where the job has set none
+    too_often: float  # overtime beyond `max_overtime_share`
     out_of_balance: float
-    cost: float  # in minutes of driving, with the charges for borders and moves
+    cost: float  # in minutes of driving, with the charges
 
     @property
     def is_feasible(self) -> bool:
-        return not any(self[:3])
+        return not (self.overspent or self.over_limits or self.too_often or self.out_of_balance)
+
+    @property
+    def lacks_vans(self) -> bool:
+        return bool(self.over_limits or self.too_long or self.too_often)
 
 
 @dataclass(frozen=True)
 class Judge:
     problem: Problem
     calendar: Calendar
-    border_weight: float
-    move_weight: float
+    charges: Charges
 
     def value(self, draft: Draft) -> Value:
-        graph, districts = self.problem.graph, draft.districts
-        charges = self.border_weight * draft.border + self.move_weight * draft.moved
-        over = sum(district.overload for district in districts) + self.lateness(draft).sum()
+        graph, districts, vans = self.problem.graph, draft.districts, draft.postings.vans
+        longest, too_long = self.problem.longest_days, self.too_long(draft)
+        over = sum(district.overload for district in districts) + too_long @ longest.is_limit[vans]
         uneven = sum(district.unevenness for district in districts) + self.imbalance(draft).sum()
         return Value(
             overspent=max(draft.moved - int(graph.rules["max_moved"][0]), 0),
             over_limits=round(float(over), 9),
+            too_long=round(float(too_long @ longest.is_held[vans]), 9),
+            too_often=round(float(self.lateness(draft).sum()), 9),
             out_of_balance=round(float(uneven), 9),
-            cost=self.cost(draft) + charges,
+            cost=self.cost(draft) + self._charged(draft, too_long),
+        )
+
+    def _charged(self, draft: Draft, too_long: Floats) -> float:
+        charges, graph, vans = self.charges, self.problem.graph, draft.postings.vans
+        unheld = too_long * ~self.problem.longest_days.is_held[vans]
+        return float(
+            charges.border * draft.border
+            + charges.tangle * (sum(district.cover for district in draft.districts) - 1)
+            + charges.move * draft.moved
+            + charges.swap * changed_vans(graph, vans)
+            + charges.sharing * unheld @ shifts(graph.vans, vans) / self.calendar.days
+            + charges.chance * self.excess_chance(draft).sum()
         )
 
     def cost(self, draft: Draft) -> float:
@@ -169,6 +196,21 @@ class Judge:
         fair = shares * (minutes.sum() or 1) / shares.sum()
         return np.maximum(np.abs(minutes / fair - 1) - search_band(band), 0)
 
+    def too_long(self, draft: Draft) -> Floats:
+        """For each district, in shifts: its real days' minutes beyond the longest day."""
+        vans = draft.postings.vans
+        longest = self.problem.longest_days.minutes[vans, None] * (1 - MARGIN)
+        own = shifts(self.problem.graph.vans, vans)[:, None]
+        over = np.maximum(draft.minutes[:, : len(self.calendar.real)] - longest, 0)
+        return (shared_out(over, own) / own).sum(axis=1)
+
+    def excess_chance(self, draft: Draft) -> Floats:
+        """Each district's part in the van-days with overtime that a new day will have too many."""
+        chances, aim = np.array([own.chance for own in draft.districts]), self.problem.aimed_share
+        if aim is None or not chances.any():
+            return np.zeros(len(chances))
+        return chances * max(1 - aim / chances.mean(), 0)
+
     def idleness(self, draft: Draft) -> Floats:
         """How likely it is that the plan can do without each district."""
         busy = draft.minutes.mean(axis=1) / shifts(self.problem.graph.vans, draft.postings.vans)
@@ -189,7 +231,9 @@ class Judge:
     def trouble(self, draft: Draft) -> Floats:
         """How far each district is outside the rules."""
         own = [district.overload + district.unevenness for district in draft.districts]
-        return own + self.lateness(draft) + self.imbalance(draft)
+        too_long = self.too_long(draft) * self.problem.longest_days.is_held[draft.postings.vans]
+        overtime = too_long + self.lateness(draft) + self.excess_chance(draft)
+        return own + overtime + self.imbalance(draft)
 
 
 def shifts(vans: Records, kinds: Ints) -> Floats:

@@ -8,9 +8,11 @@ from solver.arrays import Floats, Ints
 from solver.city.audit import Audit
 from solver.city.city import City
 from solver.city.districting import Districting
-from solver.city.limits import TOLERANCE
-from solver.models.cost.metrics import CostDistrict, CostMetrics, Forecast
-from solver.models.cost.parameters import CostParameters
+from solver.city.limits import TOLERANCE, passes
+from solver.errors import Notice
+from solver.models.cost.long_days import LongestDays
+from solver.models.cost.metrics import CostDistrict, CostMetrics
+from solver.models.cost.parameters import USUAL_OVERTIME_MINUTES, CostParameters
 from solver.models.cost.problem import van_costs
 from solver.plan import Violation
 from solver.routing.figures import district_figures
@@ -21,29 +23,27 @@ class Bill:
     """What some vans cost on the days that count. The arrays have a value for each district."""
 
     def __init__(self, city: City, parameters: CostParameters, vans: Ints, days: Workdays) -> None:
-        self._city, self._days = city, days
+        self._city, self._parameters, self._vans, self.days = city, parameters, vans, days
         shifts = np.array([kind.shift.high for kind in city.fleet.kinds])[vans, None]
-        over = np.maximum(days.minutes - shifts, 0)
+        self.over = over = np.maximum(days.minutes - shifts, 0)  # (districts, days)
         self.driving = days.mean(days.driving)
         self.overtime = days.mean(over)
         self.overtime_share = days.mean((over > TOLERANCE * shifts).astype(float))
         self.van_cost = van_costs(city, parameters)[vans]
-        self.cost: Floats = (
-            self.van_cost
-            + self.driving / 60 * parameters.driving_cost_per_hour
-            + self.overtime / 60 * parameters.overtime_cost_per_hour
+        running = (
+            days.driving * parameters.driving_cost_per_hour
+            + over * parameters.overtime_cost_per_hour
         )
+        self.cost: Floats = self.van_cost + days.mean(running) / 60
+        self.daily_costs: Floats = self.van_cost.sum() + running.sum(axis=0) / 60  # for each day
 
-    def forecast(self) -> Forecast:
-        labels = self._city.instance.days
-        return Forecast(
-            days=[labels[day] for day in np.flatnonzero(self._days.weights)],
-            daily_cost=self.cost.sum(),
-            driving_minutes=self.driving.sum(),
-            overtime_minutes=self.overtime.sum(),
-            overtime_share=self.overtime_share.mean(),
-            longest_day_minutes=self._days.minutes.max(),
-        )
+        self.longest = LongestDays.of(city, parameters).of_vans(vans)
+        self.most_overtime = over.max(axis=1)
+        is_too_long = passes(days.minutes.max(axis=1), self.longest.minutes)
+        self.too_long = (self.most_overtime - self.longest.overtime) * is_too_long
+
+    def on(self, days: Ints) -> "Bill":
+        return Bill(self._city, self._parameters, self._vans, self.days.on(days))
 
 
 class Figures:
@@ -62,6 +62,15 @@ class Figures:
             yield from audit.in_pieces(self._pieces)
         yield from audit.uneven("max_imbalance", asked.max_imbalance, self._imbalance, "day")
         yield from audit.violations()
+        for k in np.flatnonzero(self.bill.too_long * self.bill.longest.is_limit).tolist():
+            most, allowed = self.bill.most_overtime[k], self.bill.longest.overtime[k]
+            message = (
+                f"{self._long_day(k)}; max_overtime_minutes allows {allowed:g}. Add a van, or "
+                "allow more."
+            )
+            yield Violation.of(
+                "max_overtime_minutes", self._districting.names[k], most, allowed, message
+            )
         allowed, share = asked.max_overtime_share, float(self.bill.overtime_share.mean())
         if allowed is not None and share > allowed + TOLERANCE:
             worst = self._districting.names[int(self.bill.overtime.argmax())]
@@ -70,6 +79,30 @@ class Figures:
                 f"overtime; max_overtime_share allows {allowed:g}."
             )
             yield Violation.of("max_overtime_share", worst, share, allowed, message)
+
+    def warnings(self) -> Iterator[Notice]:
+        yield from self.audit.warnings()
+        bill = self.bill
+        too_long = bill.too_long * ~bill.longest.is_limit
+        if not too_long.any():
+            return
+        days = np.count_nonzero(passes(bill.over[too_long > 0], USUAL_OVERTIME_MINUTES))
+        cure = 'Add vans, or set districts to "auto" or max_overtime_minutes to a limit.'
+        if self._parameters.districts == "auto":
+            cure = "No fleet was found that avoids it. Allow more vans, or check that day's orders."
+        message = (
+            f"{self._long_day(int(too_long.argmax()))}. In all, {days:,} of {bill.over.size:,} "
+            f"van-days have more than {USUAL_OVERTIME_MINUTES}. {cure}"
+        )
+        yield Notice(code="long_days", message=message)
+
+    def _long_day(self, k: int) -> str:
+        labels, day = self._districting.city.instance.days, int(self._days.minutes[k].argmax())
+        when = f" on {labels[day]}" if len(labels) > 1 else ""
+        return (
+            f"District {self._districting.names[k]} works {self._days.minutes[k, day] / 60:.1f} "
+            f"hours{when}, with {self.bill.most_overtime[k]:.0f} minutes of overtime"
+        )
 
     def metrics(self) -> CostMetrics:
         bill, districting = self.bill, self._districting

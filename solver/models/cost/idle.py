@@ -42,7 +42,10 @@ def idle_van(
         after = Bill(city, parameters, vans, routed)
         later = after.overtime_share[taker] > before.overtime_share[[idle, taker]].sum()
         overloaded = any(each.district == plan.names[taker] for each in Audit(joined).violations())
-        if not overloaded and not (later and parameters.max_overtime_share is not None):
+        too_late = after.too_long[taker] > 0 or (
+            later and parameters.max_overtime_share is not None
+        )
+        if not overloaded and not too_late:
             savings[taker] = before.cost[[idle, taker]].sum() - after.cost[taker]
     if savings and max(savings.values()) > 0:
         taker = max(savings, key=savings.__getitem__)

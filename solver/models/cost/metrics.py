@@ -63,7 +63,8 @@ class CostDistrict(VanFigures, _Costs):
 class Forecast(BaseModel):
     """What to expect on new days: the figures of the design on days that it had not been fitted to.
 
-    They are set aside evenly from light to heavy, and join the search only for its last part.
+    They are set aside evenly from light to heavy, and join the search only for its last part. The
+    design that is tested has the same vans as the one that is returned.
     """
 
     days: list[str]

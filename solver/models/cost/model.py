@@ -1,20 +1,29 @@
 """Ties the cost model's search to its evaluator."""
 
+import dataclasses
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Ints
 from solver.city.city import City
-from solver.city.districting import Districting
+from solver.city.districting import Design, Districting
+from solver.city.fleet import ANY_DEPOT, ANY_VAN, Postings
+from solver.city.today import majority
 from solver.city.zoning import Zoning
+from solver.errors import Notice
+from solver.models.cost.days import DAYS_THAT_TELL
 from solver.models.cost.evaluate import Bill, Figures
+from solver.models.cost.forecast import NO_FORECAST, Test, too_few_days
 from solver.models.cost.idle import idle_van
-from solver.models.cost.metrics import Forecast
 from solver.models.cost.parameters import CostParameters
+from solver.models.cost.posting import VanChooser
 from solver.models.cost.problem import estimated_graph, zoning_of
 from solver.models.cost.search import Auto, Best
 from solver.models.interface import Found
+from solver.models.realigning import todays_stands, with_newcomers
+from solver.partition.graph import with_todays
 from solver.partition.vans import todays_postings
 from solver.plan import Outcome
 from solver.routing.workdays import SCORING_SHARE, TIME_SHARE, PlanRouter, Workdays
@@ -24,12 +33,23 @@ _REPORT_SECONDS = 0.05
 _REPORT_SECONDS_PER_STOP = 1.5e-5
 
 
+@dataclasses.dataclass(frozen=True, eq=False, kw_only=True)
+class _Priced(Outcome):
+    districting: Districting
+    bill: Bill
+
+
+class _Tested(NamedTuple):
+    design: Design
+    test: Test
+
+
 class CostSearch:
     """The plan of a `Found` is a `Best`, or for `evaluate` an `Outcome`."""
 
     def __init__(self, city: City, parameters: CostParameters, run: Run) -> None:
         self._city, self._parameters, self._run = city, parameters, run
-        self._forecast: Forecast | None = None
+        self._tested: _Tested | None = None
 
     def plans(self) -> Iterator[Found]:
         if self._parameters.method == "evaluate":
@@ -37,14 +57,11 @@ class CostSearch:
             yield Found(outcome.metrics.objective, not outcome.violations, outcome)
             return
         search, found = Auto(self._city, self._parameters, self._run), None
+        self._set_aside = search.set_aside
         for best in search.plans():
             if found is None:
                 self._router = self._new_router(len(best.design.postings.vans), TIME_SHARE)
-                stops = len(self._city.instance.stops.lonlat)
-                report = _REPORT_SECONDS + _REPORT_SECONDS_PER_STOP * stops
-                self._run.reserve(report + self._router.seconds)
-            elif len(found.plan.unfitted) and not len(best.unfitted):
-                self._forecast = self._tested(found.plan)
+                self._reserve_time()
             if found is None or found.plan is not best:
                 found = self._found(best)
             yield found
@@ -62,13 +79,27 @@ class CostSearch:
             each=self._run.map if final else map,
             sequence=_sequence(best),
         )
-        forecast = self._forecast
-        if len(best.unfitted):
-            unseen = days.on(best.unfitted)
-            forecast = Bill(self._city, self._parameters, plan.postings.vans, unseen).forecast()
-        outcome = self._outcome(best.problem.zoning, plan, days, final)
-        outcome.details["forecast"] = forecast
-        return outcome
+        outcome = self._priced(best.problem.zoning, plan, days, final)
+        before = self._run.before
+        if isinstance(before, _Priced) and todays_stands(
+            self._city, self._parameters, before, outcome
+        ):
+            outcome, plan, days = (
+                with_newcomers(self._city, before),
+                before.districting,
+                before.bill.days,
+            )
+        elif best.unfitted is not best.design:
+            return self._with_forecast(outcome, self._test(best, final), final)
+        test = Test(self._parameters, plan, days, self._set_aside) if len(self._set_aside) else None
+        return self._with_forecast(outcome, test, final)
+
+    def _reserve_time(self) -> None:
+        instance = self._city.instance
+        report = _REPORT_SECONDS + _REPORT_SECONDS_PER_STOP * len(instance.stops.lonlat)
+        self._run.reserve(
+            report + self._router.seconds * (1 + len(self._set_aside) / instance.day_count)
+        )
 
     def _found(self, best: Best) -> Found:
         prices = best.problem.prices
@@ -78,18 +109,45 @@ class CostSearch:
         minutes = designer.judge.real_cost(draft)
         return Found(minutes * prices.minute, value.is_feasible, best)
 
-    def _tested(self, best: Best) -> Forecast:
-        """On the days that it has not seen."""
-        city, (labels, (vans, depots)) = self._city, best.design
-        days = self._router.workdays(
-            names=[""] * len(vans),
-            labels=labels[city.units.of_customer],
-            depots=depots,
-            thorough=True,
-            each=self._run.map,
-            among=np.flatnonzero(np.isin(city.instance.day, best.unfitted)),
+    def _test(self, best: Best, final: bool) -> Test | None:
+        """Of the last plan with this fleet that had not seen the days that were set aside."""
+        if best.unfitted is None:
+            return None
+        if self._tested is None or self._tested.design is not best.unfitted:
+            city, (labels, postings) = self._city, best.unfitted
+            names, tiles = [""] * len(postings.vans), labels[city.units.of_tile]
+            plan = Districting(city, names, tiles[city.tile_of_customer], tiles, [], postings)
+            days = self._router.workdays(
+                names,
+                plan.labels,
+                postings.depots,
+                thorough=self._run.stopped_by != "cancelled",
+                each=self._run.map if final else map,
+                among=np.flatnonzero(np.isin(city.instance.day, self._set_aside)),
+            )
+            self._tested = _Tested(
+                best.unfitted, Test(self._parameters, plan, days, self._set_aside)
+            )
+        return self._tested.test
+
+    def _with_forecast(self, outcome: Outcome, test: Test | None, final: bool) -> Outcome:
+        before, days = self._run.before, self._city.instance.day_count
+        warnings: list[Notice] = []
+        saving = None
+        if test:
+            warnings += test.warnings(outcome.violations)
+            saving = test.saving(before.bill) if isinstance(before, _Priced) else None
+        elif final and days > 1:
+            warnings.append(NO_FORECAST)
+        is_a_morning = days == 1 and not self._parameters.contiguous
+        if before and days < DAYS_THAT_TELL and not is_a_morning:
+            warnings.append(too_few_days(days))
+        return dataclasses.replace(
+            outcome,
+            warnings=outcome.warnings + warnings,
+            details={"forecast": test and test.forecast()},
+            expected_saving=saving,
         )
-        return Bill(city, self._parameters, vans, days.on(best.unfitted)).forecast()
 
     def _scored(self) -> Outcome:
         city, count = self._city, self._parameters.district_count
@@ -98,18 +156,42 @@ class CostSearch:
         plan = Districting.of_today(city, postings)
         self._router = self._new_router(count, SCORING_SHARE)
         days = self._router.workdays(plan.names, plan.labels, postings.depots, True, self._run.map)
-        return self._outcome(zoning, plan, days, final=True)
+        cheapest = self._with_cheapest_vans(zoning, postings, days)
+        if (cheapest.depots != postings.depots).any():
+            days = self._router.workdays(
+                plan.names, plan.labels, cheapest.depots, True, self._run.map
+            )
+        return self._priced(zoning, Districting.of_today(city, cheapest), days, final=True)
 
-    def _outcome(self, zoning: Zoning, plan: Districting, days: Workdays, final: bool) -> Outcome:
+    def _with_cheapest_vans(self, zoning: Zoning, postings: Postings, days: Workdays) -> Postings:
+        """For those of today's districts that have none."""
+        city, kept = self._city, self._city.kept_postings
+        has_choice = len(city.fleet.kinds) > 1 and city.fleet.size >= zoning.count
+        if not has_choice or (kept.vans != ANY_VAN).all():
+            return postings
+        graph = with_todays(estimated_graph(zoning, self._parameters), kept)
+        labels = majority(city.units.of_tile, city.todays_tiles, city.units.count)
+        chosen = VanChooser(city, self._parameters).cheapest(graph, labels, postings, days.minutes)
+        stays = (graph.vans["depot"][chosen.vans] == ANY_DEPOT) & (kept.depots != ANY_DEPOT)
+        return Postings(chosen.vans, np.where(stays, kept.depots, chosen.depots))
+
+    def _priced(self, zoning: Zoning, plan: Districting, days: Workdays, final: bool) -> Outcome:
         asked = self._parameters
         figures = Figures(asked, plan, days, zoning.neighbours)
-        violations, warnings = list(figures.violations()), list(zoning.warnings)
+        violations, warnings = list(figures.violations()), [*zoning.warnings, *figures.warnings()]
         if zoning.anchors:
             violations += zoning.anchors.violations(plan.labels)
         if final and asked.contiguous:
             warnings += idle_van(asked, plan, days, zoning.neighbours, self._router)
-        return Outcome(
-            plan.plan(days.routes), figures.metrics(), figures.rows(), violations, warnings
+        return _Priced(
+            plan.plan(days.routes),
+            figures.metrics(),
+            figures.rows(),
+            violations,
+            warnings,
+            wishes={"long_days": float(figures.bill.too_long.sum())},
+            districting=plan,
+            bill=figures.bill,
         )
 
     def _new_router(self, count: int, share: float) -> PlanRouter:

@@ -4,7 +4,9 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from solver.parameters import FleetParameters, NoBoolean, Price, Share
+from solver.parameters import FleetParameters, NoBoolean, Overtime, Price, Share
+
+USUAL_OVERTIME_MINUTES = 120
 
 
 class CostParameters(FleetParameters):
@@ -21,7 +23,20 @@ class CostParameters(FleetParameters):
     driving_cost_per_hour: Price = 15
     overtime_cost_per_hour: Price = 45
     max_overtime_share: Share | None = Field(
-        None, description="The share of van-days that may pass the shift. 0 makes the shift hard."
+        None,
+        description="The share of van-days that may pass the shift: of the instance's days, and as "
+        "far as they tell of the days to come. 0 makes the shift hard.",
+    )
+    max_overtime_minutes: Overtime | None = Field(
+        None,
+        description="No van passes its shift by more, on any day. Left unset, districts auto and "
+        f"max_overtime_share keep to {USUAL_OVERTIME_MINUTES} wherever some fleet can, and a "
+        "longer day gets the warning long_days.",
+    )
+    tidiness: Share = Field(
+        0.5,
+        description="How much the districts' shapes count beside their cost. At 0 only cost "
+        "counts. The default gives districts that a driver could describe.",
     )
     max_imbalance: Share | None = Field(
         None, description="Every district's mean routed day stays within this share of the mean."

@@ -12,6 +12,7 @@ from solver.kernels import Rng, by_reference, inlined, lean, record_type
 from solver.models.cost.memory import entry_of
 from solver.models.cost.overtime import expected_overtime, sampled_overtime
 from solver.partition.blobs import NOBODY, STAGE_FIELDS, Touched, blob_annealer, weigh_district
+from solver.partition.hulls import Hulls, copy_hull, try_hull, wrap_district
 from solver.partition.state import DISTRICT_FIELDS, State, enrol
 from solver.routing.rounds import Rounds, copy, insert, remove
 from solver.routing.tidying import tidy
@@ -22,6 +23,9 @@ WORK = record_type(**MEAN_DAY)
 DISTRICT = record_type(
     **DISTRICT_FIELDS,
     shift=np.float64,
+    longest=np.float64,  # minutes of a day
+    is_held=np.bool_,  # to that
+    reach=np.float64,  # of the luck by which a new day differs from one of the sample
     share=np.float64,  # its van's fair part of the work
     **MEAN_DAY,
     turnover=np.int64,  # nodes that have come or gone
@@ -33,6 +37,14 @@ STAGE = record_type(
     # On real days, where overtime is limited: a further weight on its first `late_minutes`.
     late_weight=np.float64,
     late_minutes=np.float64,
+    # For the chance of overtime on a new day: from the sample's days, or else from the mean day.
+    sampled_chance_weight=np.float64,
+    chance_weight=np.float64,
+    # On real days, for minutes beyond the longest day: where that is held, and where it is not.
+    long_weight=np.float64,
+    sharing_weight=np.float64,
+    tangle_weight=np.float64,
+    prices_days=np.bool_,  # a real day is too long or late, so a move may gain more than driving
     # Overtime reaches its full price over this many minutes, so that work can pass through a
     # district that is full.
     ramp=np.float64,
@@ -62,10 +74,25 @@ class Tours(NamedTuple):
     changes: Records  # (SLOTS,) WORK: of the move in hand
     memory: Records  # ENTRY
     copied: Bools  # (SLOTS, days): the move in hand has changed that district's round
+    hulls: Hulls  # kept up only while tangles have a weight
 
 
 @lean
 def _price(
+    state: State, tours: Tours, stage: Record, touched: Touched, allowance: float
+) -> tuple[float, float]:
+    tangle = 0.0
+    for slot in range(SLOTS if stage.tangle_weight else 0):
+        if touched[slot] != NOBODY:
+            tangle += stage.tangle_weight * try_hull(
+                state, tours.hulls, touched[slot], slot - SLOTS
+            )
+    cost, sunk = _price_days(state, tours, stage, touched, allowance - tangle)
+    return cost + tangle, sunk
+
+
+@lean
+def _price_days(
     state: State, tours: Tours, stage: Record, touched: Touched, allowance: float
 ) -> tuple[float, float]:
     days, visits = tours.row.shape[1], _start_changes(state, tours, touched)
@@ -73,7 +100,7 @@ def _price(
     hope = _OPTIMISM * stage.tidying_gain * visits / days
     known = entry_of(state, tours.memory, touched)
     # Where overtime follows from the mean day, the driving is all that the tours would tell.
-    if len(tours.volumes) and known.driving > -np.inf:
+    if len(tours.volumes) and not stage.prices_days and known.driving > -np.inf:
         cost = known.driving + _mean_days(state, tours, stage, touched, days) - before
         if cost - _STALENESS * abs(known.driving) > allowance:
             return np.inf, float(np.float64(known.driving))
@@ -116,6 +143,7 @@ def _keep(state: State, tours: Tours, touched: Touched) -> None:
         if k == NOBODY:
             continue
         district, change = state.districts[k], tours.changes[slot]
+        copy_hull(tours.hulls, slot - SLOTS, k)
         district.turnover += state.counters[0].moves
         district.service += change.service
         district.variance += change.variance
@@ -134,11 +162,12 @@ def anneal(state: State, tours: Tours, stages: Records, rng: Rng, halt: Ints) ->
 
 
 @lean
-def recount(state: State) -> None:
-    """Works out the members and their limits afresh from `labels`."""
+def recount(state: State, hulls: Hulls) -> None:
+    """Works out the members, their limits and their hulls afresh from `labels`."""
     enrol(state)
     for k in range(len(state.members)):
         weigh_district(state, state.districts[k], k)
+        wrap_district(state, hulls, k, k)
 
 
 @inlined
@@ -197,13 +226,13 @@ def _change(
     overtime = driving = 0.0
     for slot in range(SLOTS):
         if tours.copied[slot, day]:
-            shift, is_real = state.districts[touched[slot]].shift, day < tours.real_days
+            own, is_real = state.districts[touched[slot]], day < tours.real_days
             old = tours.rounds.heads[tours.row[touched[slot], day]]
             new = tours.rounds.heads[tours.row[slot - SLOTS, day]]
             driving += new.driving - old.driving
             tours.changes[slot].driving += new.driving - old.driving
-            overtime += sampled_overtime(stage, new.driving + new.service - shift, is_real)
-            overtime -= sampled_overtime(stage, old.driving + old.service - shift, is_real)
+            overtime += sampled_overtime(stage, own, new.driving + new.service, is_real)
+            overtime -= sampled_overtime(stage, own, old.driving + old.service, is_real)
     return driving + overtime, driving
 
 
@@ -223,8 +252,10 @@ def _mean_days(state: State, tours: Tours, stage: Record, touched: Touched, days
             service, variance = service + change.service, variance + change.variance
             driving += change.driving / days
         if len(tours.volumes):
-            overtime = expected_overtime(service, driving, variance, own.shift, tours.volumes)
-            cost += stage.expected_weight * overtime
+            overtime, chance = expected_overtime(
+                service, driving, variance, own.shift, tours.volumes
+            )
+            cost += stage.expected_weight * overtime + stage.chance_weight * chance
         if stage.mean_minutes:
             off_mean = abs((service + driving) / own.share / stage.mean_minutes - 1)
             over = max(off_mean - stage.max_imbalance, 0.0)

@@ -2,19 +2,24 @@
 
 import dataclasses
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.city.city import City
 from solver.city.districting import Design
+from solver.city.fleet import Postings
 from solver.city.land import apportion
 from solver.city.zoning import LOOSE_FIT, Zoning
 from solver.kernels import new_rng
+from solver.models.cost.days import DAYS_THAT_TELL
+from solver.models.cost.long_days import LongestDays
 from solver.models.cost.parameters import CostParameters
 from solver.partition.building import has_max_diameter, unit_graph, with_spans
 from solver.partition.coarsening import coarsen, contract
 from solver.partition.graph import CLOSEST, Graph, with_service
+from solver.partition.hulls import Points
 from solver.partition.vans import best_depots
 from solver.plan import Plan
 
@@ -23,8 +28,9 @@ from solver.plan import Plan
 _NODES_PER_VISIT = 1.2
 _MIN_NODES = 30  # for each district
 _DRIVING_WEIGHT = 2  # of a share of the driving in a cluster's size, against one of the service
-_SKETCH_NODES = 16  # for each district
+_SKETCH_NODES, _DETAILED_NODES = 16, 1500  # for each district
 _SKETCHED_STOPS = 80  # on a route. Shorter ones are quick enough, and a sketch is less true
+_LONGEST_BORDER = 20  # times the usual one
 _LEAST_DRIVING_PRICE = 1e-3  # of the other prices: even free driving is not wasted
 
 
@@ -53,20 +59,30 @@ class Problem:
     graph: Graph  # a node's service includes an estimate of the drives to its stops
     node_of_unit: Ints
     todays_labels: Ints | None  # of the nodes, in realigning
+    todays_postings: Postings | None  # in realigning to the same districts
     is_sketch: bool = False
+    is_detailed: bool = False
 
     @classmethod
     def of(
-        cls, city: City, parameters: CostParameters, count: int, resume: Plan | None = None
+        cls,
+        city: City,
+        parameters: CostParameters,
+        count: int,
+        resume: Plan | None = None,
+        scored: Plan | None = None,
     ) -> "Problem":
-        """No node lies in two districts of today's plan, or of the one to `resume`."""
+        """No node lies in two districts of today's plan, or of the one to `resume`. `scored` is
+        today's, with the vans that it was scored with."""
         zoning = zoning_of(city, count, realigning=True)
         graph = estimated_graph(zoning, parameters)
         today = zoning.first_labels(parameters.contiguous) if zoning.ties else None
         daily_visits = city.demand.arrivals().sum() / city.instance.day_count
         nodes_each = max(_NODES_PER_VISIT * daily_visits / count, _MIN_NODES)
         units = np.arange(city.units.count)
-        problem = cls(city, parameters, Prices.of(city, parameters), zoning, graph, units, today)
+        postings = city.postings_of(scored) if scored and len(scored.names) == count else None
+        prices = Prices.of(city, parameters)
+        problem = cls(city, parameters, prices, zoning, graph, units, today, postings)
         apart = today
         if resume:
             apart = city.labels_of_units(resume) + (0 if today is None else count * today)
@@ -79,6 +95,21 @@ class Problem:
         if self.city.visits.sum() < _SKETCHED_STOPS * self.zoning.count:
             return None
         return dataclasses.replace(self._clustered(_SKETCH_NODES, labels), is_sketch=True)
+
+    def detailed(self, labels_of_units: Ints) -> "Problem | None":
+        """The same at the scale of streets, on which borders are smoothed. No node mixes the
+        labels. None where the nodes are that small already."""
+        units = np.arange(self.city.units.count)
+        if len(self.graph.nodes) == len(units):
+            return None
+        graph, apart, today = estimated_graph(self.zoning, self.parameters), labels_of_units, None
+        if self.todays_labels is not None:
+            today = self.todays_labels[self.node_of_unit]
+            apart = apart + self.zoning.count * today
+        whole = dataclasses.replace(
+            self, graph=graph, node_of_unit=units, todays_labels=today, is_detailed=True
+        )
+        return whole._clustered(_DETAILED_NODES, apart)
 
     def _clustered(self, nodes_each: float, apart: Ints | None) -> "Problem":
         """No cluster mixes the labels of `apart`.
@@ -131,6 +162,21 @@ class Problem:
         """On a morning, each district keeps its van and its depot."""
         return self.zoning.ties is not None and not self.parameters.contiguous
 
+    @cached_property
+    def longest_days(self) -> LongestDays:
+        return LongestDays.of(self.city, self.parameters)
+
+    @property
+    def aimed_share(self) -> float | None:
+        """Of the van-days to come that may have overtime, where several days tell of those."""
+        share = self.parameters.max_overtime_share
+        return share if share and self.city.instance.day_count >= DAYS_THAT_TELL else None
+
+    @cached_property
+    def points(self) -> Points:
+        customers = self.node_of_unit[self.city.units.of_customer]
+        return Points.of(self.graph, np.bincount(customers, minlength=len(self.graph.nodes)))
+
     @property
     def node_of_stop(self) -> Ints:
         return self.node_of_unit[self.city.units.of_stop]
@@ -176,6 +222,7 @@ def estimated_graph(zoning: Zoning, parameters: CostParameters) -> Graph:
         zoning,
         minutes,
         trips,
+        border_lengths=_border_lengths(zoning),
         line_haul=CLOSEST,
         contiguous=parameters.contiguous,
         jumps=not parameters.contiguous and not city.shores.any(),
@@ -183,6 +230,15 @@ def estimated_graph(zoning: Zoning, parameters: CostParameters) -> Graph:
         usual_workload=float(minutes.sum() / count + trips.min(axis=1).mean()) or 1,
         usual_diameter=city.travel.usual_diameter(count) or 1,
     )
+
+
+def _border_lengths(zoning: Zoning) -> Ints:
+    """Of each pair of neighbours, in usual ones. Where stops are sparse, each can gain more from
+    the luck of its days, and its cell makes a larger dent on the map."""
+    ends = zoning.city.tiles.sites[zoning.neighbours]
+    km = np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1)
+    usual = np.median(km) if len(km) else 1
+    return np.clip(np.round(km / usual), 1, _LONGEST_BORDER).astype(np.int64)
 
 
 def stop_minutes(city: City) -> Floats:

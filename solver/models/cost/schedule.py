@@ -22,7 +22,7 @@ _RAMP, _RAMP_END, _RAMP_SPREADS = 0.2, 0.85, 3
 _RISE, _FALL = 1.5, 1.15
 _COLD_FACTOR = 10  # on the least weights, which are low while it is hot so that work can flow
 # How far each weight may rise above its least. The balance gives way first.
-_LIMIT_RISE, _LATE_RISE, _BALANCE_RISE = 300, 100, 10
+_LIMIT_RISE, _LATE_RISE, _CHANCE_RISE, _BALANCE_RISE = 300, 100, 300, 10
 _HOT_LATE_WEIGHT, _LATE_RISES_FROM = 0.1, 0.5
 _LATE_MINUTES = 20  # where some overtime is allowed, more than this makes a day no later
 
@@ -32,14 +32,17 @@ class Outside(NamedTuple):
 
     vans: Ints
     minutes: Floats  # (districts, days)
+    chances: Floats  # of overtime on a new day
 
 
 class Schedule:
     def __init__(self, judge: Judge, shop: Workshop, outside: Outside) -> None:
         self._shop, self._outside, self._asked = shop, outside, judge.problem.parameters
+        self._aimed_share = judge.problem.aimed_share
         self._leg, self._nodes = shop.usual_leg, len(shop.state.labels) / shop.count
         self.stage = stage = np.zeros(1, STAGE)
-        stage["border_weight"], stage["exchanges"] = judge.border_weight, _EXCHANGES
+        stage["border_weight"], stage["tangle_weight"] = judge.charges.border, judge.charges.tangle
+        stage["sharing_weight"], stage["exchanges"] = judge.charges.sharing, _EXCHANGES
         priced = "expected_weight" if len(shop.tours.volumes) else "overtime_weight"
         stage[priced] = judge.problem.prices.overtime
         stage["late_minutes"] = _LATE_MINUTES if self._asked.max_overtime_share else 1e9
@@ -65,11 +68,28 @@ class Schedule:
         )
         is_uneven = self._set_band(all_minutes, all_vans) or districts["unevenness"].any()
         self._adapt("balance_weight", is_uneven, least, _BALANCE_RISE)
-        if self._asked.max_overtime_share is not None:
-            least = _HOT_LATE_WEIGHT + _COLD_FACTOR * point**4
-            least *= self._shop.days / self._shop.tours.real_days
-            is_late = point > _LATE_RISES_FROM and self._is_too_late(all_minutes, all_vans)
-            self._adapt("late_weight", is_late, least, _LATE_RISE)
+        self._weigh_overtime(point, all_minutes, all_vans)
+
+    def _weigh_overtime(self, point: float, all_minutes: Floats, all_vans: Ints) -> None:
+        shop, may_rise = self._shop, point > _LATE_RISES_FROM
+        least = (_HOT_LATE_WEIGHT + _COLD_FACTOR * point**4) * shop.days / shop.tours.real_days
+        longest = shop.state.districts["longest"]
+        is_long = shop.minutes[:, : shop.tours.real_days].max(axis=1) > longest
+        is_too_long = (is_long & shop.state.districts["is_held"]).any()
+        self._adapt("long_weight", may_rise and is_too_long, least, _LATE_RISE)
+        self.stage["prices_days"] = is_long.any()
+        if self._asked.max_overtime_share is None:
+            return
+        is_late = self._is_too_late(all_minutes, all_vans)
+        self._adapt("late_weight", may_rise and is_late, least, _LATE_RISE)
+        self.stage["prices_days"] |= is_late
+        if self._aimed_share is not None:
+            chances = np.append(shop.outlook()[1], self._outside.chances)
+            weight = "chance_weight" if len(shop.tours.volumes) else "sampled_chance_weight"
+            is_likely = chances.mean() > self._aimed_share
+            self._adapt(
+                weight, may_rise and is_likely, _LATE_MINUTES * _HOT_LATE_WEIGHT, _CHANCE_RISE
+            )
 
     def _set_band(self, minutes: Floats, vans: Ints) -> bool:
         """Of `max_imbalance`. Returns whether one of the workshop's districts is outside it."""

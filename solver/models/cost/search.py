@@ -1,7 +1,8 @@
 """`auto`: anneals whole plans from several starts, then again and again on regions of the best.
 
 Where routes are long, that is first done on a sketch. With several days, some are set aside at
-first, to give the forecast. An iteration is one whole plan, or one or two regions.
+first, to give the forecast. Last, the borders are smoothed at the scale of streets.
+An iteration is one whole plan, or one or two regions.
 """
 
 import itertools
@@ -21,6 +22,7 @@ from solver.models.cost.cooling import Effort
 from solver.models.cost.days import NO_DAYS, History
 from solver.models.cost.designer import Designer
 from solver.models.cost.drafts import Draft, Patch, Value
+from solver.models.cost.long_days import LongestDays
 from solver.models.cost.parameters import CostParameters
 from solver.models.cost.problem import Problem
 from solver.models.cost.starts import first_design, likely_count
@@ -28,11 +30,15 @@ from solver.run import Run
 
 # Where the parts of the search end, as shares of its time or of its iterations. A hand-over has one
 # budget of moves for the whole city, so it keeps to whole plans.
-_STARTS_END, _SKETCH_END, _SET_ASIDE_END, _HAND_OVER_STARTS_END = 0.2, 0.45, 0.75, 0.95
+_STARTS_END, _SKETCH_END, _SET_ASIDE_END, _DESIGN_END = 0.2, 0.45, 0.65, 0.88
+_HAND_OVER_STARTS_END = 0.95
 _START_ROUNDS, _MAX_STARTS = 3, 24
 # The shares of the time for reheating a sketch's plan, and for one task at the least and the most.
 _REHEAT_SHARE, _LEAST_SHARE, _MOST_OF_WHAT_IS_LEFT = 0.12, 0.01, 0.45
 _START_STEPS, _REGION_STEPS = 2000, 250  # for each node, if the time allows
+_SMOOTHING_STEPS, _SMOOTHED_TOGETHER = 100, 4
+_COUNT_SHARE = 0.03  # of the time, for a whole plan with one van more or fewer
+_TEST_SHARE = 0.06  # of the time, for a fleet that came after the days that were set aside
 _RIVAL_SHARE = 0.4  # of the tasks: those on a cheaper plan that is still outside a rule
 _IDLE_TASKS, _IDLE_TASKS_PER_DISTRICT = 20, 5
 _SLOWINGS = 3  # the effort doubles this often before the search has converged
@@ -53,7 +59,8 @@ class Best(NamedTuple):
     problem: Problem
     design: Design
     entry: Entry | None
-    unfitted: Ints  # the days that it has not seen
+    # The last plan with the same vans that had not seen the days that are set aside.
+    unfitted: Design | None
 
 
 WholePlan = Callable[[], tuple[Draft, Designer]]
@@ -73,8 +80,11 @@ class Auto:
         self._entries: dict[int, Entry] = {}
         self._seconds = run.remaining
         self._begun = self._gained_at = 0
+        self._has_one_district = self._counts == range(1, 2)
         # A resumed plan may have seen all the days.
-        self._fit_all_but(NO_DAYS if run.resume else self._history.set_aside())
+        self.set_aside = NO_DAYS if run.resume else self._history.set_aside()
+        self._unfitted: Design | None = None
+        self._fit_all_but(NO_DAYS if self._has_one_district else self.set_aside)
 
     def plans(self) -> Iterator[Best]:
         run = self._run
@@ -82,14 +92,18 @@ class Auto:
         problem = self._problem(count)
         labels, postings = first_design(problem, count, run.resume, self._rng(), run.halt)
         design = Design(labels[problem.node_of_unit], postings)
-        self._best = Best(problem, design, None, self._unfitted)
+        self._best = self._as_best(problem, design, None)
         yield self._best
-        if self._counts == range(1, 2) or run.halted:
+        has_choice = len(self._city.fleet.kinds) > 1 or not self._has_one_district
+        if not has_choice or run.halted:
             return
         designer = self._designer(count)
         first = designer.routed(labels, postings, self._rng())
         self._offer(first, designer)
+        self._offer(designer.reposted(first, self._rng()), designer)
         yield self._best
+        if self._has_one_district:
+            return
 
         is_new = not run.resume and not problem.zoning.ties
         if is_new and (problem.is_resizable or len(self._counts) == 1):
@@ -99,12 +113,63 @@ class Auto:
         else:
             end = _HAND_OVER_STARTS_END if problem.is_hand_over else _STARTS_END
             yield from self._whole_plans(self._starts(end))
-        if len(self._unfitted):
+        if len(self.set_aside):
             yield from self._improve(_SET_ASIDE_END)
-            if not run.halted:
-                self._fit_all_but(NO_DAYS)
-                yield from self._carry_over()
-        yield from self._improve(1)
+            yield from self._on_all_days()
+        is_smoothed = bool(self._parameters.tidiness) and not problem.is_hand_over
+        is_smoothed &= len(problem.graph.nodes) < self._city.units.count
+        has_choice = len(self._counts) > 1 or len(self._city.fleet.kinds) > 1
+        end = _DESIGN_END if is_smoothed else 1
+        yield from self._improve(end - _TEST_SHARE if has_choice and len(self.set_aside) else end)
+        yield from self._test_the_fleet()
+        if is_smoothed:
+            yield from self._smooth()
+
+    def _on_all_days(self) -> Iterator[Best]:
+        if not self._run.halted:
+            self._unfitted, self._unfitted_sample = self._best.design, self._sample
+            self._fit_all_but(NO_DAYS)
+            yield from self._carry_over()
+
+    def _test_the_fleet(self) -> Iterator[Best]:
+        """Vans that were chosen with the days that are set aside get a design without those."""
+        best, run = self._best, self._run
+        if self._unfitted is None or best.unfitted is not None or run.overdue[0]:
+            return
+        designer = Designer(best.problem, self._unfitted_sample, run.overdue)
+        labels = best.problem.labels_of_nodes(best.design.labels)
+        effort = Effort(_REGION_STEPS, np.inf if run.repeatable else _TEST_SHARE * self._seconds)
+        draft = designer.remade(labels, best.design.postings, effort, self._rng())
+        self._unfitted = Design(draft.labels[best.problem.node_of_unit], draft.postings)
+        self._best = self._as_best(best.problem, best.design, best.entry)
+        yield self._best
+
+    def _smooth(self) -> Iterator[Best]:
+        if self._run.halted or not self._entries:
+            return
+        _, draft, earlier = self._ranked()[0]
+        problem = earlier.problem.detailed(self._best.design.labels)
+        if problem is None:
+            return
+        designer, self._entries = Designer(problem, self._sample, self._run.halt), {}
+        self._offer(designer.carried_over(draft, earlier, self._rng()), designer)
+        yield from self._patched(self._smoothings())
+
+    def _smoothings(self) -> Iterator[Regions]:
+        def task(entry: Entry, first: int, effort: Effort, rng: Rng) -> tuple[int, list[Patch]]:
+            _, draft, designer = entry
+            return len(draft.districts), [
+                designer.smooth(draft, first, _SMOOTHED_TOGETHER, effort, rng)
+            ]
+
+        count = len(self._best.design.postings.vans)
+        for number in range(count * _SMOOTHED_TOGETHER if self._entries else 0):
+            if number % count == 0:
+                order = self._random.permutation(count)
+            effort = self._effort(
+                _SMOOTHING_STEPS, (1 - _DESIGN_END) * self._run.threads / (2 * count)
+            )
+            yield partial(task, self._ranked()[0], int(order[number % count]), effort, self._rng())
 
     def _on_the_sketch(self) -> Iterator[Best]:
         self._entries = {}
@@ -125,12 +190,29 @@ class Auto:
             if number and self._progress > until - share / 2:
                 return
             best = self._best
-            is_over = best.entry is not None and best.entry.value.over_limits > 0
+            is_over = best.entry is not None and best.entry.value.lacks_vans
             count = count_to_try(number, len(best.design.postings.vans), is_over, self._counts)
-            designer = self._designer(count)
-            spare = vans_to_keep_back(number, designer.problem, self._counts)
-            effort = self._effort(_START_STEPS, share)
-            yield _signed(designer, partial(designer.start, count, spare, effort, self._rng()))
+            yield self._start(count, vans_to_keep_back(number, best.problem, self._counts), share)
+
+    def _start(self, count: int, spare: int, share: float) -> WholePlan:
+        designer, effort = self._designer(count), self._effort(_START_STEPS, share)
+        return _signed(designer, partial(designer.start, count, spare, effort, self._rng()))
+
+    def _other_counts(self, until: float) -> Iterator[Best]:
+        """Where no region can gain or lose a van, whole plans do: one fewer and one more than the
+        best has, for as long as that finds a better one."""
+        tried = set()
+        while (
+            not self._best.problem.is_resizable and self._progress < until and not self._run.halted
+        ):
+            count = len(self._best.design.postings.vans)
+            others = [
+                own for own in (count - 1, count + 1) if own in self._counts and own not in tried
+            ]
+            if not others:
+                return
+            tried |= {count, *others}
+            yield from self._whole_plans(self._start(own, 0, _COUNT_SHARE) for own in others)
 
     def _reheats(self) -> Iterator[WholePlan]:
         for _ in range(2 if self._run.repeatable else self._run.threads):
@@ -142,15 +224,19 @@ class Auto:
     def _improve(self, until: float) -> Iterator[Best]:
         """Redesigns regions, more slowly whenever they stop gaining."""
         for slowing in range(_SLOWINGS + 1):
+            yield from self._other_counts(until)
             self._gained_at = self._run.iterations
-            for count, patches in self._run.each(self._regions(until, _REGION_STEPS * 2**slowing)):
-                entry = self._entries[count]
-                patched: Draft | None = entry.draft
-                for patch in patches:
-                    patched = patched and patch.applied_to(patched)
-                if patched and len(patched.districts) in self._counts:
-                    self._offer(patched, entry.designer)
-                yield self._best
+            yield from self._patched(self._regions(until, _REGION_STEPS * 2**slowing))
+
+    def _patched(self, tasks: Iterator[Regions]) -> Iterator[Best]:
+        for count, patches in self._run.each(tasks):
+            entry = self._entries[count]
+            patched: Draft | None = entry.draft
+            for patch in patches:
+                patched = patched and patch.applied_to(patched)
+            if patched and len(patched.districts) in self._counts:
+                self._offer(patched, entry.designer)
+            yield self._best
 
     def _regions(self, until: float, steps: float) -> Iterator[Regions]:
         def task(entry: Entry, effort: Effort, rng: Rng) -> tuple[int, list[Patch]]:
@@ -180,7 +266,9 @@ class Auto:
         entries, self._entries = self._ranked()[:2], {}
         for _, draft, earlier in entries:
             designer = self._designer(len(draft.districts))
-            self._offer(designer.carried_over(draft, earlier, self._rng()), designer)
+            draft = designer.carried_over(draft, earlier, self._rng())
+            self._offer(draft, designer)
+            self._offer(designer.reposted(draft, self._rng()), designer)
         yield self._best
 
     def _offer(self, draft: Draft, designer: Designer) -> None:
@@ -195,22 +283,32 @@ class Auto:
         self._entries[count] = entry = Entry(value, draft, designer)
         if entry is self._ranked()[0]:
             design = Design(draft.labels[designer.problem.node_of_unit], draft.postings)
-            self._best = Best(designer.problem, design, entry, self._unfitted)
+            self._best = self._as_best(designer.problem, design, entry)
+
+    def _as_best(self, problem: Problem, design: Design, entry: Entry | None) -> Best:
+        unfitted = self._unfitted or design
+        has_the_vans = sorted(unfitted.postings.vans) == sorted(design.postings.vans)
+        return Best(
+            problem, design, entry, unfitted if has_the_vans and len(self.set_aside) else None
+        )
 
     def _ranked(self) -> list[Entry]:
         return sorted(self._entries.values(), key=lambda entry: entry.value)
 
     def _fit_all_but(self, days: Ints) -> None:
-        is_hard = self._parameters.max_overtime_share == 0
+        is_hard = bool(LongestDays.of(self._city, self._parameters).is_held.any())
         size = self._history.sample_size(whole=is_hard and not len(days))
         self._sample = self._history.sample(size, days, is_hard, self._random)
-        self._unfitted, self._designers = days, {}
+        self._designers = {}
 
     def _problem(self, count: int) -> Problem:
         for problem in self._problems:
             if problem.serves(count):
                 return problem
-        self._problems.append(Problem.of(self._city, self._parameters, count, self._run.resume))
+        scored = self._run.before.plan if self._run.before else None
+        self._problems.append(
+            Problem.of(self._city, self._parameters, count, self._run.resume, scored)
+        )
         return self._problems[-1]
 
     def _designer(self, count: int) -> Designer:

@@ -9,12 +9,12 @@ from solver.city.fleet import Postings
 from solver.city.land import reshared
 from solver.city.mending import filled, unit_network
 from solver.kernels import Rng
-from solver.models.cost.problem import Problem, estimated_graph, stop_minutes
+from solver.models.cost.problem import Problem, stop_minutes
 from solver.partition.bisection import bisect, bisect_each, suits_a_tree
 from solver.partition.coarsening import coarsen, subgraph
 from solver.partition.even.cooling import Cooling
 from solver.partition.graph import NO_LIMIT, Graph, link_ends, with_rules
-from solver.partition.vans import best_depots, choose_vans, todays_postings
+from solver.partition.vans import choose_vans
 from solver.plan import Plan
 
 _LEAST_ROOM = 0.2  # of a shift, however far the depot is
@@ -28,8 +28,6 @@ def likely_count(city: City, counts: range) -> int:
     """The vans that the estimated work of a mean day fills."""
     if len(counts) == 1:
         return counts[0]
-    if city.today:
-        return int(np.clip(len(city.today.names), counts[0], counts[-1]))
     trips = (city.travel.hauls + city.travel.returns).min(axis=1)
     shift = max(kind.shift.high for kind in city.fleet.kinds)
     vans = (stop_minutes(city) / np.maximum(shift - trips, _LEAST_ROOM * shift)).sum()
@@ -40,21 +38,12 @@ def first_design(
     problem: Problem, count: int, resume: Plan | None, rng: Rng, halt: Ints
 ) -> tuple[Ints, Postings]:
     """A plan at once, with a label for each node: the one to resume, or today's, or a new one."""
-    city, graph, vans = problem.city, problem.graph, None
+    city, labels = problem.city, problem.todays_labels
     if resume:
-        labels = problem.labels_of_nodes(city.labels_of_units(resume))
-        vans = city.postings_of(resume).vans
-    elif problem.todays_labels is None:
+        return problem.labels_of_nodes(city.labels_of_units(resume)), city.postings_of(resume)
+    if labels is None:
         labels = even_labels(problem, count, rng, halt)
-    else:
-        labels = problem.todays_labels
-        if city.today and count == len(city.today.names):
-            return labels, todays_postings(
-                city, lambda: estimated_graph(problem.zoning, problem.parameters)
-            )
-    if vans is None:
-        return labels, choose_vans(graph, labels, count)
-    return labels, Postings(vans, best_depots(graph, labels, count)[1][np.arange(count), vans])
+    return labels, problem.todays_postings or choose_vans(problem.graph, labels, count)
 
 
 def even_labels(

@@ -2,21 +2,23 @@
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Record
+from solver.arrays import Floats, Ints
 from solver.city.fleet import Postings
 from solver.kernels import NEVER, Rng
 from solver.models.cost.calendar import Calendar
-from solver.models.cost.drafts import District, Draft, shifts
+from solver.models.cost.drafts import MARGIN, District, Draft, shifts
 from solver.models.cost.memory import ENTRIES, ENTRY
-from solver.models.cost.overtime import expected_overtime
+from solver.models.cost.overtime import chance, expected_overtime, reach_of
 from solver.models.cost.pricing import DISTRICT, SLOTS, WORK, Tours, recount
 from solver.partition.blobs import PLACE
 from solver.partition.graph import Graph, border_of
+from solver.partition.hulls import new_hulls
 from solver.partition.state import empty_state
 from solver.routing.batches import fill, orders, shake
 from solver.routing.rounds import new_rounds
 
 _ROOM, _MIN_ROOM = 2.5, 24  # a round may grow to this many times the longest, and this much more
+_SMOOTHING = 0.5  # of the variance of luck: how far a new day is taken to be from one that was seen
 
 
 class Workshop:
@@ -33,6 +35,8 @@ class Workshop:
         longest = np.bincount(labels[self._node] * self.days + self._day, minlength=1).max()
         room = min(int(_ROOM * longest) + _MIN_ROOM, sizes.sum(axis=0).max() + 1)
         rows = (self.count + SLOTS) * self.days
+        self._longest_days = calendar.longest_days
+        self.state = empty_state(graph, labels, np.zeros(self.count, DISTRICT), self.count, PLACE)
         self.tours = Tours(
             rounds=new_rounds(calendar.drives, rows, room),
             row=np.arange(rows).reshape(-1, self.days),
@@ -44,8 +48,8 @@ class Workshop:
             changes=np.zeros(SLOTS, WORK),
             memory=np.zeros(ENTRIES, ENTRY),
             copied=np.zeros((SLOTS, self.days), bool),
+            hulls=new_hulls(calendar.points, nodes, self.state, SLOTS),
         )
-        self.state = empty_state(graph, labels, np.zeros(self.count, DISTRICT), self.count, PLACE)
         self.post(postings)
 
     def post(self, postings: Postings) -> None:
@@ -55,7 +59,9 @@ class Workshop:
         districts["shift"] = shifts(vans, postings.vans)
         districts["share"] = vans["share"][postings.vans]
         districts["max_diameter"] = vans["max_diameter"][postings.vans]
-        recount(self.state)
+        districts["longest"] = self._longest_days.minutes[postings.vans] * (1 - MARGIN)
+        districts["is_held"] = self._longest_days.is_held[postings.vans]
+        recount(self.state, self.tours.hulls)
 
     def route(self, rng: Rng, halt: Ints) -> None:
         """Builds all the rounds anew."""
@@ -102,10 +108,27 @@ class Workshop:
         between = (rounds.heads["driving"][rows] - stems).sum()
         return max(between, 0.02 * stems.sum(), 1e-6) / self.days / len(self.state.labels)
 
+    def outlook(self) -> tuple[Floats, Floats]:
+        """For each district, on a new day: the minutes of overtime, and the chance of any."""
+        overtime, chances = np.zeros((2, self.count))
+        for k, (own, days) in enumerate(zip(self.state.districts, self.minutes, strict=True)):
+            if len(self.tours.volumes):
+                mean_day = own["service"], own["driving"], own["variance"]
+                overtime[k], chances[k] = expected_overtime(
+                    *mean_day, own["shift"], self.tours.volumes
+                )
+            else:
+                over = days - own["shift"]
+                overtime[k] = np.maximum(over, 0).mean()
+                chances[k] = np.mean([chance(day, own["reach"]) for day in over.tolist()])
+        return overtime, chances
+
     def draft(self) -> Draft:
         state, rounds, districts = self.state, self.tours.rounds, []
-        recount(state)
-        for own, rows in zip(state.districts, self._rows, strict=True):
+        recount(state, self.tours.hulls)
+        overtime, chances = self.outlook()
+        for k, own in enumerate(state.districts):
+            rows = self._rows[k]
             heads = rounds.heads[rows]
             too_wide = max(own["diameter"] - own["max_diameter"], 0) / max(
                 own["max_diameter"], 1e-3
@@ -118,7 +141,9 @@ class Workshop:
                     service=heads["service"],
                     stops=heads["size"] - 2,
                     order=orders(rounds, rows),
-                    overtime=self._overtime(own, heads["driving"] + heads["service"]),
+                    overtime=overtime[k],
+                    chance=chances[k],
+                    cover=self.tours.hulls.heads["cover"][k],
                     overload=float(own["overload"] + too_wide),
                     unevenness=float(own["unevenness"]),
                 )
@@ -141,12 +166,9 @@ class Workshop:
         districts["service"] = heads["service"].mean(axis=1)
         districts["driving"] = heads["driving"].mean(axis=1)
         districts["variance"] = np.bincount(self.state.labels, self.tours.work["variance"])
-
-    def _overtime(self, own: Record, minutes: Floats) -> float:
-        if len(self.tours.volumes):
-            mean_day = own["service"], own["driving"], own["variance"]
-            return expected_overtime(*mean_day, own["shift"], self.tours.volumes)
-        return float(np.maximum(minutes - own["shift"], 0).mean())
+        # Days that differ by more than luck have a pattern, which a new day will have too.
+        luck = np.minimum(districts["variance"], self.minutes.var(axis=1))
+        districts["reach"] = [reach_of(_SMOOTHING * own) for own in luck]
 
     def _fill(self, order: Ints, ordered: bool, halt: Ints) -> None:
         first = np.append(0, np.cumsum(np.bincount(self._round, minlength=self.count * self.days)))

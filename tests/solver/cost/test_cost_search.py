@@ -49,7 +49,9 @@ def stage_of(designer, temperature):
     stage["expected_weight" if is_expected else "overtime_weight"] = (
         designer.problem.prices.overtime
     )
-    stage["ramp"], stage["border_weight"] = 1e-9, designer.judge.border_weight
+    stage["ramp"], stage["border_weight"] = 1e-9, designer.judge.charges.border
+    stage["tangle_weight"] = designer.judge.charges.tangle
+    stage["sharing_weight"] = designer.judge.charges.sharing
     return stage
 
 
@@ -91,7 +93,7 @@ def test_expected_overtime_is_that_of_drawn_days():
     random, volumes = np.random.default_rng(0), np.array([0.8, 1, 1.2])
     days = 60 + 300 * random.choice(volumes, 10**5) + random.normal(0, 35, 10**5)
     drawn = np.maximum(days - 400, 0).mean()
-    assert expected_overtime(300, 0, 35**2, 340, volumes) == pytest.approx(drawn, rel=0.03)
+    assert expected_overtime(300, 0, 35**2, 340, volumes)[0] == pytest.approx(drawn, rel=0.03)
 
 
 def test_days_with_a_weekly_pattern_are_not_dealt_anew():

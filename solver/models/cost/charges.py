@@ -1,0 +1,51 @@
+"""What the search counts beside money: untidy shapes, upheaval, and overtime that is not shared."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.models.cost.problem import Problem
+
+# At the usual tidiness, as shares of a mean day's driving: for a border of one pair of neighbours
+# for each root of the tiles times the districts; and for all the customers in a tangle.
+_BORDER, _TANGLE = 0.008, 0.3
+_USUAL_TIDINESS = 0.5
+# A few dozen stops have no shape to speak of, so there the charges only break ties.
+_TILES_WITHOUT_SHAPE, _TILES_WITH_SHAPE = 40, 200
+_WHERE_FEW_MAY_MOVE = 0.25  # of the charges for shape, so that the moves are spent on money
+_MOVE = 0.02  # of the driving to one customer
+_SWAP = 0.25  # of a district's driving
+_SHARING = 0.5  # of the price of overtime
+
+
+@dataclass(frozen=True)
+class Charges:
+    """In minutes of driving."""
+
+    border: float  # for each pair of neighbours in different districts
+    tangle: float  # for the share of customers inside another district's hull
+    move: float  # for each customer that leaves today's district
+    swap: float  # for each district that has another van than today
+    sharing: float  # for a minute of a very long day, where no limit holds
+    chance: float  # for each van-day with overtime that a new day is expected to have too many
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Charges":
+        city, zoning, prices = problem.city, problem.zoning, problem.prices
+        driving = max(problem.graph.nodes["service"].sum() - city.demand.stop_service.sum(), 1e-6)
+        tiles, tidiness = len(city.units.of_tile), problem.parameters.tidiness
+        shape = (tidiness / _USUAL_TIDINESS) ** 2 * driving
+        shape *= np.interp(tiles, (_TILES_WITHOUT_SHAPE, _TILES_WITH_SHAPE), (1e-6, 1))
+        few_may_move = zoning.anchors is not None and zoning.anchors.keeps_vans
+        if problem.is_hand_over or (few_may_move and not problem.is_detailed):
+            shape *= _WHERE_FEW_MAY_MOVE
+        border = _BORDER * shape / np.sqrt(tiles * zoning.count)
+        move = _MOVE * driving / len(city.instance.ids) + border * problem.is_detailed
+        return cls(
+            border=border,
+            tangle=0 if problem.is_hand_over else _TANGLE * shape,
+            move=move if zoning.ties else 0,
+            swap=_SWAP * driving / zoning.count,
+            sharing=_SHARING * max(prices.overtime, 1) if tidiness else 0,
+            chance=10 * max(prices.vans.max(), problem.graph.vans["shift"].max()),
+        )
