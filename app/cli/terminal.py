@@ -1,5 +1,7 @@
 """Results and refusals, for people."""
 
+from collections.abc import Iterator
+
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -7,7 +9,7 @@ from rich.table import Table
 from app.cli.understood import print_suggestions
 from solver import InputError, Result
 from solver.arrays import Json
-from solver.result import Trial
+from solver.result import Comparison, Trial
 
 _COLUMNS = {
     "district": "District",
@@ -47,19 +49,9 @@ def print_result(result: Result) -> None:
     out.print(result.metrics.summary(), f"Found in {result.timings.total_seconds:.1f} s.")
     if result.travel == "straight":
         out.print(_STRAIGHT, style="yellow")
-    if (comparison := result.comparison) and comparison.moved_customers:
-        out.print(
-            f"{comparison.moved_customers:,} customers moved "
-            f"({comparison.moved_share:.1%}). Before:",
-            comparison.before.summary(),
-        )
-    if comparison and (comparison.changed_driver_customers or comparison.changed_depot_customers):
-        out.print(
-            f"{comparison.changed_driver_customers:,} change driver, and "
-            f"{comparison.changed_depot_customers:,} change depot."
-        )
-    if comparison and comparison.saving and comparison.moved_customers:
-        out.print(f"The saving is {comparison.saving.daily_cost:,.2f} a day.")
+    if result.comparison:
+        for line in _changes(result.comparison):
+            out.print(line)
     if forecast := result.forecast:
         out.print(
             f"On days that it had not seen ({', '.join(forecast.days)}) it cost "
@@ -81,6 +73,24 @@ def print_refusal(error: InputError) -> None:
     for fault in error.faults[1:]:
         out.print(f"  {fault}")
     print_suggestions(error.suggestions, out)
+
+
+def _changes(comparison: Comparison) -> Iterator[str]:
+    drivers, depots = comparison.changed_driver_customers, comparison.changed_depot_customers
+    if not (comparison.moved_customers or drivers or depots):
+        return
+    if expected := comparison.expected_saving:
+        yield (
+            f"Expect a saving of {expected.daily_cost:,.2f} a day, give or take "
+            f"{expected.margin:,.2f}, as on {expected.days} days that the design had not seen."
+        )
+    if comparison.saving:
+        yield f"On these very orders it saves {comparison.saving.daily_cost:,.2f} a day."
+    yield (
+        f"{comparison.moved_customers:,} customers moved ({comparison.moved_share:.1%}); "
+        f"{drivers or 0:,} change driver, and {depots or 0:,} change depot."
+    )
+    yield f"Before: {comparison.before.summary()}"
 
 
 def _districts(result: Result, out: Console) -> Table:

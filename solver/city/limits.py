@@ -25,6 +25,7 @@ class Load(NamedTuple):
     measure: Measure
     limits: list[Limit]
     extra: Floats | float = 0  # for each unit: what its district is sure to have beside it
+    cure: str = "it"  # what the caller must raise
 
 
 def passes(values: Floats, limits: Floats | float) -> Bools:
@@ -135,7 +136,7 @@ def _too_much(city: City, load: Load, count: int) -> Iterator[Fault]:
     else:
         message = (
             f"{amount} do not fit in {count} districts of {highs[0]:g}, which hold {room:.10g}. "
-            f"Raise it to {math.ceil(total / count)}"
+            f"Raise {load.cure} to {math.ceil(total / count)}"
         )
         if total < highs[0] * city.units.count:
             message += f", or ask for {math.ceil(total / highs[0] - TOLERANCE)} districts or more"

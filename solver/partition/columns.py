@@ -26,8 +26,8 @@ class Columns(NamedTuple):
         return Columns(amounts, np.concatenate([self.bounds, other.bounds], axis=1, dtype=BOUND))
 
 
-def measure_columns(city: City, count: int) -> Columns:
-    """For a plan of `count` districts."""
+def measure_columns(city: City, count: int, without: Ints | None = None) -> Columns:
+    """For a plan of `count` districts. No limit is held on the days that it is `without`."""
     fleet = city.fleet
     columns = Columns(np.zeros((city.units.count, 0)), np.zeros((len(fleet.kinds), 0), BOUND))
     for name in fleet.measures:
@@ -36,6 +36,7 @@ def measure_columns(city: City, count: int) -> Columns:
             days = None
             if city.demand.every_day:
                 days = extreme_days(city, measure.of_customer, any(own.low for own in limits))
+                days = days if without is None else np.setdiff1d(days, without)
             columns = columns.beside(_bounded(unit_totals(city, measure, days), limits, count))
         if name in fleet.balance:
             amounts = unit_totals(city, measure, None)

@@ -35,6 +35,26 @@ def test_generate_prints_a_command_that_solves_its_instance(districter, tmp_path
     assert json.loads((tmp_path / "plan/result.json").read_text())["metrics"]["districts"] == 4
 
 
+def test_a_plans_folder_keeps_its_vans(districter, tmp_path):
+    (tmp_path / "street.json").write_text(json.dumps(street()))
+    vans = json.dumps(
+        [
+            {"name": "own", "cost_per_day": 50},
+            {"name": "hired"},
+            {"name": "spare", "cost_per_day": 60},
+        ]
+    )
+    given = '{"far": {"van": "hired"}, "near": {"van": "own"}}'
+    solve = f"solve street.json -p model=cost -p max_iterations=3 -p 'vans={vans}'"
+    districter(
+        f"{solve} -p method=evaluate -p current_plan=van -p 'current_vans={given}' --out plan"
+    )
+    done = districter(f"{solve} --plan plan -p contiguous=false -p max_moved_share=0.4 --out today")
+    rows = json.loads((tmp_path / "today/result.json").read_text())["districts"]
+    assert {row["district"]: row["van"] for row in rows} == {"far": "hired", "near": "own"}
+    assert "2 customers moved (33.3%); 2 change driver, and 0 change depot" in done.stdout
+
+
 def test_solve_names_each_bad_record_and_writes_nothing(districter, tmp_path):
     (tmp_path / "bad.json").write_text(json.dumps(town([(1, 0), (2, 0)], [{"pickups": "[x]"}] * 2)))
     done = districter("solve bad.json --districts 1 --out plan")

@@ -102,6 +102,9 @@ def draw_job(seed, model="balanced", small=False):
     parameters = _parameters(random, model, count, customers, homes, len(depots))
     if barrier and (small or random.random() < 0.6):
         parameters["cross_barriers"] = False
+    _add_overtime_and_depots(
+        np.random.default_rng([seed, small, 1]), parameters, customers, stops, depots, units
+    )
     return Job(customers, stops, depots, units, homes, matrix, edges, barrier, parameters)
 
 
@@ -169,6 +172,23 @@ def _parameters(random, model, count, customers, homes, depots):
     if sometimes(0.15) and (shift in asked or model == "cost"):
         asked["districts"] = "auto"
     return asked
+
+
+def _add_overtime_and_depots(random, asked, customers, stops, depots, units):
+    if asked["model"] == "cost" and random.random() < 0.4:
+        asked["max_overtime_minutes"] = int(random.choice([0, 10, 45]))
+        if "vans" in asked and random.random() < 0.5:
+            asked["vans"][0]["max_overtime_minutes"] = 90
+    # The stops of a unit or a group must agree on their depot, and brute force knows no depot_by.
+    is_plain = len(stops) > 8 and not units and "group_by" not in asked and "start" not in asked
+    if is_plain and len(depots) > 1 and random.random() < 0.7:
+        asked["depot_by"] = "base"
+        nearest = np.linalg.norm(stops[:, None] - depots, axis=2).argmin(axis=1)
+        for customer in customers:
+            stop = customer["stop"]
+            customer["base"] = (
+                None if stop % 4 == 3 else f"d{0 if stop % 9 == 0 else nearest[stop]}"
+            )
 
 
 def _usual(customers, homes, count):

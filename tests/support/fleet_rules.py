@@ -110,6 +110,11 @@ def broken_limits(job, crew):
     longest = _held(job, daily_work(job, crew)).max()
     if asked["model"] == "balanced" and longest > shift_of(job, crew.van) + ROUNDING:
         broken.add("shift")
+    most = crew.van.get("max_overtime_minutes", asked.get("max_overtime_minutes", math.inf))
+    if longest > shift_of(job, crew.van) + most + ROUNDING:
+        broken.add("max_overtime_minutes")
+    if "depot_by" in asked and {each["base"] for each in crew.customers} - {None, f"d{crew.depot}"}:
+        broken.add("depot_by")
     sides = {job.stops[customer["stop"], 0] < 0 for customer in crew.customers}
     sides |= {job.units[unit][0] < 0 for unit in crew.units}
     if len(sides) > 1 and asked.get("cross_barriers") is False:
@@ -246,7 +251,7 @@ def _assert_shape(job, crew, drawn, result):
         squares = shapely.union_all([square(job.units[unit]) for unit in crew.units])
         assert (km ^ squares).area < 1e-4
     asked = job.parameters
-    may_be_apart = job.edges or "group_by" in asked or not asked["contiguous"]
+    may_be_apart = job.edges or {"group_by", "depot_by"} & set(asked) or not asked["contiguous"]
     joined = any(warning["code"] == "land_joined" for warning in result["warnings"])
     if result["feasible"] and not (may_be_apart or joined):
         assert drawn.geom_type == "Polygon"

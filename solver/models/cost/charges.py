@@ -13,9 +13,12 @@ _USUAL_TIDINESS = 0.5
 # A few dozen stops have no shape to speak of, so there the charges only break ties.
 _TILES_WITHOUT_SHAPE, _TILES_WITH_SHAPE = 40, 200
 _WHERE_FEW_MAY_MOVE = 0.25  # of the charges for shape, so that the moves are spent on money
+_NO_OVERTIME, _DAILY_OVERTIME = 0.9, 1.2  # at such mean days, as shares of the shift
+_DEAREST_MINUTE = 5  # where driving is next to free, overtime is worth any number of its minutes
 _MOVE = 0.02  # of the driving to one customer
 _SWAP = 0.25  # of a district's driving
 _SHARING = 0.5  # of the price of overtime
+_CHANCE = 10  # vans
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class Charges:
         city, zoning, prices = problem.city, problem.zoning, problem.prices
         driving = max(problem.graph.nodes["service"].sum() - city.demand.stop_service.sum(), 1e-6)
         tiles, tidiness = len(city.units.of_tile), problem.parameters.tidiness
-        shape = (tidiness / _USUAL_TIDINESS) ** 2 * driving
+        shape = (tidiness / _USUAL_TIDINESS) ** 2 * driving * _price_of_a_minute(problem)
         shape *= np.interp(tiles, (_TILES_WITHOUT_SHAPE, _TILES_WITH_SHAPE), (1e-6, 1))
         few_may_move = zoning.anchors is not None and zoning.anchors.keeps_vans
         if problem.is_hand_over or (few_may_move and not problem.is_detailed):
@@ -47,5 +50,17 @@ class Charges:
             move=move if zoning.ties else 0,
             swap=_SWAP * driving / zoning.count,
             sharing=_SHARING * max(prices.overtime, 1) if tidiness else 0,
-            chance=10 * max(prices.vans.max(), problem.graph.vans["shift"].max()),
+            chance=_CHANCE * max(prices.vans.max(), problem.graph.vans["shift"].max()),
         )
+
+
+def _price_of_a_minute(problem: Problem) -> float:
+    """Where the vans are so few that a minute saved is one of overtime, tangles gain more too."""
+    graph = problem.graph
+    shift = np.average(graph.vans["shift"], weights=graph.vans["number"])
+    busy = graph.rules["usual_workload"][0] / shift
+    return float(
+        1
+        + min(problem.prices.overtime, _DEAREST_MINUTE)
+        * np.interp(busy, (_NO_OVERTIME, _DAILY_OVERTIME), (0, 1))
+    )

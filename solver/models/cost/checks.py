@@ -64,7 +64,7 @@ def _loads(city: City, parameters: CostParameters) -> list[Load]:
     elif longest.is_limit.all():
         limits = [Limit(0, minutes, "max_overtime_minutes") for minutes in longest.minutes]
         load = shift_load(city, _round_trips(city))
-        loads.append(load._replace(limits=limits, noun="minutes of shift and overtime"))
+        loads.append(load._replace(limits=limits, cure="the shift and the overtime together"))
     return loads
 
 

@@ -14,7 +14,7 @@ from solver.models.cost.days import DAYS_THAT_TELL
 from solver.models.cost.evaluate import Bill
 from solver.models.cost.metrics import Forecast
 from solver.models.cost.parameters import CostParameters
-from solver.plan import ExpectedSaving, Violation
+from solver.plan import ExpectedSaving, Outcome
 from solver.routing.workdays import Workdays
 
 _CONFIDENCE = 0.9
@@ -61,9 +61,11 @@ class Test:
             days=len(daily),
         )
 
-    def warnings(self, violations: list[Violation]) -> Iterator[Notice]:
-        """Of the limits that it breaks, but for those that are `violations` of the plan already."""
-        known = {violation.limit for violation in violations}
+    def warnings(self, outcome: Outcome) -> Iterator[Notice]:
+        """Of the limits that it breaks, but for those that `outcome` says it breaks already."""
+        known = {each.limit for each in outcome.violations} | {
+            each.code for each in outcome.warnings
+        }
         broken = [words for limit, words in self._broken().items() if limit not in known]
         if broken:
             days = "a day" if len(self._days) == 1 else f"{len(self._days)} days"
@@ -80,11 +82,12 @@ class Test:
                 f"{share:.1%} of the van-days passed the shift, where "
                 f"max_overtime_share allows {allowed:g}"
             )
-        if (too_long := bill.too_long * bill.longest.is_limit).any():
+        if (too_long := bill.too_long * bill.longest.is_held).any():
             k = too_long.argmax()
-            broken["max_overtime_minutes"] = (
-                f"a van had {bill.most_overtime[k]:.0f} minutes of overtime, where "
-                f"max_overtime_minutes allows {bill.longest.overtime[k]:g}"
+            rule = "max_overtime_minutes" if bill.longest.is_limit[k] else "long_days"
+            broken[rule] = (
+                f"a van had {bill.most_overtime[k]:.0f} minutes of overtime, where the plan keeps "
+                f"to {bill.longest.overtime[k]:g}"
             )
         for each in Audit(self._plan, self._days).limits():
             words = f"a van had {each.value:g}, where {each.limit} has {each.allowed:g}"

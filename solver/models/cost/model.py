@@ -135,7 +135,7 @@ class CostSearch:
         warnings: list[Notice] = []
         saving = None
         if test:
-            warnings += test.warnings(outcome.violations)
+            warnings += test.warnings(outcome)
             saving = test.saving(before.bill) if isinstance(before, _Priced) else None
         elif final and days > 1:
             warnings.append(NO_FORECAST)

@@ -18,6 +18,7 @@ from solver.models.cost.long_days import LongestDays
 from solver.models.cost.parameters import CostParameters
 from solver.partition.building import has_max_diameter, unit_graph, with_spans
 from solver.partition.coarsening import coarsen, contract
+from solver.partition.columns import measure_columns
 from solver.partition.graph import CLOSEST, Graph, with_service
 from solver.partition.hulls import Points
 from solver.partition.vans import best_depots
@@ -110,6 +111,13 @@ class Problem:
             self, graph=graph, node_of_unit=units, todays_labels=today, is_detailed=True
         )
         return whole._clustered(_DETAILED_NODES, apart)
+
+    def without(self, days: Ints) -> "Problem":
+        """The same, but that its limits on loads do not hold on those days."""
+        of_units, bounds = measure_columns(self.city, self.zoning.count, days)
+        amounts = np.zeros((len(self.graph.nodes), of_units.shape[1]))
+        np.add.at(amounts, self.node_of_unit, of_units)
+        return dataclasses.replace(self, graph=self.graph._replace(amounts=amounts, bounds=bounds))
 
     def _clustered(self, nodes_each: float, apart: Ints | None) -> "Problem":
         """No cluster mixes the labels of `apart`.

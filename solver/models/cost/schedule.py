@@ -22,8 +22,9 @@ _RAMP, _RAMP_END, _RAMP_SPREADS = 0.2, 0.85, 3
 _RISE, _FALL = 1.5, 1.15
 _COLD_FACTOR = 10  # on the least weights, which are low while it is hot so that work can flow
 # How far each weight may rise above its least. The balance gives way first.
-_LIMIT_RISE, _LATE_RISE, _CHANCE_RISE, _BALANCE_RISE = 300, 100, 300, 10
+_LIMIT_RISE, _LONG_RISE, _LATE_RISE, _CHANCE_RISE, _BALANCE_RISE = 300, 300, 100, 300, 10
 _HOT_LATE_WEIGHT, _LATE_RISES_FROM = 0.1, 0.5
+_LONG_OVER_LATE = 2
 _LATE_MINUTES = 20  # where some overtime is allowed, more than this makes a day no later
 
 
@@ -76,13 +77,17 @@ class Schedule:
         longest = shop.state.districts["longest"]
         is_long = shop.minutes[:, : shop.tours.real_days].max(axis=1) > longest
         is_too_long = (is_long & shop.state.districts["is_held"]).any()
-        self._adapt("long_weight", may_rise and is_too_long, least, _LATE_RISE)
+        self._adapt("long_weight", may_rise and is_too_long, least, _LONG_RISE)
         self.stage["prices_days"] = is_long.any()
         if self._asked.max_overtime_share is None:
             return
         is_late = self._is_too_late(all_minutes, all_vans)
         self._adapt("late_weight", may_rise and is_late, least, _LATE_RISE)
         self.stage["prices_days"] |= is_late
+        # No driver is to have a long day so that another has no overtime.
+        self.stage["long_weight"] = max(
+            self.stage["long_weight"], _LONG_OVER_LATE * self.stage["late_weight"]
+        )
         if self._aimed_share is not None:
             chances = np.append(shop.outlook()[1], self._outside.chances)
             weight = "chance_weight" if len(shop.tours.volumes) else "sampled_chance_weight"

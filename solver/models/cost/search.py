@@ -15,11 +15,12 @@ import numpy as np
 from solver.arrays import Ints
 from solver.city.city import City
 from solver.city.districting import Design
+from solver.city.fleet import DIAMETER
 from solver.kernels import Rng, new_rng
 from solver.models.cost.checks import possible_counts
 from solver.models.cost.choices import count_to_try, redesigned, vans_to_keep_back
 from solver.models.cost.cooling import Effort
-from solver.models.cost.days import NO_DAYS, History
+from solver.models.cost.days import NO_DAYS, History, Sample
 from solver.models.cost.designer import Designer
 from solver.models.cost.drafts import Draft, Patch, Value
 from solver.models.cost.long_days import LongestDays
@@ -84,7 +85,10 @@ class Auto:
         # A resumed plan may have seen all the days.
         self.set_aside = NO_DAYS if run.resume else self._history.set_aside()
         self._unfitted: Design | None = None
-        self._fit_all_but(NO_DAYS if self._has_one_district else self.set_aside)
+        # Loads are hard to fit to more days late, so under a limit all days count from the start.
+        has_loads = any(kind.limits.keys() - {DIAMETER} for kind in city.fleet.kinds)
+        self._is_blind = bool(len(self.set_aside)) and not (has_loads or self._has_one_district)
+        self._fit_all_but(self.set_aside if self._is_blind else NO_DAYS)
 
     def plans(self) -> Iterator[Best]:
         run = self._run
@@ -113,30 +117,35 @@ class Auto:
         else:
             end = _HAND_OVER_STARTS_END if problem.is_hand_over else _STARTS_END
             yield from self._whole_plans(self._starts(end))
-        if len(self.set_aside):
+        if self._is_blind:
             yield from self._improve(_SET_ASIDE_END)
             yield from self._on_all_days()
         is_smoothed = bool(self._parameters.tidiness) and not problem.is_hand_over
         is_smoothed &= len(problem.graph.nodes) < self._city.units.count
-        has_choice = len(self._counts) > 1 or len(self._city.fleet.kinds) > 1
+        may_need_a_test = (
+            len(self._counts) > 1 or len(self._city.fleet.kinds) > 1 or self._unfitted is None
+        )
         end = _DESIGN_END if is_smoothed else 1
-        yield from self._improve(end - _TEST_SHARE if has_choice and len(self.set_aside) else end)
+        yield from self._improve(
+            end - _TEST_SHARE if may_need_a_test and len(self.set_aside) else end
+        )
         yield from self._test_the_fleet()
         if is_smoothed:
             yield from self._smooth()
 
     def _on_all_days(self) -> Iterator[Best]:
         if not self._run.halted:
-            self._unfitted, self._unfitted_sample = self._best.design, self._sample
+            self._unfitted, self._is_blind = self._best.design, False
             self._fit_all_but(NO_DAYS)
             yield from self._carry_over()
 
     def _test_the_fleet(self) -> Iterator[Best]:
         """Vans that were chosen with the days that are set aside get a design without those."""
         best, run = self._best, self._run
-        if self._unfitted is None or best.unfitted is not None or run.overdue[0]:
+        if not len(self.set_aside) or best.unfitted is not None or run.overdue[0]:
             return
-        designer = Designer(best.problem, self._unfitted_sample, run.overdue)
+        problem, sample = best.problem.without(self.set_aside), self._sample_without(self.set_aside)
+        designer = Designer(problem, sample, run.overdue)
         labels = best.problem.labels_of_nodes(best.design.labels)
         effort = Effort(_REGION_STEPS, np.inf if run.repeatable else _TEST_SHARE * self._seconds)
         draft = designer.remade(labels, best.design.postings, effort, self._rng())
@@ -286,20 +295,22 @@ class Auto:
             self._best = self._as_best(designer.problem, design, entry)
 
     def _as_best(self, problem: Problem, design: Design, entry: Entry | None) -> Best:
-        unfitted = self._unfitted or design
-        has_the_vans = sorted(unfitted.postings.vans) == sorted(design.postings.vans)
-        return Best(
-            problem, design, entry, unfitted if has_the_vans and len(self.set_aside) else None
-        )
+        if self._is_blind or (self._has_one_district and len(self.set_aside)):
+            return Best(problem, design, entry, design)
+        unfitted, vans = self._unfitted, sorted(design.postings.vans)
+        has_the_vans = unfitted is not None and sorted(unfitted.postings.vans) == vans
+        return Best(problem, design, entry, unfitted if has_the_vans else None)
 
     def _ranked(self) -> list[Entry]:
         return sorted(self._entries.values(), key=lambda entry: entry.value)
 
     def _fit_all_but(self, days: Ints) -> None:
+        self._sample, self._designers = self._sample_without(days), {}
+
+    def _sample_without(self, days: Ints) -> Sample:
         is_hard = bool(LongestDays.of(self._city, self._parameters).is_held.any())
         size = self._history.sample_size(whole=is_hard and not len(days))
-        self._sample = self._history.sample(size, days, is_hard, self._random)
-        self._designers = {}
+        return self._history.sample(size, days, is_hard, self._random)
 
     def _problem(self, count: int) -> Problem:
         for problem in self._problems:
