@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from tests.web.desk import (
     HTML,
+    SHIFT,
     box,
     districts_of,
     downloaded_rows,
@@ -110,6 +111,20 @@ def test_customers_that_a_search_gave_to_a_locked_district_can_be_sent_back(visi
     follow(page, "Send them back")
     press(page, "Send them back")
     expect(row(page, "east").locator("td").nth(1)).to_contain_text("20 (")
+
+
+def test_an_edited_plan_keeps_its_vans(visit, service):
+    vans = [{"name": "cheap", "count": 2, "cost_per_day": 9}, {"name": "dear"}]
+    asked = SHIFT | {"method": "evaluate", "current_plan": "van", "vans": vans}
+    job = job_on(service, stored(service), **asked, current_vans={"west": {"van": "dear"}})
+    page = visit(service, f"#adjust={job}")
+    page.get_by_label("Into district").select_option("east")
+    page.get_by_label("Brush").check()
+    drag(page, place(5, 2))
+    press(page, "Save")
+    wait_for_plan(page)
+    rows = service.client.get(f"/v1/jobs/{open_job(page)}/result").json()["districts"]
+    assert {row["district"]: row["van"] for row in rows} == {"east": "cheap", "west": "dear"}
 
 
 def test_a_unit_moves_whole(visit, service):

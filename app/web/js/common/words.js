@@ -15,6 +15,9 @@ export const LABELS = {
   driving_cost_per_hour: "Driving, per hour",
   overtime_cost_per_hour: "Overtime, per hour",
   max_overtime_share: "Days with overtime",
+  max_overtime_minutes: "Most overtime on a day",
+  tidiness: "Tidiness",
+  depot_by: "Each customer's depot is in",
   delivery_minutes: "A delivery",
   pickup_minutes: "A pickup",
   stop_minutes: "Parking at a stop",
@@ -88,7 +91,11 @@ const WARNINGS = {
   uneven_routes: (text) => `${firstSentence(text)} The goal “Even working days” balances them.`,
   balance_costs_vans: (text) => `${firstSentence(text)} A larger “Allowed difference” may save vans.`,
   balance_costs_driving: (text) => `${firstSentence(text)} A larger “Allowed difference” may save driving.`,
-  long_days: (text) => `${firstSentence(text)} The goal “Cheapest plan” counts every real day.`,
+  long_days: (text) =>
+    text.includes("of overtime")
+      ? `${firstSentence(text)} More vans would shorten it.`
+      : `${firstSentence(text)} The goal “Cheapest plan” counts every real day.`,
+  unused_rule: (text) => text.replace(/set "depot_by": (.*)\.$/, "set depot_by to $1."),
   little_search: () => "Most of the time went on preparing. A longer “Search time” may give a better plan.",
   no_count_found: () => "No number of vans was found that keeps every limit. This plan is the nearest.",
   looks_like_a_plan: (text) => `${firstSentence(text)} To use them as a plan, import the file under Morning.`,
@@ -125,6 +132,11 @@ const LIMITS = {
     1,
     ({ value, allowed }) => `has overtime on ${percent(value)} of van-days; you allow ${percent(allowed)}`,
   ],
+  max_overtime_minutes: [
+    1,
+    ({ value, allowed }) => `has ${duration(value)} of overtime on one day; you allow ${duration(allowed)}`,
+  ],
+  depot_by: [1, ({ value }) => `has ${whole(value)} customers of other depots`],
   max_deliveries: [1, amount("deliveries")],
   max_pickups: [1, amount("pickups")],
   vehicle_capacity: [1, amount("on board")],

@@ -66,9 +66,18 @@ export const FIELDS = [
   { name: "driving_cost_per_hour", section: "prices", goals: ["cost"], usual: 15 },
   { name: "overtime_cost_per_hour", section: "prices", goals: ["cost"], usual: 45 },
   { name: "max_overtime_share", section: "prices", goals: ["cost"], unit: "%", blank: "no limit" },
+  {
+    name: "max_overtime_minutes",
+    section: "prices",
+    goals: ["cost"],
+    unit: "hours",
+    blank: "2, if it can be",
+  },
   { name: "current_plan", section: "today", goals: ALL, isColumn: true },
   { name: "max_moved_share", section: "today", goals: WITH_DISTRICTS, unit: "%", blank: "all" },
   { name: "locked_by", section: "today", goals: WITH_DISTRICTS, isColumn: true },
   { name: "group_by", section: "more", goals: WITH_DISTRICTS, isColumn: true },
+  { name: "depot_by", section: "more", goals: WITH_VANS, isColumn: true },
+  { name: "tidiness", section: "more", goals: ["cost"], unit: "%", usual: 50 },
   { name: "time_limit_seconds", section: "more", goals: ALL, unit: "seconds", blank: "to suit the size" },
 ];

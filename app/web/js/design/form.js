@@ -36,7 +36,8 @@ function control(settings, instance, field) {
  * @param {import("./fields.js").Field} field
  * @param {Instance} instance
  */
-function matters({ name, isColumn }, { totals, properties }) {
+function matters({ name, isColumn }, { totals, properties, depots }) {
+  if (name === "depot_by") return depots.length > 1 && properties.length > 0;
   if (name === "pickup_minutes") return totals?.pickups !== 0;
   return properties.length > 0 || !(isColumn || name === "max_moved_share");
 }
@@ -56,7 +57,8 @@ export function settingsForm(settings, instance, hasOsrm, changed) {
           field.section === section && field.goals.includes(settings.goal) && matters(field, instance),
       );
     const controls = (section) => grid(fields(section).map((field) => control(settings, instance, field)));
-    const isUsed = (section) => fields(section).some(({ name }) => settings.values[name]);
+    const isUsed = (section) =>
+      fields(section).some((field) => typedIn(settings, field) !== String(field.usual ?? ""));
     const folded = (title, isOpen, ...content) => Object.assign(fold(title, content), { open: isOpen });
     const optional = (title, section, ...more) =>
       fields(section).length > 0 && folded(title, isUsed(section), controls(section), more);

@@ -49,9 +49,11 @@ export function intruders(plan) {
  */
 async function currentVans(job, draft) {
   const { districts } = await api.get(`v1/jobs/${job.id}/result`);
-  const inUse = new Set(Array.from(draft.labels, (district) => draft.names[district]));
-  const kept = districts.filter(({ district }) => inUse.has(district));
-  return Object.fromEntries(kept.map(({ district, van, depot }) => [district, { van, depot }]));
+  const inUse = [...new Set(draft.labels)].filter((k) => k < districts.length);
+  // By position, since a district may have been renamed.
+  return Object.fromEntries(
+    inUse.map((k) => [draft.names[k], { van: districts[k].van, depot: districts[k].depot }]),
+  );
 }
 
 /**

@@ -19,6 +19,7 @@ const CARRIED_OVER = [
   "van_cost_per_day",
   "driving_cost_per_hour",
   "overtime_cost_per_hour",
+  "max_overtime_minutes",
 ];
 export const USUAL_SHIFT_MINUTES = 480;
 

@@ -217,8 +217,10 @@ function doubts(before, { job, result, instance }) {
       `Both drive on straight lines at ${job.parameters.speed_kmh} km/h. Real roads take longer${risk}.`,
     );
   }
-  if (result.method !== "evaluate" && instance.days === 1)
-    sentences.push("This plan was fitted to this one day. Test it on others.");
+  if (result.method !== "evaluate") {
+    const these = instance.days === 1 ? "this one day" : "these days, which flatters it";
+    sentences.push(`This plan was fitted to ${these}. Test it on others.`);
+  }
   return sentences.length ? [sentences.join(" ")] : [];
 }
 

@@ -6,7 +6,7 @@ import * as api from "../common/api.js";
 import { searchCurve } from "../common/charts.js";
 import { button, PRIMARY } from "../common/controls.js";
 import { actions, el, fold, hint, link, notes, row, show } from "../common/dom.js";
-import { counted, percent } from "../common/format.js";
+import { counted, percent, whole } from "../common/format.js";
 import { keep, recall } from "../common/keeping.js";
 import { progressBar } from "../common/progress.js";
 import { intruders } from "../editing/saving.js";
@@ -141,6 +141,12 @@ async function showFailure(desk, job) {
   );
 }
 
+/** @param {Json} expected */
+function expectedInWords({ daily_cost: saved, margin, days }) {
+  const change = saved > 0 ? `to save ${whole(saved)}` : `to cost ${whole(-saved)} more`;
+  return `Expect it ${change} a day, give or take ${whole(margin)}, as on ${counted(days, "day")} held back as a test.`;
+}
+
 /**
  * How it differs from the plan that it started from.
  * @param {Plan} plan
@@ -152,7 +158,12 @@ function changes(plan) {
   } = plan;
   if (!comparison || method === "evaluate") return null;
   const joined = intruders(plan).length;
+  const { expected_saving: expected, changed_depot_customers: rehoused } = comparison;
   return [
+    expected &&
+      comparison.moved_customers > 0 &&
+      el("p", { id: "expected-saving" }, expectedInWords(expected)),
+    rehoused > 0 && notes([`${counted(rehoused, "customer")} changed depot.`]),
     el(
       "p",
       { id: "moved" },
