@@ -9,10 +9,10 @@ from app.store.idempotency import Idempotency
 from app.store.jobs import Label
 from app.store.tables import Status
 from solver import CostParameters, check, read_instance
-from solver.generate.city import demo_city
+from solver.generate.city import demo_weeks
 
-_ONCE = Idempotency(key="districter-demo", digest="demo")
-_SECONDS = 5
+_ONCE = Idempotency(key="districter-demo-weeks", digest="demo")
+_SECONDS = 8
 
 
 def show_demo(service: Parts, address: str) -> None:
@@ -23,8 +23,10 @@ def show_demo(service: Parts, address: str) -> None:
         jobs.delete(owner, job["id"])
         job = None
     if job is None:
-        city = read_instance(demo_city())
-        asked = CostParameters(districts="auto", time_limit_seconds=_SECONDS)
+        city = read_instance(demo_weeks())
+        asked = CostParameters(
+            districts="auto", max_overtime_share=0.1, time_limit_seconds=_SECONDS
+        )
         job = jobs.submit(owner, Label("Example city"), city, check(city, asked), once=_ONCE)
         service.sweeper.wake()
     while not Status(job["status"]).ended:

@@ -11,6 +11,8 @@ DEMO_CUSTOMERS = 900
 _ORIGIN = Frame(lon=-100.31, lat=25.68)  # Monterrey, where the papers' parcel company works
 _SUBURBS = 9
 _PARKS = 5
+_DEPOT_KM = 2.5, -3
+_FIRST_DAY, _WEEKS, _WEEKDAY_ORDERS = np.datetime64("2026-03-02"), 4, (700, 660, 640, 630, 610)
 
 
 def demo_city(customers: int = DEMO_CUSTOMERS, seed: int = 0) -> Json:
@@ -24,7 +26,17 @@ def demo_city(customers: int = DEMO_CUSTOMERS, seed: int = 0) -> Json:
             strict=True,
         )
     ]
-    return collection(np.vstack([[2.5, -3], km]), properties, _ORIGIN)
+    return collection(np.vstack([_DEPOT_KM, km]), properties, _ORIGIN)
+
+
+def demo_weeks() -> Json:
+    """The same kind of city over four working weeks, whose Mondays are the busiest."""
+    random = np.random.default_rng(0)
+    days = np.busday_offset(_FIRST_DAY, np.arange(_WEEKS * len(_WEEKDAY_ORDERS)))
+    orders = random.poisson(np.tile(_WEEKDAY_ORDERS, _WEEKS))
+    km = city_positions(orders.sum(), 14, random)
+    properties = [{"deliveries": 1, "day": str(day)} for day in days.repeat(orders)]
+    return collection(np.vstack([_DEPOT_KM, km]), properties, _ORIGIN)
 
 
 def city_positions(count: int, radius_km: float, random: np.random.Generator) -> Floats:
