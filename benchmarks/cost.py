@@ -13,6 +13,9 @@ from benchmarks.tables import Table
 from solver.arrays import groups
 from solver.city.city import City
 from solver.generate.coast import coastal_city
+from solver.geography.polygons import locate
+from solver.geography.projection import Frame
+from solver.geography.tangles import tangled
 from solver.models.cost.metrics import CostMetrics
 from solver.routing.router import Router
 
@@ -29,6 +32,7 @@ class _Day(NamedTuple):
     driving: float
     overtime: float
     diameter: float = 0  # the districts' mean, if there are any
+    tangled: float = 0  # the share of the orders that the plan was designed on
 
     def running(self, asked: solver.CostParameters) -> float:
         """Its cost without the vans, in minutes of driving."""
@@ -43,7 +47,14 @@ def later_days(setup: Setup) -> list[Table]:
     cases = [Case("coastal", earlier, _COASTAL, later)]
     cases += [case for case in setup.cases("cost") if case.later]
     limits = (*_LIMITS, setup.seconds or 60)
-    columns = ["driving", "overtime", "running minutes", "range of the seeds", "mean diameter"]
+    columns = [
+        "driving",
+        "overtime",
+        "running minutes",
+        "range of the seeds",
+        "mean diameter",
+        "tangled",
+    ]
     table = Table(["case", "method", *columns])
     running: dict[str, dict[str, float]] = {case.name: {} for case in cases}
     for case in cases:
@@ -57,6 +68,7 @@ def later_days(setup: Setup) -> list[Table]:
                 *(f"{own:,.0f}" for own in (mean.driving, mean.overtime, mean.running(asked))),
                 f"{min(each):,.0f} to {max(each):,.0f}" if len(each) > 1 else "",
                 f"{mean.diameter:.1f}" if mean.diameter else "",
+                f"{mean.tangled:.0%}" if mean.diameter else "",
             )
     _plot(running, limits, setup.out / "cost-over-time.png")
     return [table]
@@ -70,6 +82,8 @@ def _methods(
         f"cost, {limit:g} s": [case.solve(time_limit_seconds=limit, seed=k).plan for k in seeds]
         for limit in limits
     }
+    untidy = (case.solve(time_limit_seconds=limits[-1], seed=k, tidiness=0) for k in seeds)
+    plans[f"tidiness 0, {limits[-1]:g} s"] = [solution.plan for solution in untidy]
     plans["balanced, on routes"] = [_balanced(case, asked, seed) for seed in seeds]
     plans["k-means-constrained"] = [peers.k_means_plan(case.instance, asked.district_count)]
     days = {name: [_scored(case, asked, plan) for plan in own] for name, own in plans.items()}
@@ -85,7 +99,7 @@ def _plot(running: dict[str, dict[str, float]], limits: Sequence[float], path: P
         axes.plot(limits, list(methods.values())[: len(limits)], "o-", label="cost")
         for colour, name in enumerate(list(methods)[len(limits) :], 1):
             axes.axhline(methods[name], color=f"C{colour}", linestyle="--", label=name)
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     figure.supxlabel("time limit, seconds")
     figure.supylabel("running minutes of a later day")
     figure.savefig(path, dpi=80)
@@ -109,7 +123,11 @@ def _scored(case: Case, asked: solver.CostParameters, plan: solver.Plan) -> _Day
     )
     metrics = solver.solve(case.later, scoring, plan=plan).result.metrics
     assert isinstance(metrics, CostMetrics)
-    return _Day(metrics.driving_minutes, metrics.overtime_minutes, metrics.mean_diameter_minutes)
+    lonlat = case.instance.lonlat
+    share = tangled(Frame.around(lonlat).chart(lonlat), locate(plan.shapes, lonlat)[0]).mean()
+    return _Day(
+        metrics.driving_minutes, metrics.overtime_minutes, metrics.mean_diameter_minutes, share
+    )
 
 
 def _free_routes(case: Case, asked: solver.CostParameters) -> _Day:

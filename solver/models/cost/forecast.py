@@ -78,9 +78,10 @@ class Test:
     def _broken(self) -> dict[str, str]:
         bill, allowed, broken = self._bill, self._asked.max_overtime_share, {}
         if allowed is not None and (share := bill.overtime_share.mean()) > allowed + TOLERANCE:
+            van_days = self._plan.count * len(self._days)
             broken["max_overtime_share"] = (
-                f"{share:.1%} of the van-days passed the shift, where "
-                f"max_overtime_share allows {allowed:g}"
+                f"{share * van_days:.0f} of {van_days} van-days passed the shift, where "
+                f"max_overtime_share allows {100 * allowed:g}%"
             )
         if (too_long := bill.too_long * bill.longest.is_held).any():
             k = too_long.argmax()
