@@ -9,7 +9,6 @@ import numpy as np
 
 from solver.arrays import Bools, Floats, Ints, Record, Records
 from solver.kernels import Rng, by_reference, inlined, lean, record_type
-from solver.models.cost.memory import entry_of
 from solver.models.cost.overtime import expected_overtime, sampled_overtime
 from solver.partition.blobs import NOBODY, STAGE_FIELDS, Touched, blob_annealer, weigh_district
 from solver.partition.hulls import Hulls, copy_hull, try_hull, wrap_district
@@ -28,7 +27,6 @@ DISTRICT = record_type(
     reach=np.float64,  # of the luck by which a new day differs from one of the sample
     share=np.float64,  # its van's fair part of the work
     **MEAN_DAY,
-    turnover=np.int64,  # nodes that have come or gone
 )
 STAGE = record_type(
     **STAGE_FIELDS,
@@ -44,7 +42,6 @@ STAGE = record_type(
     long_weight=np.float64,
     sharing_weight=np.float64,
     tangle_weight=np.float64,
-    prices_days=np.bool_,  # a real day is too long or late, so a move may gain more than driving
     # Overtime reaches its full price over this many minutes, so that work can pass through a
     # district that is full.
     ramp=np.float64,
@@ -58,7 +55,6 @@ SLOTS = 3  # the districts that one move can touch
 _CHECK_DAYS = 4  # a hopeless move is given up after a multiple of this many
 _DOUBT = 1.5  # standard errors
 _OPTIMISM = 2.0  # times the usual gain of tidying
-_STALENESS = 0.1  # of a remembered change in driving
 _MEMORY = 0.02  # the weight of the last move in that usual gain
 
 
@@ -72,7 +68,6 @@ class Tours(NamedTuple):
     work: Records  # (nodes,) WORK
     volumes: Floats  # for `expected_overtime`; empty where that is not used
     changes: Records  # (SLOTS,) WORK: of the move in hand
-    memory: Records  # ENTRY
     copied: Bools  # (SLOTS, days): the move in hand has changed that district's round
     hulls: Hulls  # kept up only while tangles have a weight
 
@@ -98,12 +93,6 @@ def _price_days(
     days, visits = tours.row.shape[1], _start_changes(state, tours, touched)
     before = _mean_days(state, tours, stage, touched, 0)
     hope = _OPTIMISM * stage.tidying_gain * visits / days
-    known = entry_of(state, tours.memory, touched)
-    # Where overtime follows from the mean day, the driving is all that the tours would tell.
-    if len(tours.volumes) and not stage.prices_days and known.driving > -np.inf:
-        cost = known.driving + _mean_days(state, tours, stage, touched, days) - before
-        if cost - _STALENESS * abs(known.driving) > allowance:
-            return np.inf, float(np.float64(known.driving))
 
     cost = driving = squares = 0.0
     for day in range(days):
@@ -117,7 +106,6 @@ def _price_days(
             error = np.sqrt(max(squares / done - mean * mean, 0.0) * (1 / done - 1 / days))
             mean += _mean_days(state, tours, stage, touched, done) - before
             if mean - _DOUBT * error - hope > allowance:
-                known.driving = driving / done - error - hope / _OPTIMISM
                 return np.inf, driving / done - hope / _OPTIMISM
 
     untidy, cost, driving = driving, 0.0, 0.0
@@ -131,7 +119,6 @@ def _price_days(
         cost, driving = cost + own, driving + drive
     if visits:
         stage.tidying_gain += _MEMORY * ((untidy - driving) / visits - stage.tidying_gain)
-    known.driving = driving / days
     return cost / days + _mean_days(state, tours, stage, touched, days) - before, driving / days
 
 
@@ -144,7 +131,6 @@ def _keep(state: State, tours: Tours, touched: Touched) -> None:
             continue
         district, change = state.districts[k], tours.changes[slot]
         copy_hull(tours.hulls, slot - SLOTS, k)
-        district.turnover += state.counters[0].moves
         district.service += change.service
         district.variance += change.variance
         district.driving += change.driving / row.shape[1]

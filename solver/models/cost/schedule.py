@@ -78,12 +78,10 @@ class Schedule:
         is_long = shop.minutes[:, : shop.tours.real_days].max(axis=1) > longest
         is_too_long = (is_long & shop.state.districts["is_held"]).any()
         self._adapt("long_weight", may_rise and is_too_long, least, _LONG_RISE)
-        self.stage["prices_days"] = is_long.any()
         if self._asked.max_overtime_share is None:
             return
         is_late = self._is_too_late(all_minutes, all_vans)
         self._adapt("late_weight", may_rise and is_late, least, _LATE_RISE)
-        self.stage["prices_days"] |= is_late
         # No driver is to have a long day so that another has no overtime.
         self.stage["long_weight"] = max(
             self.stage["long_weight"], _LONG_OVER_LATE * self.stage["late_weight"]

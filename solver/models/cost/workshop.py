@@ -7,7 +7,6 @@ from solver.city.fleet import Postings
 from solver.kernels import NEVER, Rng
 from solver.models.cost.calendar import Calendar
 from solver.models.cost.drafts import MARGIN, District, Draft, shifts
-from solver.models.cost.memory import ENTRIES, ENTRY
 from solver.models.cost.overtime import chance, expected_overtime, reach_of
 from solver.models.cost.pricing import DISTRICT, SLOTS, WORK, Tours, recount
 from solver.partition.blobs import PLACE
@@ -46,7 +45,6 @@ class Workshop:
             work=calendar.work[nodes],
             volumes=calendar.volumes,
             changes=np.zeros(SLOTS, WORK),
-            memory=np.zeros(ENTRIES, ENTRY),
             copied=np.zeros((SLOTS, self.days), bool),
             hulls=new_hulls(calendar.points, nodes, self.state, SLOTS),
         )
@@ -66,7 +64,6 @@ class Workshop:
     def route(self, rng: Rng, halt: Ints) -> None:
         """Builds all the rounds anew."""
         shuffled = np.random.default_rng(rng).permutation(len(self._node))
-        self.tours.memory[:] = 0
         self._fill(shuffled[np.argsort(self._round[shuffled], kind="stable")], False, halt)
 
     def follow(self, districts: list[District]) -> None:
