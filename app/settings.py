@@ -14,8 +14,8 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
-from solver.geography.osrm import DEFAULT_TABLE_SIZE, OsrmServer
 from solver.reading.options import MAX_CUSTOMERS, MAX_FILE_BYTES
+from solver.roads.osrm import DEFAULT_TABLE_SIZE, OsrmServer
 from solver.run import usable_cores
 
 log = logging.getLogger(__name__)

@@ -7,9 +7,9 @@ import numpy as np
 import solver
 from benchmarks.cases import Setup
 from solver.arrays import Floats
-from solver.geography.streets import Streets, main_part
 from solver.reading.options import MAX_FILE_BYTES
 from solver.reading.osm import read_osm
+from solver.roads.streets import Streets, main_part
 
 _BLOCK_DEGREES = 0.001  # 110 m
 _MISSING_SHARE, _ONE_WAY_SHARE = 0.2, 0.25  # of the side streets

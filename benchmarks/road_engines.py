@@ -18,11 +18,11 @@ from benchmarks.networks import networks, stops_along
 from benchmarks.tables import Table
 from benchmarks.ticking import ticking
 from solver.arrays import Floats, Ints
-from solver.geography import tables
-from solver.geography.clusters import cluster_times
-from solver.geography.hierarchy import Hierarchy
-from solver.geography.osrm import Osrm, OsrmServer
-from solver.geography.roads import Roads
+from solver.roads import tables
+from solver.roads.clusters import cluster_times
+from solver.roads.graph import Roads
+from solver.roads.hierarchy import Hierarchy
+from solver.roads.osrm import Osrm, OsrmServer
 
 _MILLISECONDS = 60_000  # in a minute; RoutingKit's weights are integers
 _CHECKED_SOURCES = 5

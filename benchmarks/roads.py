@@ -12,11 +12,11 @@ from benchmarks.networks import instance_on, networks, stops_along
 from benchmarks.tables import Table
 from solver.arrays import Json
 from solver.city.road_times import MAX_MATRIX_STOPS, road_times, times_key
-from solver.geography.clusters import cluster_times
-from solver.geography.hierarchy import Hierarchy
-from solver.geography.large_times import LargeTimes
-from solver.geography.roads import Roads
-from solver.geography.streets import Streets
+from solver.roads.clusters import cluster_times
+from solver.roads.graph import Roads
+from solver.roads.hierarchy import Hierarchy
+from solver.roads.large_times import LargeTimes
+from solver.roads.streets import Streets
 from solver.writing.stored_times import dump_times
 
 _CHECKED_SOURCES, _NEAREST = 50, 10

@@ -18,9 +18,9 @@ from pkgutil import resolve_name
 
 from filelock import FileLock
 
-from solver.geography import hierarchy
 from solver.kernel_cache import cache_folder
 from solver.models.catalogue import MODELS
+from solver.roads import hierarchy
 from solver.run import Progress, usable_cores
 
 log = logging.getLogger(__name__)

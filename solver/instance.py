@@ -9,9 +9,9 @@ from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Floats, Ints, Json
 from solver.errors import Fault, Notice, Suggestion
-from solver.geography.large_times import RoadTimes
-from solver.geography.streets import Streets
 from solver.properties import Properties
+from solver.roads.large_times import RoadTimes
+from solver.roads.streets import Streets
 
 # Coordinates that agree to this many decimals (0.1 mm) are the same place.
 SAME_PLACE_DECIMALS = 9

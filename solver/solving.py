@@ -9,7 +9,6 @@ from solver.checks import checked, city_of
 from solver.city.city import City
 from solver.city.road_times import road_times
 from solver.compiling import BATCHES, COMPILING, load, rehearsals_for
-from solver.geography.osrm import DEFAULT_TABLE_SIZE, OsrmServer
 from solver.instance import Instance
 from solver.models.catalogue import MODELS, Parameters
 from solver.parameters import DistrictParameters
@@ -17,6 +16,7 @@ from solver.plan import Outcome, Plan
 from solver.planning.sizing import Sizer
 from solver.reporting import Reporter
 from solver.result import Solution
+from solver.roads.osrm import DEFAULT_TABLE_SIZE, OsrmServer
 from solver.run import Progress, Run, usable_cores
 
 

@@ -77,4 +77,4 @@ def osrm(monkeypatch):
 def no_full_matrix(monkeypatch):
     """A small town gets the road times of a large city."""
     monkeypatch.setattr("solver.city.road_times.MAX_MATRIX_STOPS", 0)
-    monkeypatch.setattr("solver.geography.clusters._NEAR_STOPS", 100)
+    monkeypatch.setattr("solver.roads.clusters._NEAR_STOPS", 100)

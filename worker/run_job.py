@@ -16,7 +16,7 @@ from app.store.attempts import Attempt
 from solver import InputError, Instance, Parameters, Progress, Solution, read_parameters, solve
 from solver.city.road_times import road_times, times_key
 from solver.compiling import COMPILING, load, rehearsals_for
-from solver.geography.osrm import OsrmServer
+from solver.roads.osrm import OsrmServer
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")

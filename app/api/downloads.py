@@ -17,7 +17,7 @@ from app.api.openapi import BYTES, content_of
 from solver import Result, read_parameters
 from solver.arrays import Json
 from solver.city.road_times import road_times, times_key
-from solver.geography.large_times import LargeTimes
+from solver.roads.large_times import LargeTimes
 from solver.writing.downloads import DOWNLOADS
 from solver.writing.selection import selected
 from solver.writing.sheets import STYLE_SOURCE

@@ -14,8 +14,8 @@ from app.api.openapi import streets_body
 from app.api.schemas import Name, PageQuery
 from solver.arrays import Json
 from solver.errors import refuse_field
-from solver.geography.streets import Streets
 from solver.reading.networks import read_network
+from solver.roads.streets import Streets
 
 router = APIRouter(prefix="/v1/streets", tags=["streets"])
 

@@ -11,8 +11,8 @@ from app.store.rows import StoreError, new_id, not_found, owned, page, without_d
 from app.store.tables import instances, road_times
 from solver import Instance
 from solver.arrays import Json
-from solver.geography.large_times import RoadTimes
 from solver.geography.projection import bounding_box
+from solver.roads.large_times import RoadTimes
 from solver.writing.stored import dump_instance, load_instance
 from solver.writing.stored_times import dump_times, load_times
 

@@ -9,7 +9,7 @@ from app.store.rows import new_id, not_found, owned, page, without_data
 from app.store.tables import streets
 from solver.arrays import Json
 from solver.geography.projection import bounding_box
-from solver.geography.streets import Streets
+from solver.roads.streets import Streets
 from solver.writing.stored import dump_streets, load_streets
 
 _LISTED = select(*without_data(streets))

@@ -9,15 +9,15 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 
 from solver.arrays import Floats, Ints
 from solver.errors import Fault, refuse, refuse_field
-from solver.geography.clusters import cluster_times
-from solver.geography.hierarchy import REHEARSAL, Hierarchy
-from solver.geography.large_times import LargeTimes, RoadTimes
-from solver.geography.osrm import Osrm, OsrmServer
 from solver.geography.projection import great_circle_km
-from solver.geography.roads import Roads
-from solver.geography.tables import Report, full_table, part_of
 from solver.instance import Instance
 from solver.parameters import CommonParameters
+from solver.roads.clusters import cluster_times
+from solver.roads.graph import Roads
+from solver.roads.hierarchy import REHEARSAL, Hierarchy
+from solver.roads.large_times import LargeTimes, RoadTimes
+from solver.roads.osrm import Osrm, OsrmServer
+from solver.roads.tables import Report, full_table, part_of
 
 Source = Literal["straight", "matrix", "edges", "streets", "osrm"]
 

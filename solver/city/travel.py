@@ -10,11 +10,11 @@ from scipy.spatial import KDTree
 
 from solver.arrays import Floats, Ints
 from solver.city.road_times import places_of_nodes, road_times
-from solver.geography.clusters import NO_CLUSTERS, ClusteredTimes
-from solver.geography.large_times import LargeTimes, RoadTimes
 from solver.geography.projection import Frame, great_circle_km
 from solver.instance import Instance
 from solver.parameters import CommonParameters
+from solver.roads.clusters import NO_CLUSTERS, ClusteredTimes
+from solver.roads.large_times import LargeTimes, RoadTimes
 
 _DIRECT_DIAMETER = 64
 _BLOCK = 512  # rows of a matrix that are made at once

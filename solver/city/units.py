@@ -9,9 +9,9 @@ from solver.city.properties import labels_of
 from solver.city.tiles import tile_count, tile_of_stops
 from solver.errors import refuse_field
 from solver.geography.graphs import pieces
-from solver.geography.streets import street_of
 from solver.instance import Instance
 from solver.parameters import CommonParameters, DistrictParameters
+from solver.roads.streets import street_of
 
 
 @dataclass(frozen=True, eq=False)

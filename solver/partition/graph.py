@@ -9,9 +9,9 @@ import numpy as np
 
 from solver.arrays import Floats, Ints, Records
 from solver.city.fleet import Postings
-from solver.geography.clusters import NO_CLUSTERS, ClusteredTimes
-from solver.geography.lookup import clustered_minutes
 from solver.kernels import by_reference, inlined, record_type
+from solver.roads.clusters import NO_CLUSTERS, ClusteredTimes
+from solver.roads.lookup import clustered_minutes
 
 FARTHEST, CLOSEST, CENTROID = range(3)  # the stop that a district's line haul goes to
 NO_LIMIT = 1e18

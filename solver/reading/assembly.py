@@ -10,7 +10,6 @@ from shapely.geometry.base import BaseGeometry
 from solver.arrays import Floats, Ints, Json
 from solver.errors import Fault, InputError, Notice, refuse, refuse_field, some
 from solver.geography.projection import median_position
-from solver.geography.streets import MAX_SNAP_KM, Streets, main_part, snap
 from solver.instance import Depot, Instance, Stops, UnitPolygons
 from solver.properties import Properties
 from solver.reading import placing
@@ -22,6 +21,7 @@ from solver.reading.networks import streets_near, streets_of_shapes
 from solver.reading.roster import Roster
 from solver.reading.shapes import Shape
 from solver.reading.units import own_units, rings_mended, units_around
+from solver.roads.streets import MAX_SNAP_KM, Streets, main_part, snap
 
 _ODD_SNAP_KM = 0.15
 _ON_THE_BORDER = 1e-8  # degrees

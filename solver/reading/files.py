@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from solver.errors import InputError, Notice, Suggestion
-from solver.geography.streets import Streets
 from solver.instance import Instance
 from solver.reading.advice.review import accepting, review
 from solver.reading.assembly import assemble
@@ -19,6 +18,7 @@ from solver.reading.options import MAX_CUSTOMERS, MAX_FILE_BYTES, DateOrder, Opt
 from solver.reading.records import Records
 from solver.reading.roster import Roster
 from solver.reading.unit_files import read_unit_file
+from solver.roads.streets import Streets
 
 File = bytes | str | Path
 

@@ -8,7 +8,6 @@ import shapely
 
 from solver.arrays import Floats
 from solver.errors import Fault, refuse, refuse_field
-from solver.geography.streets import Box, Streets, check_size, streets_of_lines
 from solver.reading import placing
 from solver.reading.decoding import unpacked
 from solver.reading.formats.detection import read_layers
@@ -18,6 +17,7 @@ from solver.reading.osm import read_osm
 from solver.reading.records import NOWHERE, Record
 from solver.reading.shapes import Shape, read_shape
 from solver.reading.values import BadValueError
+from solver.roads.streets import Box, Streets, check_size, streets_of_lines
 
 # A region. An instance takes only the part around its customers.
 MAX_NETWORK_SEGMENTS = 5_000_000

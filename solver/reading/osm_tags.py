@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from enum import Enum
 from typing import NamedTuple
 
-from solver.geography.streets import Use
+from solver.roads.streets import Use
 
 Tags = Mapping[str, str]
 

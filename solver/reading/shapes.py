@@ -6,11 +6,11 @@ from typing import NamedTuple
 from shapely.geometry.base import BaseGeometry
 
 from solver.errors import shown
-from solver.geography.streets import USES, Use
 from solver.reading.coordinates import LINES, POLYGONS, valid_shape
 from solver.reading.quantities import as_quantity
 from solver.reading.records import Record
 from solver.reading.values import BadValueError
+from solver.roads.streets import USES, Use
 
 SHAPES = {"area": POLYGONS, "barrier": LINES + POLYGONS, "street": LINES, "unit": POLYGONS}
 

@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from solver.arrays import Floats, Ints
 from solver.city.travel import Travel
-from solver.geography.clusters import NO_CLUSTERS
+from solver.roads.clusters import NO_CLUSTERS
 from solver.routing.tour import NO_CAPACITY, Network
 
 _NO_MATRIX: Floats = np.zeros((0, 0))

@@ -3,8 +3,8 @@
 import numpy as np
 
 from solver.city.travel import Times
-from solver.geography.lookup import clustered_minutes
 from solver.kernels import inlined
+from solver.roads.lookup import clustered_minutes
 
 
 @inlined

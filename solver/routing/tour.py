@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints, Records
-from solver.geography.clusters import NO_CLUSTERS, ClusteredTimes
-from solver.geography.lookup import clustered_minutes
 from solver.kernels import inlined, lean, record_type
+from solver.roads.clusters import NO_CLUSTERS, ClusteredTimes
+from solver.roads.lookup import clustered_minutes
 
 NO_CAPACITY = -1.0
 SLACK = 1e-7  # less spill than this is rounding

@@ -11,12 +11,12 @@ from shapely.geometry import mapping
 from solver.arrays import Floats, Json, groups
 from solver.geography.polygons import tight_shape
 from solver.geography.projection import route_line
-from solver.geography.roads import Roads
-from solver.geography.streets import Use
 from solver.instance import Instance
 from solver.plan import Plan
 from solver.reading.formats.own_downloads import NOTE
 from solver.result import Solution
+from solver.roads.graph import Roads
+from solver.roads.streets import Use
 from solver.writing.kml import districts_kml
 from solver.writing.sheets import sheets_html
 from solver.writing.spreadsheets import (

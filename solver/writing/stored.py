@@ -14,10 +14,10 @@ import shapely
 
 from solver.arrays import Json
 from solver.errors import Fault, Notice, Suggestion
-from solver.geography.streets import Streets
 from solver.instance import Depot, Instance, UnitPolygons
 from solver.plan import Plan, Route
 from solver.properties import Properties
+from solver.roads.streets import Streets
 
 FORMAT_VERSION = 2
 

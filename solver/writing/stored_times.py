@@ -5,9 +5,10 @@ import math
 
 import numpy as np
 
-from solver.geography.clusters import ClusteredTimes
-from solver.geography.hierarchy import Arcs, Hierarchy
-from solver.geography.large_times import LargeTimes, RoadTimes
+from solver.roads.arcs import Arcs
+from solver.roads.clusters import ClusteredTimes
+from solver.roads.hierarchy import Hierarchy
+from solver.roads.large_times import LargeTimes, RoadTimes
 from solver.writing.stored import FORMAT_VERSION, check_version
 
 _ZIP = b"PK"  # a matrix begins with the time from a place to itself, which is 0

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solver.geography.hierarchy import Hierarchy
 from solver.geography.projection import great_circle_km
-from solver.geography.roads import Roads
-from solver.geography.streets import Streets, Use, main_part
+from solver.roads.graph import Roads
+from solver.roads.hierarchy import Hierarchy
+from solver.roads.streets import Streets, Use, main_part
 from tests.support.towns import KM
 
 SEEDS = st.integers(0, 10**6)

@@ -9,8 +9,8 @@ from shapely.geometry import shape
 from solver import TourParameters, read_instance
 from solver.city.road_times import road_times
 from solver.city.travel import travel_between_stops
-from solver.geography.hierarchy import Hierarchy
-from solver.geography.roads import Roads
+from solver.roads.graph import Roads
+from solver.roads.hierarchy import Hierarchy
 from solver.routing.times import drive
 from solver.writing.downloads import routes_geojson
 from solver.writing.stored_times import dump_times, load_times
@@ -67,7 +67,7 @@ def test_kernels_and_later_jobs_read_the_same_times():
 
 
 def test_the_diameter_of_many_stops_is_found_among_the_outermost(monkeypatch):
-    monkeypatch.setattr("solver.geography.large_times._HIERARCHY_PLACES", 16)
+    monkeypatch.setattr("solver.roads.large_times._HIERARCHY_PLACES", 16)
     instance = city()
     travel = travel_between_stops(instance, TourParameters())
     assert travel.diameter(travel.stops) == pytest.approx(exact(instance)[1:, 1:].max(), rel=0.01)

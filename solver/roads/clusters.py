@@ -13,9 +13,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from solver.arrays import Bools, Floats, Ints, Records, groups
-from solver.geography.patches import patches
 from solver.geography.projection import Frame
-from solver.geography.tables import TILE_SIDE, Report, Table, full_table, in_parallel, part_of
+from solver.roads.patches import patches
+from solver.roads.tables import TILE_SIDE, Report, Table, full_table, in_parallel, part_of
 
 PLACE = np.dtype([("row", np.int64), ("cell", np.int32), ("slot", np.int32)])
 # `leave` and `arrive` are columns in the rows of the two places. Where `arrive` is EXACT, the

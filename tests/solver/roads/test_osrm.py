@@ -7,8 +7,8 @@ import pytest
 import solver
 from solver import InputError, TourParameters, read_instance
 from solver.city.road_times import road_times
-from solver.geography import osrm as osrm_client
-from solver.geography.osrm import OsrmServer
+from solver.roads import osrm as osrm_client
+from solver.roads.osrm import OsrmServer
 from solver.writing.stored_times import dump_times, load_times
 from tests.support.maps import grid_map
 from tests.support.osrm import seconds

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solver import InputError, read_instance
-from solver.geography.streets import street_of
+from solver.roads.streets import street_of
 from tests.support.maps import grid_map, road
 from tests.support.towns import KM, adding, solve, town
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Bools, Floats, Ints
-from solver.geography.hierarchy import Arcs
 from solver.kernels import inlined, kernel
+from solver.roads.arcs import Arcs
 
 _NEVER = 1e30
 # Of two equally short ways, each through a node of the same round, neither may stand in for the

@@ -4,11 +4,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from solver.arrays import Bools, Floats, Ints
-from solver.geography.hierarchy import Arcs, Hierarchy
-from solver.geography.roads import Roads, shortest_arcs
-from solver.geography.streets import Streets
-from solver.geography.sweeps import find_shortcuts
-from solver.geography.tables import Report
+from solver.roads.arcs import Arcs
+from solver.roads.graph import Roads, shortest_arcs
+from solver.roads.sweeps import find_shortcuts
+from solver.roads.tables import Report
 
 # A search for a way around a node gives up after so many nodes. That can only add shortcuts.
 _SETTLED_TO_RANK, _SETTLED_TO_CONTRACT = 12, 300
@@ -17,8 +16,9 @@ _GROWTH_WEIGHT = 4
 _NO_ROOM = np.zeros((0, 2), np.int64), np.zeros(0)
 
 
-def contract(roads: Roads, report: Report) -> Hierarchy:
-    """In rounds, each of nodes that are not neighbours."""
+def contract(roads: Roads, report: Report) -> tuple[Arcs, Arcs, Ints]:
+    """In rounds, each of nodes that are not neighbours. Returns the arcs that rise and those that
+    fall, and each node's rank, by which they number it."""
     graph, size = roads.graph, roads.graph.shape[0]
     names = np.arange(size)  # of the nodes that are left
     depth, growth = np.zeros(size), np.zeros(size)
@@ -49,19 +49,9 @@ def contract(roads: Roads, report: Report) -> Hierarchy:
     rank = np.argsort(np.concatenate(order))
     arcs, minutes = rank[np.vstack(kept_arcs)], np.concatenate(kept_minutes)
     rises = arcs[:, 0] < arcs[:, 1]
-    return Hierarchy(
-        rising=_arcs(shortest_arcs(arcs[rises], minutes[rises], size)),
-        falling=_arcs(shortest_arcs(arcs[~rises, ::-1], minutes[~rises], size)),
-        starts=rank[roads.starts],
-        ends=rank[roads.ends],
-    )
-
-
-def rehearse() -> None:
-    """Loads the kernels, or compiles them."""
-    ends, places = np.array([[0.0, 0.0], [0.01, 0.0]]), np.arange(2)
-    street = Streets(ends, places[None], np.ones(1), np.zeros(1, bool), np.zeros(1, np.int8))
-    Hierarchy.of(Roads(street, ends, speed_kmh=1)).table(places, places)
+    rising = _arcs(shortest_arcs(arcs[rises], minutes[rises], size))
+    falling = _arcs(shortest_arcs(arcs[~rises, ::-1], minutes[~rises], size))
+    return rising, falling, rank
 
 
 def _arcs(graph: csr_array) -> Arcs:

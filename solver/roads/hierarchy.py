@@ -11,18 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.geography.roads import Roads
-from solver.geography.tables import TILE_SIDE, Report
+from solver.roads.arcs import Arcs
+from solver.roads.graph import Roads
+from solver.roads.tables import TILE_SIDE, Report
 
-REHEARSAL = "solver.geography.contraction:rehearse"
+REHEARSAL = "solver.roads.rehearsals:hierarchy"
 
 _SOURCES_AT_ONCE = 64
-
-
-class Arcs(NamedTuple):
-    first: Ints  # (nodes + 1,) int32: a node's arcs are first[node]:first[node + 1]
-    node: Ints  # int32: the other end
-    minutes: Floats
 
 
 class Hierarchy(NamedTuple):
@@ -40,11 +35,12 @@ class Hierarchy(NamedTuple):
 
     @classmethod
     def of(cls, roads: Roads, report: Report = lambda _: None) -> "Hierarchy":
-        return import_module("solver.geography.contraction").contract(roads, report)
+        rising, falling, rank = import_module("solver.roads.contraction").contract(roads, report)
+        return cls(rising, falling, rank[roads.starts], rank[roads.ends])
 
     def table(self, sources: Ints, targets: Ints) -> Floats:
         """The minutes from each of some places to each of others."""
-        kernels = import_module("solver.geography.sweeps")
+        kernels = import_module("solver.roads.sweeps")
         starts, ends = self.starts[sources], self.ends[targets]
         below = np.sort(kernels.reachable(self.falling, ends))
         table = np.empty((len(starts), len(ends)), np.float32)

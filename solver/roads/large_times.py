@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.geography.clusters import ClusteredTimes
-from solver.geography.hierarchy import Hierarchy
-from solver.geography.osrm import Osrm
+from solver.roads.clusters import ClusteredTimes
+from solver.roads.hierarchy import Hierarchy
+from solver.roads.osrm import Osrm
 
 # How many places a table may have that is wanted for every district. OSRM takes a millisecond for
 # each place, and the hierarchy a few nanoseconds for each pair.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.geography.clusters import EXACT, ClusteredTimes
 from solver.kernels import inlined
+from solver.roads.clusters import EXACT, ClusteredTimes
 
 
 @inlined

@@ -11,8 +11,8 @@ import orjson
 
 from solver.arrays import Floats, Ints
 from solver.errors import Fault, InputError, refuse, shown
-from solver.geography.streets import MAX_SNAP_KM
-from solver.geography.tables import Report, full_table, part_of, tiles
+from solver.roads.streets import MAX_SNAP_KM
+from solver.roads.tables import Report, full_table, part_of, tiles
 
 DEFAULT_TABLE_SIZE = 100  # OSRM's own, which also keeps a URL under 8 KB
 

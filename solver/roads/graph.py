@@ -8,9 +8,9 @@ from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from solver.arrays import Floats, Ints
-from solver.geography.patches import patches
 from solver.geography.projection import Frame, wrap
-from solver.geography.streets import Streets, Use, snap, strong_parts
+from solver.roads.patches import patches
+from solver.roads.streets import Streets, Use, snap, strong_parts
 
 _INSTANT = 1e-9  # minutes; a sparse matrix would lose an arc of 0
 _LEGS_AT_ONCE = 256
