@@ -20,7 +20,7 @@ from solver.errors import MAX_FAULTS, Fault, refuse, refuse_field, shown, some
 from solver.geography.cells import inner_edges, triangulate
 from solver.geography.graphs import pieces
 from solver.instance import Instance
-from solver.reading.values import BadValueError, as_label
+from solver.values import BadValueError, as_label
 
 _SAMPLED_VALUES = 200
 _MOSTLY = 0.9

@@ -8,7 +8,7 @@ import numpy as np
 from solver.arrays import Bools, Floats
 from solver.errors import Fault, refuse, refuse_field, shown
 from solver.instance import Instance
-from solver.reading.values import BadValueError, as_label, as_number
+from solver.values import BadValueError, as_label, as_number
 
 _UNSET = ("", "false", "f", "no", "n", "none", "null", "nan", "n/a", "na", "-")
 _LARGEST = 1e15

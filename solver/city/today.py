@@ -14,7 +14,7 @@ from solver.geography.projection import Frame
 from solver.instance import Instance
 from solver.parameters import CommonParameters
 from solver.plan import Plan
-from solver.reading.values import BadValueError, as_label, natural_order
+from solver.values import BadValueError, as_label, natural_order
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ from solver.reading.formats.geojson import read_features
 from solver.reading.layers import chosen_records
 from solver.reading.options import Options
 from solver.reading.records import Records
-from solver.reading.values import BadValueError, unstorable
+from solver.values import BadValueError, unstorable
 
 ADDED = ("district", "inside", "distance_km")
 

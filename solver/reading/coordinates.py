@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 
 from solver.errors import shown
 from solver.reading.options import Position
-from solver.reading.values import BadValueError, as_number
+from solver.values import BadValueError, as_number
 
 Geometry: TypeAlias = Position | BaseGeometry
 

@@ -12,7 +12,7 @@ from solver.reading.calendars import is_weekday, month_of, weekday_name, weekday
 from solver.reading.dates import epoch_seconds, read_date, without_time
 from solver.reading.decoding import too_many_records
 from solver.reading.options import DateOrder
-from solver.reading.values import natural_order
+from solver.values import natural_order
 
 _LIST = re.compile(r"\s*(?:[,;/|+&、]|\s(?:and|und|et|en|y|e)\s)\s*")
 _RANGE = re.compile(r"\s*(?:[-\u2013]|\s(?:to|bis|a|au|t/m)\s)\s*")

@@ -12,7 +12,7 @@ from solver.reading.coordinates import as_position
 from solver.reading.options import Position
 from solver.reading.placing import off_the_globe
 from solver.reading.records import Record
-from solver.reading.values import BadValueError, check_storable
+from solver.values import BadValueError, check_storable
 
 DepotOption = str | Position | Sequence[Position]
 

@@ -13,7 +13,7 @@ from solver.reading.depots import distinct_depots, joined_depots
 from solver.reading.options import Options, read_columns
 from solver.reading.positions import has_position, located
 from solver.reading.records import Record, Records
-from solver.reading.values import BadValueError, as_label, check_storable
+from solver.values import BadValueError, as_label, check_storable
 
 # A layer with at most this many records, beside a much larger one, may well be the depots.
 _FEW_RECORDS = 5

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.errors import Fault, refuse, refuse_field, shown
-from solver.reading.values import BadValueError, as_label, as_number
+from solver.values import BadValueError, as_label, as_number
 
 _LONGEST = 1e9
 _SKIPPED = -1

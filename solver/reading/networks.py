@@ -16,8 +16,8 @@ from solver.reading.options import Options
 from solver.reading.osm import read_osm
 from solver.reading.records import NOWHERE, Record
 from solver.reading.shapes import Shape, read_shape
-from solver.reading.values import BadValueError
 from solver.roads.streets import Box, Streets, check_size, streets_of_lines
+from solver.values import BadValueError
 
 # A region. An instance takes only the part around its customers.
 MAX_NETWORK_SEGMENTS = 5_000_000

@@ -22,7 +22,7 @@ from solver.reading.coordinates import (
 )
 from solver.reading.options import POSITIONS, Options
 from solver.reading.records import Places, Records
-from solver.reading.values import BadValueError
+from solver.values import BadValueError
 
 
 def position_choices(records: Records, options: Options) -> list[dict[str, str]]:

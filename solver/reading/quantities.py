@@ -11,8 +11,8 @@ from solver.arrays import Floats
 from solver.errors import Notice, shown
 from solver.properties import Properties
 from solver.reading.durations import as_minutes, may_be_minutes_and_seconds
-from solver.reading.values import BadValueError, as_number, check_saved
 from solver.reading.words import ID
+from solver.values import BadValueError, as_number, check_saved
 
 QUANTITIES = ("deliveries", "pickups", "service_minutes", "load")
 

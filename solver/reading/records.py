@@ -15,7 +15,7 @@ from solver.instance import Depot
 from solver.properties import Properties
 from solver.reading.coordinates import Geometry
 from solver.reading.options import DateOrder, Position
-from solver.reading.values import BadValueError
+from solver.values import BadValueError
 
 NOWHERE = math.nan, math.nan
 

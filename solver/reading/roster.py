@@ -27,7 +27,7 @@ from solver.reading.quantities import (
 from solver.reading.records import NOWHERE, Record, Records
 from solver.reading.roles import CUSTOMER, DEPOT, UNIT, roles_of
 from solver.reading.shapes import SHAPES, Shape, read_shape
-from solver.reading.values import BadValueError, as_label, check_saved, unstorable
+from solver.values import BadValueError, as_label, check_saved, unstorable
 
 T = TypeVar("T")
 

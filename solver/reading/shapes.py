@@ -9,8 +9,8 @@ from solver.errors import shown
 from solver.reading.coordinates import LINES, POLYGONS, valid_shape
 from solver.reading.quantities import as_quantity
 from solver.reading.records import Record
-from solver.reading.values import BadValueError
 from solver.roads.streets import USES, Use
+from solver.values import BadValueError
 
 SHAPES = {"area": POLYGONS, "barrier": LINES + POLYGONS, "street": LINES, "unit": POLYGONS}
 

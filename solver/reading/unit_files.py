@@ -14,7 +14,7 @@ from solver.reading.options import UNIT_ID, Options
 from solver.reading.records import NOWHERE, Record, Records
 from solver.reading.roles import UNIT
 from solver.reading.shapes import Shape, read_shape
-from solver.reading.values import BadValueError, as_label, check_storable
+from solver.values import BadValueError, as_label, check_storable
 
 
 def read_unit_file(data: bytes, options: Options) -> list[Shape]:

@@ -16,7 +16,7 @@ from solver.reading.layers import chosen_records
 from solver.reading.options import Options
 from solver.reading.records import Records
 from solver.reading.roles import CUSTOMER, role_named
-from solver.reading.values import BadValueError, as_label, natural_order
+from solver.values import BadValueError, as_label, natural_order
 
 # A KML placemark has only a name.
 _USUAL_COLUMNS = ("district", "name")

@@ -12,7 +12,7 @@ from solver.reading.advice.samples import distinct, share
 from solver.reading.calendars import weekdays_of
 from solver.reading.dates import read_date
 from solver.reading.durations import as_minutes
-from solver.reading.values import as_number
+from solver.values import as_number
 
 _NEARLY_ALL = 0.9
 # A usual stop has at most this many parcels. More is a weight or a volume.

@@ -15,7 +15,7 @@ from solver.reading.depots import read_depot_option
 from solver.reading.options import Options, read_columns
 from solver.reading.records import Records
 from solver.reading.roles import CUSTOMER, DEPOT, roles_of
-from solver.reading.values import BadValueError
+from solver.values import BadValueError
 
 _CLOCK_RANGE = re.compile(
     r"\d\d?[:h.]\d\d\s*(?:[ap]m\s*)?(?:[-\u2013~]|to|bis)\s*\d\d?[:h.]\d\d", re.I

@@ -9,7 +9,7 @@ from solver.properties import Properties
 from solver.reading import words
 from solver.reading.advice.samples import SAMPLE_SIZE, column_names, distinct, spread
 from solver.reading.records import Records
-from solver.reading.values import as_number
+from solver.values import as_number
 
 _MOST_DEPOTS = 50
 # In a column of names, only this many rows at each end are searched for a depot's.

@@ -13,7 +13,7 @@ from solver.reading.formats.own_downloads import NOTE, with_note
 from solver.reading.options import Options
 from solver.reading.records import Places, Records
 from solver.reading.roles import CUSTOMER, role_named
-from solver.reading.values import BadValueError
+from solver.values import BadValueError
 
 
 def read_features(document: Any, options: Options) -> Records:

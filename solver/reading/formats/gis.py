@@ -17,7 +17,7 @@ from solver.reading.formats.geojson import feature_properties
 from solver.reading.formats.sandbox import read_with_gdal
 from solver.reading.options import Options
 from solver.reading.records import Places, Records
-from solver.reading.values import BadValueError
+from solver.values import BadValueError
 
 # GDAL gives every placemark these fields, which say how it is drawn.
 _KML_STYLE = {"altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon", "snippet"}

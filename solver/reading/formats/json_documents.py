@@ -16,7 +16,7 @@ from solver.reading.formats.signatures import unread_format
 from solver.reading.formats.tables import find_header, read_table
 from solver.reading.options import Options
 from solver.reading.records import Records
-from solver.reading.values import BadValueError
+from solver.values import BadValueError
 
 _DEEPEST = 3  # objects around a list of records, or inside one record
 

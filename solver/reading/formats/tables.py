@@ -12,7 +12,7 @@ from solver.reading.decoding import too_many_parts
 from solver.reading.formats.own_downloads import restored_table
 from solver.reading.options import MAX_TEXT_CELLS, Options
 from solver.reading.records import Records
-from solver.reading.values import BadValueError
+from solver.values import BadValueError
 
 HEADER_ROWS = 50  # the header is among these
 # So few rows are alive at once that the garbage collector, which would visit every column, rests.

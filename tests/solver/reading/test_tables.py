@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver import InputError, read_instance
-from solver.reading.values import as_number
+from solver.values import as_number
 from solver.writing.downloads import instance_geojson
 from solver.writing.stored import dump_instance
 
