@@ -8,7 +8,7 @@ import solver
 from benchmarks.cases import Setup
 from solver.arrays import Floats
 from solver.reading.options import MAX_FILE_BYTES
-from solver.reading.osm import read_osm
+from solver.reading.streets.osm import read_osm
 from solver.roads.streets import Streets, main_part
 
 _BLOCK_DEGREES = 0.001  # 110 m

@@ -14,7 +14,7 @@ from app.api.openapi import streets_body
 from app.api.schemas import Name, PageQuery
 from solver.arrays import Json
 from solver.errors import refuse_field
-from solver.reading.networks import read_network
+from solver.reading.streets.networks import read_network
 from solver.roads.streets import Streets
 
 router = APIRouter(prefix="/v1/streets", tags=["streets"])

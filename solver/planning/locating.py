@@ -10,9 +10,9 @@ from solver.arrays import Floats, Json
 from solver.errors import Fault, InputError, refuse
 from solver.geography.polygons import locate_with_km
 from solver.plan import Plan
-from solver.reading import placing
-from solver.reading.coordinates import POLYGONS, valid_shape
 from solver.reading.decoding import parse_document, too_many_records
+from solver.reading.fields import placing
+from solver.reading.fields.coordinates import POLYGONS, valid_shape
 from solver.reading.formats.detection import read_layers
 from solver.reading.formats.esri import is_esri
 from solver.reading.formats.geojson import read_features

@@ -12,14 +12,14 @@ from solver.errors import Fault, InputError, Notice, refuse, refuse_field, some
 from solver.geography.projection import median_position
 from solver.instance import Depot, Instance, Stops, UnitPolygons
 from solver.properties import Properties
-from solver.reading import placing
-from solver.reading.coordinates import POLYGONS
-from solver.reading.days import customer_days
 from solver.reading.depots import distinct_depots, joined_depots, median_depot, replaced_depots
+from solver.reading.fields import placing
+from solver.reading.fields.coordinates import POLYGONS
+from solver.reading.fields.days import customer_days
 from solver.reading.matrices import read_edges, read_matrix, unreachable
-from solver.reading.networks import streets_near, streets_of_shapes
 from solver.reading.roster import Roster
 from solver.reading.shapes import Shape
+from solver.reading.streets.networks import streets_near, streets_of_shapes
 from solver.reading.units import own_units, rings_mended, units_around
 from solver.roads.streets import MAX_SNAP_KM, Streets, main_part, snap
 

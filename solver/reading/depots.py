@@ -8,9 +8,9 @@ from solver.arrays import Floats
 from solver.errors import Fault, Notice, refuse_field, shown
 from solver.geography.projection import median_position
 from solver.instance import SAME_PLACE_DECIMALS, Depot
-from solver.reading.coordinates import as_position
+from solver.reading.fields.coordinates import as_position
+from solver.reading.fields.placing import off_the_globe
 from solver.reading.options import Position
-from solver.reading.placing import off_the_globe
 from solver.reading.records import Record
 from solver.values import BadValueError, check_storable
 

@@ -6,12 +6,13 @@ import numpy as np
 
 from solver.errors import Fault, InputError, Notice, Suggestion, refuse, refuse_field, shown
 from solver.instance import Depot
-from solver.reading import placing, words
+from solver.reading import words
 from solver.reading.advice.axes import position_suggestion
 from solver.reading.columns import listed, position_candidates
 from solver.reading.depots import distinct_depots, joined_depots
+from solver.reading.fields import placing
+from solver.reading.fields.positions import has_position, located
 from solver.reading.options import Options, read_columns
-from solver.reading.positions import has_position, located
 from solver.reading.records import Record, Records
 from solver.values import BadValueError, as_label, check_storable
 

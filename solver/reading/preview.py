@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from solver.errors import InputError, Suggestion
-from solver.reading import placing
 from solver.reading.columns import property_columns
+from solver.reading.fields import placing
 from solver.reading.files import with_suggestions
 from solver.reading.formats.detection import read_layers
 from solver.reading.layers import chosen_records

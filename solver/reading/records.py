@@ -13,7 +13,7 @@ from solver.arrays import Floats, Json
 from solver.errors import Fault, Notice, Suggestion
 from solver.instance import Depot
 from solver.properties import Properties
-from solver.reading.coordinates import Geometry
+from solver.reading.fields.coordinates import Geometry
 from solver.reading.options import DateOrder, Position
 from solver.values import BadValueError
 

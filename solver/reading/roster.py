@@ -13,17 +13,17 @@ from shapely.geometry.base import BaseGeometry
 from solver.arrays import Floats, Json
 from solver.errors import Fault, Notice, some
 from solver.reading.columns import property_columns, with_known_names
-from solver.reading.coordinates import POLYGONS, valid_shape
-from solver.reading.dates import without_plain_time
 from solver.reading.decoding import too_many_records
-from solver.reading.options import Options
-from solver.reading.quantities import (
+from solver.reading.fields.coordinates import POLYGONS, valid_shape
+from solver.reading.fields.dates import without_plain_time
+from solver.reading.fields.quantities import (
     QUANTITIES,
     as_quantity,
     doubts,
     plain_number,
     with_thousands_read,
 )
+from solver.reading.options import Options
 from solver.reading.records import NOWHERE, Record, Records
 from solver.reading.roles import CUSTOMER, DEPOT, UNIT, roles_of
 from solver.reading.shapes import SHAPES, Shape, read_shape

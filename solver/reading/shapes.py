@@ -6,8 +6,8 @@ from typing import NamedTuple
 from shapely.geometry.base import BaseGeometry
 
 from solver.errors import shown
-from solver.reading.coordinates import LINES, POLYGONS, valid_shape
-from solver.reading.quantities import as_quantity
+from solver.reading.fields.coordinates import LINES, POLYGONS, valid_shape
+from solver.reading.fields.quantities import as_quantity
 from solver.reading.records import Record
 from solver.roads.streets import USES, Use
 from solver.values import BadValueError

@@ -5,9 +5,10 @@ from typing import Any
 import shapely
 
 from solver.errors import Fault, InputError, refuse, refuse_field, shown
-from solver.reading import placing, words
+from solver.reading import words
 from solver.reading.advice.samples import column_names
 from solver.reading.columns import listed, matching
+from solver.reading.fields import placing
 from solver.reading.formats.detection import read_layers
 from solver.reading.layers import chosen_records
 from solver.reading.options import UNIT_ID, Options

@@ -8,9 +8,9 @@ from shapely.geometry.base import BaseGeometry
 
 from solver.errors import Fault, InputError, Notice, refuse, refuse_field, shown, some
 from solver.plan import Plan
-from solver.reading import placing
 from solver.reading.columns import listed, matching
-from solver.reading.coordinates import POLYGONS, no_position, valid_shape
+from solver.reading.fields import placing
+from solver.reading.fields.coordinates import POLYGONS, no_position, valid_shape
 from solver.reading.formats.detection import read_layers
 from solver.reading.layers import chosen_records
 from solver.reading.options import Options

@@ -13,7 +13,7 @@ from shapely.geometry import mapping
 from solver.arrays import Floats, Json
 from solver.errors import InputError
 from solver.planning.locating import ADDED, Located
-from solver.reading import placing
+from solver.reading.fields import placing
 from solver.reading.records import Records
 from solver.writing.downloads import GEOJSON
 from solver.writing.spreadsheets import never_a_formula

@@ -13,7 +13,7 @@ from solver.arrays import Json
 from solver.instance import Instance
 from solver.plan import Plan
 from solver.properties import Column, Properties
-from solver.reading.days import order_needed
+from solver.reading.fields.days import order_needed
 from solver.reading.formats.own_downloads import FORMULA_STARTS, NOTE, Note, NotedDepot
 from solver.result import Solution
 from solver.writing.visits import visit_columns

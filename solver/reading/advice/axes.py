@@ -12,7 +12,7 @@ from solver.errors import Suggestion
 from solver.reading import words
 from solver.reading.advice.samples import column_names, distinct, sample_of, share
 from solver.reading.columns import listed, spelled
-from solver.reading.coordinates import as_angle, halves, is_wkt
+from solver.reading.fields.coordinates import as_angle, halves, is_wkt
 from solver.reading.records import Records
 
 Choice = dict[str, str]  # the option columns, for a position

@@ -9,9 +9,9 @@ import numpy as np
 from solver.errors import Suggestion, shown
 from solver.reading import words
 from solver.reading.advice.samples import distinct, share
-from solver.reading.calendars import weekdays_of
-from solver.reading.dates import read_date
-from solver.reading.durations import as_minutes
+from solver.reading.fields.calendars import weekdays_of
+from solver.reading.fields.dates import read_date
+from solver.reading.fields.durations import as_minutes
 from solver.values import as_number
 
 _NEARLY_ALL = 0.9

@@ -10,8 +10,8 @@ from solver.reading.advice.meanings import Sampled, likely_columns
 from solver.reading.advice.samples import column_names, distinct, sample_of, share, spread
 from solver.reading.advice.special_rows import depot_rows, totals_rows
 from solver.reading.columns import listed, position_candidates, property_columns
-from solver.reading.coordinates import as_position
 from solver.reading.depots import read_depot_option
+from solver.reading.fields.coordinates import as_position
 from solver.reading.options import Options, read_columns
 from solver.reading.records import Records
 from solver.reading.roles import CUSTOMER, DEPOT, roles_of

@@ -7,8 +7,8 @@ from solver.arrays import Json
 from solver.errors import refuse_field, shown
 from solver.properties import Properties
 from solver.reading.columns import with_spellings_joined
-from solver.reading.coordinates import from_geojson
 from solver.reading.decoding import too_many_records
+from solver.reading.fields.coordinates import from_geojson
 from solver.reading.formats.own_downloads import NOTE, with_note
 from solver.reading.options import Options
 from solver.reading.records import Places, Records

@@ -12,7 +12,7 @@ from shapely.errors import ShapelyError
 from solver.arrays import Json
 from solver.errors import InputError, Notice, refuse_field
 from solver.properties import Column, Properties
-from solver.reading.coordinates import Geometry, from_shapely, no_position
+from solver.reading.fields.coordinates import Geometry, from_shapely, no_position
 from solver.reading.formats.geojson import feature_properties
 from solver.reading.formats.sandbox import read_with_gdal
 from solver.reading.options import Options

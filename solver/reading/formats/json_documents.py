@@ -9,7 +9,7 @@ from solver.arrays import Json
 from solver.errors import shown
 from solver.reading import words
 from solver.reading.columns import position_candidates
-from solver.reading.coordinates import as_angle, halves
+from solver.reading.fields.coordinates import as_angle, halves
 from solver.reading.formats.esri import is_esri, read_esri
 from solver.reading.formats.geojson import feature_properties, read_features
 from solver.reading.formats.signatures import unread_format

@@ -3,7 +3,7 @@ import pytest
 
 from solver import InputError, read_instance
 from solver.geography.projection import Frame, great_circle_km
-from solver.reading.placing import MAX_RADIUS_KM, flat_map_stretch
+from solver.reading.fields.placing import MAX_RADIUS_KM, flat_map_stretch
 from solver.writing.downloads import instance_geojson
 from solver.writing.stored import dump_instance, load_instance
 from tests.support.towns import point, town

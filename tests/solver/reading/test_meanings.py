@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from solver import InputError, read_instance
 from solver.properties import Properties
-from solver.reading.coordinates import as_angle
+from solver.reading.fields.coordinates import as_angle
 from solver.writing.stored import dump_instance, load_instance
 from tests.support.files import as_json, table
 from tests.support.towns import point

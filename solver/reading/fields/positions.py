@@ -12,7 +12,7 @@ from solver.properties import Properties
 from solver.reading.advice.axes import certain_position, likeliest, position_suggestion
 from solver.reading.advice.samples import sample_of
 from solver.reading.columns import listed, position_candidates, spelled
-from solver.reading.coordinates import (
+from solver.reading.fields.coordinates import (
     Geometry,
     as_position,
     from_wkt,

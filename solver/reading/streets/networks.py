@@ -8,14 +8,14 @@ import shapely
 
 from solver.arrays import Floats
 from solver.errors import Fault, refuse, refuse_field
-from solver.reading import placing
 from solver.reading.decoding import unpacked
+from solver.reading.fields import placing
 from solver.reading.formats.detection import read_layers
 from solver.reading.layers import chosen_records
 from solver.reading.options import Options
-from solver.reading.osm import read_osm
 from solver.reading.records import NOWHERE, Record
 from solver.reading.shapes import Shape, read_shape
+from solver.reading.streets.osm import read_osm
 from solver.roads.streets import Box, Streets, check_size, streets_of_lines
 from solver.values import BadValueError
 

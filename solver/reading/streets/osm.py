@@ -13,7 +13,7 @@ from solver.arrays import Floats, Ints
 from solver.errors import InputError, refuse_field
 from solver.geography.projection import great_circle_km, wrap
 from solver.reading.decoding import too_large, unpacked
-from solver.reading.osm_tags import NODE_KEYS, Access, Way, read_node, read_way
+from solver.reading.streets.osm_tags import NODE_KEYS, Access, Way, read_node, read_way
 from solver.roads.streets import MAX_SEGMENTS, Box, Streets, Use, check_size
 
 _SHORT_OF_BARRIER_KM = 0.001  # farther than the gap across which lines are joined
