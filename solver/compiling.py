@@ -18,7 +18,7 @@ from pkgutil import resolve_name
 
 from filelock import FileLock
 
-from solver.kernel_cache import cache_folder
+from solver.compiled.cache import cache_folder
 from solver.models.catalogue import MODELS
 from solver.roads import hierarchy
 from solver.run import Progress, usable_cores

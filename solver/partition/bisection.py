@@ -5,7 +5,7 @@ import heapq
 import numpy as np
 
 from solver.arrays import Floats, Ints, Records
-from solver.kernels import Rng, kernel, lean, random_below, random_share, record_type
+from solver.compiled.kernels import Rng, kernel, lean, random_below, random_share, record_type
 from solver.partition.coarsening import subgraph
 from solver.partition.graph import Graph, apart
 

@@ -10,7 +10,15 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Ints, Record
-from solver.kernels import Rng, halted, inlined, lean, random_below, random_share, record_type
+from solver.compiled.kernels import (
+    Rng,
+    halted,
+    inlined,
+    lean,
+    random_below,
+    random_share,
+    record_type,
+)
 from solver.partition.contiguity import cut_off
 from solver.partition.diameters import exact_diameter
 from solver.partition.graph import NO_LIMIT

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints, Records
-from solver.kernels import Rng, lean, shuffle
+from solver.compiled.kernels import Rng, lean, shuffle
 from solver.partition.graph import CLOSEST, FARTHEST, LINK, NODE, Graph, apart, link_ends
 
 _NODES_PER_DISTRICT = 12

@@ -1,6 +1,6 @@
 """Whether a district stays in one piece when a node leaves it."""
 
-from solver.kernels import inlined, lean
+from solver.compiled.kernels import inlined, lean
 from solver.partition.state import State
 
 

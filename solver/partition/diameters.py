@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.kernels import inlined
+from solver.compiled.kernels import inlined
 from solver.partition.graph import apart
 from solver.partition.state import State
 

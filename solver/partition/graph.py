@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints, Records
 from solver.city.fleet import Postings
-from solver.kernels import by_reference, inlined, record_type
+from solver.compiled.kernels import by_reference, inlined, record_type
 from solver.roads.clusters import NO_CLUSTERS, ClusteredTimes
 from solver.roads.lookup import clustered_minutes
 

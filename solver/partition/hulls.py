@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints, Records
-from solver.kernels import by_reference, inlined, lean, record_type
+from solver.compiled.kernels import by_reference, inlined, lean, record_type
 from solver.partition.graph import Graph
 from solver.partition.state import State
 

@@ -2,7 +2,7 @@
 
 from solver.arrays import Record
 from solver.city.fleet import ANY_DEPOT
-from solver.kernels import inlined
+from solver.compiled.kernels import inlined
 from solver.partition.state import State
 
 # Half the evaluator's tolerance, so that what passes here passes there.

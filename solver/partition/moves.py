@@ -5,7 +5,7 @@ Moves are entered in a journal and can be undone, which is how compound moves ar
 
 import numpy as np
 
-from solver.kernels import Rng, inlined, random_below
+from solver.compiled.kernels import Rng, inlined, random_below
 from solver.partition.state import State, put
 
 # Near the end of the budget of moves the toll on a moved customer rises by this step, up to this

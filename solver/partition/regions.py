@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.city.anchors import NO_HOME
-from solver.kernels import Rng, lean, random_share
+from solver.compiled.kernels import Rng, lean, random_share
 from solver.partition.coarsening import subgraph
 from solver.partition.graph import Graph, border_of, with_rules
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from solver.city.city import City
 from solver.city.zoning import Zoning
+from solver.compiled.kernels import NEVER, new_rng
 from solver.generate.city import demo_city
-from solver.kernels import NEVER, new_rng
 from solver.parameters import CommonParameters
 from solver.partition.bisection import bisect
 from solver.partition.building import unit_graph

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints, Records
-from solver.kernels import by_reference, inlined, record_type
+from solver.compiled.kernels import by_reference, inlined, record_type
 from solver.partition.graph import Graph
 
 DISTRICT_FIELDS = {

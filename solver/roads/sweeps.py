@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Bools, Floats, Ints
-from solver.kernels import inlined, kernel
+from solver.compiled.kernels import inlined, kernel
 from solver.roads.arcs import Arcs
 
 _NEVER = 1e30

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Ints, Record, Records
-from solver.kernels import (
+from solver.compiled.kernels import (
     Rng,
     halted,
     inlined,

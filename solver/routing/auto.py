@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from solver.arrays import Ints, Records
-from solver.kernels import NEVER, Rng
+from solver.compiled.kernels import NEVER, Rng
 from solver.routing.anneal import BEST, STAGE, anneal
 from solver.routing.descent import descend
 from solver.routing.network import spacing

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.arrays import Bools, Ints, Records
 from solver.city.city import City
-from solver.kernels import NEVER, Rng, halted, lean, new_rng, random_share
+from solver.compiled.kernels import NEVER, Rng, halted, lean, new_rng, random_share
 from solver.routing.rounds import Drives, Rounds, begin, insert, insert_after, new_rounds
 from solver.routing.tidying import kick, tidy
 

@@ -7,7 +7,7 @@ and one slow annealing run ends among those. A population that is kept diverse f
 import numpy as np
 
 from solver.arrays import Ints, Records
-from solver.kernels import Rng
+from solver.compiled.kernels import Rng
 from solver.routing.anneal import STAGE
 from solver.routing.auto import Best
 from solver.routing.network import spacing

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.kernels import halted, inlined, lean
+from solver.compiled.kernels import halted, inlined, lean
 from solver.routing.moves import (
     FLIP_FIRST,
     FLIP_SECOND,

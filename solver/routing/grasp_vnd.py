@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.kernels import Rng, halted, lean, random_below
+from solver.compiled.kernels import Rng, halted, lean, random_below
 from solver.routing.descent import NO_MOVE, Ranges, best_at, fill_ranges, load_range
 from solver.routing.moves import SWAP, rejoin, rejoin_changes
 from solver.routing.network import spacing

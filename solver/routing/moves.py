@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.kernels import inlined, lean
+from solver.compiled.kernels import inlined, lean
 from solver.routing.tour import (
     NO_CAPACITY,
     Stretch,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.city.travel import Travel
-from solver.kernels import NEVER, new_rng
+from solver.compiled.kernels import NEVER, new_rng
 from solver.routing import grasp_vnd
 from solver.routing.auto import quick_order
 from solver.routing.batches import fill, shake

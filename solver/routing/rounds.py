@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.arrays import Floats, Record, Records
 from solver.city.travel import Times, Travel
-from solver.kernels import by_reference, inlined, record_type
+from solver.compiled.kernels import by_reference, inlined, record_type
 from solver.routing.times import drive
 
 CALL = record_type(

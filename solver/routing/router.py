@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.city.city import City
-from solver.kernels import new_rng
+from solver.compiled.kernels import new_rng
 from solver.plan import Route
 from solver.routing.auto import NEIGHBOURS, quick_order
 from solver.routing.network import along_curve, build_network

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Records
-from solver.kernels import Rng, inlined, lean, random_below
+from solver.compiled.kernels import Rng, inlined, lean, random_below
 from solver.routing.rounds import Drives, Rounds, copy, gap, rejoin, stop_gap
 
 _MAX_PIECE = 3  # calls that an or-opt move takes

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.city.travel import Times
-from solver.kernels import inlined
+from solver.compiled.kernels import inlined
 from solver.roads.lookup import clustered_minutes
 
 

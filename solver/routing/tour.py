@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints, Records
-from solver.kernels import inlined, lean, record_type
+from solver.compiled.kernels import inlined, lean, record_type
 from solver.roads.clusters import NO_CLUSTERS, ClusteredTimes
 from solver.roads.lookup import clustered_minutes
 

@@ -4,7 +4,7 @@ import numpy as np
 
 import solver
 from solver.city.city import City
-from solver.kernels import NEVER, new_rng
+from solver.compiled.kernels import NEVER, new_rng
 from solver.models.cost.days import NO_DAYS, History
 from solver.models.cost.designer import Designer
 from solver.models.cost.parameters import CostParameters

@@ -5,8 +5,8 @@ from typing import get_args
 import numpy as np
 
 from solver.city.city import City
+from solver.compiled.kernels import NEVER, new_rng
 from solver.generate.city import demo_city
-from solver.kernels import NEVER, new_rng
 from solver.models.balanced.graph import build_graph
 from solver.models.balanced.grasp.neighbourhoods import make_move
 from solver.models.balanced.grasp.search import Grasp

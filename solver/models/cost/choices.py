@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats
-from solver.kernels import Rng
+from solver.compiled.kernels import Rng
 from solver.models.cost.cooling import Effort
 from solver.models.cost.designer import Designer
 from solver.models.cost.drafts import Draft, Patch

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.city.fleet import Postings
-from solver.kernels import Rng
+from solver.compiled.kernels import Rng
 from solver.models.cost.drafts import Judge
 from solver.models.cost.posting import LIMITS_FIRST, VanChooser
 from solver.models.cost.pricing import anneal

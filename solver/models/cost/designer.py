@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.city.fleet import Postings
-from solver.kernels import Rng
+from solver.compiled.kernels import Rng
 from solver.models.cost.calendar import Calendar
 from solver.models.cost.charges import Charges
 from solver.models.cost.cooling import Cooling, Effort

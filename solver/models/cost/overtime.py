@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from solver.arrays import Floats, Record
-from solver.kernels import inlined
+from solver.compiled.kernels import inlined
 
 Minutes = TypeVar("Minutes", float, Floats)
 

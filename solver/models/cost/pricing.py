@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Bools, Floats, Ints, Record, Records
-from solver.kernels import Rng, by_reference, inlined, lean, record_type
+from solver.compiled.kernels import Rng, by_reference, inlined, lean, record_type
 from solver.models.cost.overtime import expected_overtime, sampled_overtime
 from solver.partition.blobs import NOBODY, STAGE_FIELDS, Touched, blob_annealer, weigh_district
 from solver.partition.hulls import Hulls, copy_hull, try_hull, wrap_district

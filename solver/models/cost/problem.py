@@ -12,7 +12,7 @@ from solver.city.districting import Design
 from solver.city.fleet import Postings
 from solver.city.land import apportion
 from solver.city.zoning import LOOSE_FIT, Zoning
-from solver.kernels import new_rng
+from solver.compiled.kernels import new_rng
 from solver.models.cost.days import DAYS_THAT_TELL
 from solver.models.cost.long_days import LongestDays
 from solver.models.cost.parameters import CostParameters

@@ -4,8 +4,8 @@ import numpy as np
 
 from solver.city.city import City
 from solver.city.fleet import Postings
+from solver.compiled.kernels import NEVER, new_rng
 from solver.generate.city import demo_city
-from solver.kernels import NEVER, new_rng
 from solver.models.cost.calendar import Calendar
 from solver.models.cost.days import NO_DAYS, History
 from solver.models.cost.parameters import CostParameters

@@ -16,7 +16,7 @@ from solver.arrays import Ints
 from solver.city.city import City
 from solver.city.districting import Design
 from solver.city.fleet import DIAMETER
-from solver.kernels import Rng, new_rng
+from solver.compiled.kernels import Rng, new_rng
 from solver.models.cost.checks import possible_counts
 from solver.models.cost.choices import count_to_try, redesigned, vans_to_keep_back
 from solver.models.cost.cooling import Effort

@@ -8,7 +8,7 @@ from solver.city.city import City
 from solver.city.fleet import Postings
 from solver.city.land import reshared
 from solver.city.mending import filled, unit_network
-from solver.kernels import Rng
+from solver.compiled.kernels import Rng
 from solver.models.cost.problem import Problem, stop_minutes
 from solver.partition.bisection import bisect, bisect_each, suits_a_tree
 from solver.partition.coarsening import coarsen, subgraph

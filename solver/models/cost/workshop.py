@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.city.fleet import Postings
-from solver.kernels import NEVER, Rng
+from solver.compiled.kernels import NEVER, Rng
 from solver.models.cost.calendar import Calendar
 from solver.models.cost.drafts import MARGIN, District, Draft, shifts
 from solver.models.cost.overtime import chance, expected_overtime, reach_of

@@ -5,7 +5,7 @@ from typing import TypeVar
 import numpy as np
 
 from solver.arrays import Floats
-from solver.kernels import inlined
+from solver.compiled.kernels import inlined
 
 Size = TypeVar("Size", float, Floats)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Ints
-from solver.kernels import Rng, halted, inlined, lean, random_below, random_share
+from solver.compiled.kernels import Rng, halted, inlined, lean, random_below, random_share
 from solver.models.on_time.path import (
     Path,
     best_place,

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Floats, Record, Records
 from solver.city.travel import Times
-from solver.kernels import by_reference, inlined, lean, record_type
+from solver.compiled.kernels import by_reference, inlined, lean, record_type
 from solver.routing.times import drive
 
 # A depot, or a customer on one day.

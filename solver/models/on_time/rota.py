@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Ints, Records
 from solver.city.city import City
-from solver.kernels import by_reference, inlined, lean
+from solver.compiled.kernels import by_reference, inlined, lean
 from solver.models.on_time.orienteering import build
 from solver.models.on_time.parameters import OnTimeParameters
 from solver.models.on_time.path import SITE, VAN_DAY, VISIT, Path, Terrain, copy

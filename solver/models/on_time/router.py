@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.city.city import City
-from solver.kernels import NEVER, Rng, lean, new_rng
+from solver.compiled.kernels import NEVER, Rng, lean, new_rng
 from solver.models.on_time.days import Days
 from solver.models.on_time.orienteering import append_late, build, improve
 from solver.models.on_time.parameters import OnTimeParameters

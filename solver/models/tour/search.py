@@ -9,7 +9,7 @@ from itertools import count, product
 import numpy as np
 
 from solver.arrays import Ints
-from solver.kernels import NEVER, Rng, new_rng
+from solver.compiled.kernels import NEVER, Rng, new_rng
 from solver.routing import breeding, grasp_vnd
 from solver.routing.auto import cool, order_of
 from solver.routing.network import along_curve

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Ints, Record, Records
-from solver.kernels import Rng, halted, inlined, lean, random_below, random_share
+from solver.compiled.kernels import Rng, halted, inlined, lean, random_below, random_share
 from solver.partition.contiguity import cut_off
 from solver.partition.even.costs import load_cost, reprice, shape_cost
 from solver.partition.even.moves import commit, try_joining, try_leaving, try_totals, undo

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Floats, Ints, Records
-from solver.kernels import Rng
+from solver.compiled.kernels import Rng
 from solver.partition.coarsening import Level
 from solver.partition.even.anneal import anneal
 from solver.partition.even.costs import STAGE

@@ -9,7 +9,7 @@ of districts, so one temperature suits plans of any size.
 import numpy as np
 
 from solver.arrays import Record
-from solver.kernels import inlined, lean, record_type
+from solver.compiled.kernels import inlined, lean, record_type
 from solver.partition.even.score import extremes, out_of_balance, over_limits, relative_workload
 from solver.partition.limits import too_wide
 from solver.partition.state import State

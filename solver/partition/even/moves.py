@@ -4,7 +4,7 @@ It is first worked out in `state.trial`, in three steps of rising cost so that a
 it up early, and then committed.
 """
 
-from solver.kernels import inlined, lean
+from solver.compiled.kernels import inlined, lean
 from solver.partition.diameters import reach
 from solver.partition.even.softness import measure_diameter, power_sum, soft_diameter
 from solver.partition.even.state import line_haul, remoteness

@@ -1,7 +1,7 @@
 """How good a plan under search is."""
 
 from solver.arrays import Record, Records
-from solver.kernels import inlined, lean
+from solver.compiled.kernels import inlined, lean
 from solver.partition.limits import SLACK, too_wide
 
 # (excess, objective, dispersion): plans compare in that order, and lower is better.

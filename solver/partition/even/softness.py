@@ -6,7 +6,7 @@ Every node has a share in that, so a search finds a slope where the true diamete
 import numpy as np
 
 from solver.arrays import Record
-from solver.kernels import inlined, lean
+from solver.compiled.kernels import inlined, lean
 from solver.partition.diameters import exact_diameter, fill_squares
 from solver.partition.state import State
 

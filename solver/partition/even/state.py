@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.arrays import Ints, Records
 from solver.city.fleet import ANY_DEPOT
-from solver.kernels import inlined, lean, record_type
+from solver.compiled.kernels import inlined, lean, record_type
 from solver.partition.even.softness import measure_diameter
 from solver.partition.graph import CENTROID, CLOSEST, Graph, apart
 from solver.partition.limits import strangers, weigh

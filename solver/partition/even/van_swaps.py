@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.arrays import Record
 from solver.city.fleet import ANY_VAN
-from solver.kernels import Rng, inlined, lean, random_below, random_share
+from solver.compiled.kernels import Rng, inlined, lean, random_below, random_share
 from solver.partition.even.costs import load_cost, shape_cost
 from solver.partition.even.state import post
 from solver.partition.graph import NO_LIMIT

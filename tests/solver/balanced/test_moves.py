@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from solver import BalancedParameters, read_instance
 from solver.city.city import City
-from solver.kernels import new_rng
+from solver.compiled.kernels import new_rng
 from solver.models.balanced.auto.designer import Designer
 from solver.models.balanced.evaluate import Figures
 from solver.models.balanced.graph import build_graph

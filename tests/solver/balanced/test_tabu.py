@@ -4,7 +4,7 @@ import numpy as np
 
 import solver
 from solver.city.city import City
-from solver.kernels import NEVER
+from solver.compiled.kernels import NEVER
 from solver.models.balanced.graph import build_graph
 from solver.models.balanced.grasp.neighbourhoods import NO_SCORE, Tabu, pair_steps
 from solver.models.balanced.problem import Problem

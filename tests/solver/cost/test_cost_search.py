@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import solver
 from solver.city.city import City
-from solver.kernels import NEVER, new_rng
+from solver.compiled.kernels import NEVER, new_rng
 from solver.models.cost.days import NO_DAYS, History
 from solver.models.cost.overtime import expected_overtime
 from solver.models.cost.parameters import CostParameters

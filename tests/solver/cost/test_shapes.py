@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import solver
-from solver.kernels import NEVER, new_rng
+from solver.compiled.kernels import NEVER, new_rng
 from solver.models.cost.pricing import anneal
 from tests.support.cost_search import stage_of, workshop
 from tests.support.towns import solve, street, town

@@ -7,7 +7,7 @@ import pytest
 
 import solver
 from solver.city.city import City
-from solver.kernels import NEVER, new_rng
+from solver.compiled.kernels import NEVER, new_rng
 from solver.models.balanced.graph import build_graph
 from solver.models.balanced.problem import Problem
 from solver.partition.even.cooling import Cooling

@@ -4,9 +4,9 @@ import shapely
 
 from solver import OnTimeParameters, check, read_instance
 from solver.city.city import City
+from solver.compiled.kernels import NEVER, new_rng
 from solver.geography.outlines import on_chart
 from solver.geography.projection import Frame
-from solver.kernels import NEVER, new_rng
 from solver.models.on_time.auto.layout import Layout
 from solver.models.on_time.auto.pricing import anneal
 from solver.models.on_time.auto.start import Starter

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solver.city.travel import Travel
-from solver.kernels import NEVER, new_rng
+from solver.compiled.kernels import NEVER, new_rng
 from solver.routing.batches import fill, orders, shake
 from solver.routing.rounds import Drives, new_rounds
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Ints, Records
 from solver.city.land import reshared
-from solver.kernels import Rng
+from solver.compiled.kernels import Rng
 from solver.models.balanced.auto.drafts import FINAL_CHARGE, Draft, Judge, Patch
 from solver.models.balanced.grasp.search import Grasp
 from solver.models.balanced.problem import Problem

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.kernels import Rng, new_rng
+from solver.compiled.kernels import Rng, new_rng
 from solver.models.balanced.auto.designer import Designer
 from solver.models.balanced.auto.drafts import Draft
 from solver.models.balanced.auto.search import TROUBLE_POWERS

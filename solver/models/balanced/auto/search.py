@@ -10,7 +10,7 @@ from itertools import count
 
 import numpy as np
 
-from solver.kernels import Rng, new_rng
+from solver.compiled.kernels import Rng, new_rng
 from solver.models.balanced.auto.designer import Designer
 from solver.models.balanced.auto.drafts import Draft, Patch
 from solver.models.balanced.problem import Problem

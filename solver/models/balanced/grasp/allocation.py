@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.kernels import Rng, inlined, kernel, lean, random_below
+from solver.compiled.kernels import Rng, inlined, kernel, lean, random_below
 from solver.partition.graph import Graph, apart, touches
 
 _FREE = -1

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from solver.arrays import Ints
-from solver.kernels import lean
+from solver.compiled.kernels import lean
 from solver.partition.contiguity import cut_off
 from solver.partition.even.moves import commit, try_move
 from solver.partition.even.state import new_state

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Ints
-from solver.kernels import halted, inlined, kernel, lean
+from solver.compiled.kernels import halted, inlined, kernel, lean
 from solver.partition.contiguity import cut_off
 from solver.partition.even.moves import commit, try_move, undo
 from solver.partition.even.score import Score, better, score

@@ -9,7 +9,7 @@ import numpy as np
 from solver.arrays import Ints
 from solver.city.districting import Design
 from solver.city.fleet import Postings
-from solver.kernels import Rng, new_rng
+from solver.compiled.kernels import Rng, new_rng
 from solver.models.balanced.grasp.allocation import allocate
 from solver.models.balanced.grasp.feasibility import reallocate
 from solver.models.balanced.grasp.seeds import Seeder

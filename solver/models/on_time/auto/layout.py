@@ -10,11 +10,11 @@ from solver.city.districting import Design, Districting
 from solver.city.fleet import Postings
 from solver.city.hexagons import HexagonCity, suits_hexagons
 from solver.city.zoning import LOOSE_FIT, Zoning
+from solver.compiled.kernels import new_rng
 from solver.errors import Notice
 from solver.geography.graphs import pieces
 from solver.geography.outlines import Outlines, hexagon_outlines, polygon_outlines
 from solver.geography.projection import Frame
-from solver.kernels import new_rng
 from solver.models.on_time.holes import without_holes
 from solver.models.on_time.parameters import OnTimeParameters
 from solver.partition.building import unit_graph

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Bools, Ints, Record, Records
-from solver.kernels import Rng, by_reference, inlined, lean, random_below, record_type
+from solver.compiled.kernels import Rng, by_reference, inlined, lean, random_below, record_type
 from solver.models.on_time.auto.shapes import Shapes, faults, relabel, surrounds
 from solver.models.on_time.compactness import compactness
 from solver.models.on_time.orienteering import force, improve, mend

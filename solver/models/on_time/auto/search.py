@@ -12,8 +12,8 @@ import numpy as np
 from solver.arrays import Ints
 from solver.city.city import City
 from solver.city.districting import Districting
+from solver.compiled.kernels import Rng, new_rng
 from solver.errors import Notice
-from solver.kernels import Rng, new_rng
 from solver.models.interface import Found
 from solver.models.on_time.auto.layout import Layout
 from solver.models.on_time.auto.start import Starter

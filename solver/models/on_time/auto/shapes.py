@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Ints, Record, Records
+from solver.compiled.kernels import by_reference, inlined, lean, record_type
 from solver.geography.hexagons import OUTSIDE
 from solver.geography.outlines import Outlines
-from solver.kernels import by_reference, inlined, lean, record_type
 from solver.models.on_time.compactness import compactness
 
 SHAPE = record_type(

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.city.travel import local_drives
-from solver.kernels import Rng
+from solver.compiled.kernels import Rng
 from solver.models.on_time.auto.layout import Layout
 from solver.models.on_time.days import Days
 from solver.partition.bisection import bisect_each

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Ints, Records
-from solver.kernels import Rng, lean, record_type
+from solver.compiled.kernels import Rng, lean, record_type
 from solver.models.on_time.auto.layout import Layout
 from solver.models.on_time.auto.pricing import MOVED_DAY, PERIOD, STAGE, Bench, Calendar, anneal
 from solver.models.on_time.auto.shapes import Shapes, faults, shapes_of

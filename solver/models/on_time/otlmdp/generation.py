@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints, Records
-from solver.geography.hexagons import OUTSIDE
-from solver.kernels import (
+from solver.compiled.kernels import (
     Rng,
     by_reference,
     halted,
@@ -16,6 +15,7 @@ from solver.kernels import (
     record_type,
     shuffle,
 )
+from solver.geography.hexagons import OUTSIDE
 
 HEXAGON = record_type(
     x=np.float64,

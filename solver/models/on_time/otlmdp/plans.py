@@ -9,9 +9,9 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.city.city import City
+from solver.compiled.kernels import Rng
 from solver.geography.hexagons import AREA, OUTSIDE, Honeycomb
 from solver.geography.outlines import hexagon_outlines
-from solver.kernels import Rng
 from solver.models.on_time.compactness import compactness
 from solver.models.on_time.holes import without_holes
 from solver.models.on_time.otlmdp.generation import HEXAGON, grown

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Ints
-from solver.kernels import halted, inlined, lean
+from solver.compiled.kernels import halted, inlined, lean
 from solver.models.on_time.path import Terrain, leg
 
 _DEPOT = 0

@@ -11,9 +11,9 @@ from solver.arrays import Ints
 from solver.city.city import City
 from solver.city.districting import Districting
 from solver.city.fleet import Postings
+from solver.compiled.kernels import Rng, new_rng
 from solver.errors import Notice
 from solver.geography.polygons import geographic_order
-from solver.kernels import Rng, new_rng
 from solver.models.interface import Found
 from solver.models.on_time.hexagon_size import rounded
 from solver.models.on_time.otlmdp.plans import Generator, HexagonPlan

@@ -14,9 +14,9 @@ from numba.core.caching import UserProvidedCacheLocator
 from numba.extending import intrinsic
 
 from solver.arrays import Ints
-from solver.jit.linking import link_as
-from solver.jit.references import by_reference as by_reference
-from solver.kernel_cache import cache_folder
+from solver.compiled.cache import cache_folder
+from solver.compiled.linking import link_as
+from solver.compiled.references import by_reference as by_reference
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Rng = Ints  # (1,) uint64: the state of a SplitMix64 generator

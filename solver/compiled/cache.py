@@ -11,8 +11,9 @@ from pathlib import Path
 
 import platformdirs
 
-_PACKAGES = Path(__file__).parents[1]
-_KERNELS, _JIT = "solver.kernels", "solver.jit."
+_PACKAGES = Path(__file__).parents[2]
+_KERNELS = "solver.compiled.kernels"
+_COMPILER = _KERNELS, "solver.compiled.linking", "solver.compiled.references"
 _IMPORT = re.compile(r"^from (solver[\w.]*) import (\w*)", re.MULTILINE)
 
 
@@ -26,7 +27,7 @@ def cache_folder(module: str) -> Path:
     versions = sys.version, version("numba"), version("numpy")
     digest = hashlib.sha256(repr((versions, os.environ.get("NUMBA_BOUNDSCHECK"))).encode())
     for name in sorted(_reached(module)):
-        if name.startswith((_KERNELS, _JIT)) or _KERNELS in _imports(name):
+        if name in _COMPILER or _KERNELS in _imports(name):
             digest.update(_file(name).read_bytes())
     return _root() / f"{module}-{digest.hexdigest()[:16]}"
 

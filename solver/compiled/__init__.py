@@ -1,0 +1,1 @@
+"""How kernels are compiled and cached. Searches use it through `kernels`."""
