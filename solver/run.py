@@ -61,7 +61,7 @@ class Run:
         self.best_objective: float | None = None
         self._seconds = seconds
         self._reserved = 0.0
-        self._max_iterations = max_iterations
+        self.max_iterations = max_iterations
         self._started = time.monotonic() if started is None else started
         self._should_stop = should_stop
         self._on_progress = on_progress
@@ -94,7 +94,7 @@ class Run:
     @property
     def repeatable(self) -> bool:
         """If so, no choice may depend on the clock or on the thread count."""
-        return self._max_iterations is not None
+        return self.max_iterations is not None
 
     @property
     def halted(self) -> bool:
@@ -130,7 +130,7 @@ class Run:
             result = running.pop(0).result()
             self.iterations += 1
             yield result
-        if self.iterations == self._max_iterations:
+        if self.iterations == self.max_iterations:
             self.stop("max_iterations")
 
     def map(self, function: Callable[[Any], T], items: Iterable[Any]) -> Iterator[T]:
@@ -141,7 +141,7 @@ class Run:
         begun = self.iterations + running
         if self.halted:
             return int(begun == 0)
-        return min(window - running, (self._max_iterations or begun + window) - begun)
+        return min(window - running, (self.max_iterations or begun + window) - begun)
 
     def _watch(self) -> None:
         told = -math.inf
@@ -163,7 +163,7 @@ class Run:
 
     def _progress(self) -> Progress:
         done = max(
-            self.elapsed / self._seconds, self.iterations / (self._max_iterations or math.inf)
+            self.elapsed / self._seconds, self.iterations / (self.max_iterations or math.inf)
         )
         return Progress(
             fraction=min(done, 0.99), phase=self.phase, best_objective=self.best_objective

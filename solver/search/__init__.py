@@ -1,0 +1,1 @@
+"""What drives the `auto` searches: the clock, the threads, and the best plans so far."""
