@@ -24,6 +24,8 @@ from solver.partition.vans import changed_vans, spare_vans
 FINAL_CHARGE = 0.25
 _OVERSPENDING = 1e9  # for each customer moved beyond the budget, which comes before all limits
 _LITTLE_TROUBLE = 0.1
+# A region begins at any district, or more often, or nearly always, at one in trouble.
+_TROUBLE_POWERS = (0, 2, 20)
 
 
 class Draft(NamedTuple):
@@ -107,6 +109,14 @@ class Judge:
         if score(self.graph.rules, districts)[0]:
             return np.where(over if over.any() else uneven, 1, _LITTLE_TROUBLE)
         return (districts["diameter"] + 1e-9) / (districts["diameter"].max() + 1e-9)
+
+    def region_for(
+        self, draft: Draft, sizes: tuple[int, ...], random: np.random.Generator
+    ) -> tuple[int, int]:
+        """Draws the district that a region begins at, and how many it has."""
+        chances = self.trouble(draft) ** random.choice(_TROUBLE_POWERS)
+        first = int(random.choice(len(chances), p=chances / chances.sum()))
+        return first, min(int(random.choice(sizes)), len(chances))
 
     def found(self, draft: Draft) -> Found:
         outside, objective, _ = score(self.graph.rules, draft.districts)

@@ -5,9 +5,9 @@ the plan in hand, and close for the plans near it.
 """
 
 import dataclasses
+import itertools
 from collections.abc import Iterator
 from functools import partial
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,6 @@ from solver.arrays import Floats, Ints
 from solver.compiled.kernels import Rng, new_rng
 from solver.models.balanced.auto.designer import Designer
 from solver.models.balanced.auto.drafts import Draft
-from solver.models.balanced.auto.search import TROUBLE_POWERS
 from solver.models.balanced.graph import shift_days
 from solver.models.balanced.problem import Problem
 from solver.models.interface import Found
@@ -25,6 +24,7 @@ from solver.partition.graph import Graph, with_rules, with_service
 from solver.partition.vans import todays_postings
 from solver.routing.workdays import PlanRouter, Workdays
 from solver.run import Run
+from solver.search.driver import Driver, Limits
 
 _FIRST_SWEEPS, _SWEEPS, _FITTING_SWEEPS = 90, 500, 100
 _FITTINGS = 3
@@ -58,20 +58,22 @@ class RoutedSearch:
         self.problem = dataclasses.replace(problem, usual_workload=usual)
         designer = Designer(self.problem, self._graph, run.halt)
         self._judge = designer.judge
-        self._best = self._routed(designer.resumed(run.resume) if run.resume else first)
+        self._driver = Driver[_Routed](run, problem.parameters.seed, lambda routed: routed.value)
+        self._driver.offer(self._routed(designer.resumed(run.resume) if run.resume else first))
 
     def plans(self) -> Iterator[Found]:
-        run, found, improved_at = self._run, self._judge.found(self._best.draft), 0
+        driver, count = self._driver, self.problem.districts
+        found = self._judge.found(driver.best.draft)
         yield found
-        if self.problem.districts in (1, len(self._graph.nodes)):
+        if count in (1, len(self._graph.nodes)):
             return
-        for routed in run.each(partial(self._attempt, self._best, number) for number in count()):
-            if routed and routed.value < self._best.value:
-                self._best, improved_at = routed, run.iterations
-                found = self._judge.found(routed.draft)
+        attempts = (partial(self._attempt, driver.best, number) for number in itertools.count())
+        for routed in driver.whole_plans(
+            attempts, Limits(patience=_IDLE_TASKS_PER_DISTRICT * count)
+        ):
+            if routed is driver.best:
+                found = self._judge.found(driver.best.draft)
             yield found
-            if run.iterations - improved_at > _IDLE_TASKS_PER_DISTRICT * self.problem.districts:
-                return
 
     def _attempt(self, start: _Routed, number: int) -> _Routed | None:
         rng = new_rng(self.problem.parameters.seed, number)
@@ -93,9 +95,7 @@ class RoutedSearch:
             return designer.start(_SWEEPS, rng)
         if start.draft.over_limits.any() and random.random() < _RESCUE_SHARE:
             return designer.rescue(start.draft, _SWEEPS, rng)
-        chances = self._judge.trouble(start.draft) ** random.choice(TROUBLE_POWERS)
-        first = int(random.choice(len(chances), p=chances / chances.sum()))
-        size = min(int(random.choice(_REGION_SIZES)), len(chances))
+        first, size = self._judge.region_for(start.draft, _REGION_SIZES, random)
         patch = designer.redesign(start.draft, first, size, _SWEEPS, rng)
         return patch.applied_to(start.draft) or start.draft
 

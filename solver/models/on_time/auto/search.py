@@ -5,14 +5,13 @@ An iteration is one start, or one thread's share of a round of annealing.
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import count
 
 import numpy as np
 
 from solver.arrays import Ints
 from solver.city.city import City
 from solver.city.districting import Districting
-from solver.compiled.kernels import Rng, new_rng
+from solver.compiled.kernels import Rng
 from solver.errors import Notice
 from solver.models.interface import Found
 from solver.models.on_time.auto.layout import Layout
@@ -22,6 +21,7 @@ from solver.models.on_time.days import Days, design_days
 from solver.models.on_time.depots import DepotChooser
 from solver.models.on_time.parameters import OnTimeParameters
 from solver.run import Run
+from solver.search.pace import Pace
 
 _START_SHARE = 0.35  # of the time or the iterations
 _MAX_STARTS = 24
@@ -39,8 +39,8 @@ _MIN_GROUP = 3  # districts
 class OnTimeSearch:
     def __init__(self, city: City, parameters: OnTimeParameters, scored: Days, run: Run) -> None:
         self._parameters, self._run, self._count = parameters, run, parameters.district_count
-        self._random = np.random.default_rng(parameters.seed)
-        self._rngs = (new_rng(parameters.seed, number) for number in count())
+        self._pace = Pace(run, parameters.seed)
+        self._random = self._pace.random
         self._layout = layout = Layout(city, parameters, run.resume)
         days, scored_days = design_days(city.instance, parameters, scored, self._random)
         self._workshop = Workshop(layout, parameters, days, scored_days, run.halt)
@@ -58,7 +58,7 @@ class OnTimeSearch:
             leader = self._drafted(self._layout.resumed)
             self._offer(leader)
             yield self._found
-        starts = (partial(self._start, next(self._rngs), hasty) for hasty in self._starts())
+        starts = (partial(self._start, self._pace.rng(), hasty) for hasty in self._starts())
         for draft in self._run.each(starts):
             if self._offer(draft):
                 leader = draft
@@ -131,7 +131,7 @@ class OnTimeSearch:
     def _round(self, draft: Draft, groups: int, progress: float, seconds: float) -> None:
         stage, anneal = self._workshop.stage(progress), self._workshop.annealed
         tasks = [
-            partial(anneal, draft, districts, stage, _ROUND_SWEEPS, seconds, next(self._rngs))
+            partial(anneal, draft, districts, stage, _ROUND_SWEEPS, seconds, self._pace.rng())
             for districts in self._bands(draft, groups)
         ]
         before = draft.labels.copy()
