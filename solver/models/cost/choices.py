@@ -4,11 +4,11 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.compiled.kernels import Rng
-from solver.models.cost.cooling import Effort
 from solver.models.cost.designer import Designer
 from solver.models.cost.drafts import Draft, Patch
 from solver.models.cost.problem import Problem
 from solver.models.cost.starts import likely_count
+from solver.search.pace import Effort
 
 # Starts try these many steps from the best count so far, and the second if that breaks a limit.
 _COUNT_STEPS, _COUNT_STEPS_IF_OVER = (0, -1, 1, -2), (1, 2, 0, 3)

@@ -2,7 +2,6 @@
 
 import time
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,18 +13,12 @@ from solver.models.cost.posting import LIMITS_FIRST, VanChooser
 from solver.models.cost.pricing import anneal
 from solver.models.cost.schedule import Outside, Schedule
 from solver.models.cost.workshop import Workshop
+from solver.search.pace import Effort
 
 _STAGES = 40
 _FIRST_STEPS, _STEP_GROWTH = 200, 4  # a run against the clock feels its way to a stage's length
 _KICKS, _LAST_KICKS = 1.2, 1.0  # for each visit: in the course of a run, and at its end
 _REPOSTINGS = (0.25, 0.6)  # the points of the schedule at which vans and depots are chosen again
-
-
-class Effort(NamedTuple):
-    """A run ends with whichever is used up first."""
-
-    steps: float  # for each node
-    seconds: float = np.inf
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from solver.city.fleet import Postings
 from solver.compiled.kernels import Rng
 from solver.models.cost.calendar import Calendar
 from solver.models.cost.charges import Charges
-from solver.models.cost.cooling import Cooling, Effort
+from solver.models.cost.cooling import Cooling
 from solver.models.cost.days import Sample
 from solver.models.cost.drafts import District, Draft, Judge, Patch, postings_of
 from solver.models.cost.problem import Problem
@@ -17,6 +17,7 @@ from solver.models.cost.workshop import Workshop
 from solver.partition.graph import with_rules
 from solver.partition.regions import Region, cut_region
 from solver.partition.vans import choose_vans, spare_vans
+from solver.search.pace import Effort
 
 _FIRST_KICKS = 0.5  # for each visit of new rounds
 _REHEAT_SHARE = 0.7  # of the regions, which keep their districts as a start

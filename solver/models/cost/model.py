@@ -57,7 +57,7 @@ class CostSearch:
             yield Found(outcome.metrics.objective, not outcome.violations, outcome)
             return
         search, found = Auto(self._city, self._parameters, self._run), None
-        self._set_aside = search.set_aside
+        self._set_aside = search.holdout.days
         for best in search.plans():
             if found is None:
                 self._router = self._new_router(len(best.design.postings.vans), TIME_SHARE)
@@ -105,9 +105,8 @@ class CostSearch:
         prices = best.problem.prices
         if best.entry is None:
             return Found(best.problem.estimated_cost(best.design) * prices.minute, False, best)
-        value, draft, designer = best.entry
-        minutes = designer.judge.real_cost(draft)
-        return Found(minutes * prices.minute, value.is_feasible, best)
+        minutes = best.entry.designer.judge.real_cost(best.entry.draft)
+        return Found(minutes * prices.minute, best.entry.value.is_feasible, best)
 
     def _test(self, best: Best, final: bool) -> Test | None:
         """Of the last plan with this fleet that had not seen the days that were set aside."""
@@ -203,7 +202,7 @@ def _sequence(best: Best) -> Ints | None:
     """Each customer's position in the search's own tours; -1 on a day that it did not route."""
     if best.entry is None or best.problem.is_sketch:
         return None
-    city, (_, draft, designer) = best.problem.city, best.entry
+    city, (draft, designer) = best.problem.city, best.entry
     instance, calendar = city.instance, designer.calendar
     day = np.concatenate([np.arange(calendar.days).repeat(own.stops) for own in draft.districts])
     stop = np.concatenate([own.order for own in draft.districts]) - city.travel.depots

@@ -97,12 +97,10 @@ class Problem:
             return None
         return dataclasses.replace(self._clustered(_SKETCH_NODES, labels), is_sketch=True)
 
-    def detailed(self, labels_of_units: Ints) -> "Problem | None":
+    def detailed(self, labels_of_units: Ints) -> "Problem":
         """The same at the scale of streets, on which borders are smoothed. No node mixes the
-        labels. None where the nodes are that small already."""
+        labels."""
         units = np.arange(self.city.units.count)
-        if len(self.graph.nodes) == len(units):
-            return None
         graph, apart, today = estimated_graph(self.zoning, self.parameters), labels_of_units, None
         if self.todays_labels is not None:
             today = self.todays_labels[self.node_of_unit]
@@ -154,6 +152,10 @@ class Problem:
         labels = np.zeros(len(self.graph.nodes), np.int64)
         labels[self.node_of_unit] = labels_of_units
         return labels
+
+    @property
+    def is_clustered(self) -> bool:
+        return len(self.graph.nodes) < self.city.units.count
 
     @property
     def is_resizable(self) -> bool:

@@ -1,71 +1,109 @@
 """`auto`: anneals whole plans from several starts, then again and again on regions of the best.
 
 Where routes are long, that is first done on a sketch. With several days, some are set aside at
-first, to give the forecast. Last, the borders are smoothed at the scale of streets.
-An iteration is one whole plan, or one or two regions.
+first, to give the forecast. Last, the borders are smoothed at the scale of streets. An iteration is
+one whole plan, or one or two regions.
 """
 
-import itertools
+import dataclasses
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
-import numpy as np
-
-from solver.arrays import Ints
 from solver.city.city import City
 from solver.city.districting import Design
-from solver.city.fleet import DIAMETER
-from solver.compiled.kernels import Rng, new_rng
+from solver.compiled.kernels import Rng
 from solver.models.cost.checks import possible_counts
 from solver.models.cost.choices import count_to_try, redesigned, vans_to_keep_back
-from solver.models.cost.cooling import Effort
-from solver.models.cost.days import NO_DAYS, History, Sample
+from solver.models.cost.days import NO_DAYS
 from solver.models.cost.designer import Designer
+from solver.models.cost.designers import Designers
 from solver.models.cost.drafts import Draft, Patch, Value
-from solver.models.cost.long_days import LongestDays
+from solver.models.cost.holdout import Holdout
 from solver.models.cost.parameters import CostParameters
 from solver.models.cost.problem import Problem
 from solver.models.cost.starts import first_design, likely_count
 from solver.run import Run
+from solver.search.driver import Driver, Limits
+from solver.search.pace import Effort
 
-# Where the parts of the search end, as shares of its time or of its iterations. A hand-over has one
-# budget of moves for the whole city, so it keeps to whole plans.
-_STARTS_END, _SKETCH_END, _SET_ASIDE_END, _DESIGN_END = 0.2, 0.45, 0.65, 0.88
-_HAND_OVER_STARTS_END = 0.95
+
+class _Ends:
+    """Where the parts of the search end, as shares of its time or of its iterations."""
+
+    starts = 0.2
+    sketch = 0.45
+    hidden_days = 0.65
+    design = 0.88  # where smoothing follows
+    hand_over_starts = 0.95  # it has one budget of moves for the city, so it keeps to whole plans
+
+
+class _Shares:
+    """Of the time, for one task at the most."""
+
+    reheat = 0.12  # a sketch's plan
+    other_count = 0.03  # a whole plan with one van more or fewer
+    test = 0.06  # a design without the days that are set aside
+    least = 0.01
+
+
+class _Steps:
+    """Of annealing, for each node, if the time allows."""
+
+    start = 2000
+    region = 250
+    smoothing = 100
+
+
 _START_ROUNDS, _MAX_STARTS = 3, 24
-# The shares of the time for reheating a sketch's plan, and for one task at the least and the most.
-_REHEAT_SHARE, _LEAST_SHARE, _MOST_OF_WHAT_IS_LEFT = 0.12, 0.01, 0.45
-_START_STEPS, _REGION_STEPS = 2000, 250  # for each node, if the time allows
-_SMOOTHING_STEPS, _SMOOTHED_TOGETHER = 100, 4
-_COUNT_SHARE = 0.03  # of the time, for a whole plan with one van more or fewer
-_TEST_SHARE = 0.06  # of the time, for a fleet that came after the days that were set aside
+_SMOOTHED_TOGETHER = 4  # districts; and each is the middle of so many regions
 _RIVAL_SHARE = 0.4  # of the tasks: those on a cheaper plan that is still outside a rule
 _IDLE_TASKS, _IDLE_TASKS_PER_DISTRICT = 20, 5
 _SLOWINGS = 3  # the effort doubles this often before the search has converged
-_GAIN = 1e-5  # of the cost; less is no gain
 
 
 class Entry(NamedTuple):
-    """The best plan that has been found with one number of districts."""
+    """A plan, and the designer whose nodes and days it is on."""
 
-    value: Value
     draft: Draft
     designer: Designer
 
+    @property
+    def size(self) -> int:
+        """In districts."""
+        return len(self.draft.districts)
 
-class Best(NamedTuple):
+    @property
+    def value(self) -> Value:
+        return self.designer.judge.value(self.draft)
+
+    @property
+    def design(self) -> Design:
+        return Design(self.draft.labels[self.designer.problem.node_of_unit], self.draft.postings)
+
+
+class _Patches(NamedTuple):
+    patches: list[Patch]
+    counts: range  # that the plan may have
+
+    def applied_to(self, draft: Entry) -> Entry | None:
+        patched: Draft | None = draft.draft
+        for patch in self.patches:
+            patched = patched and patch.applied_to(patched)
+        if patched is None or len(patched.districts) not in self.counts:
+            return None
+        return draft._replace(draft=patched)
+
+
+@dataclasses.dataclass(frozen=True)
+class Best:
     """What the search yields. Until a plan has its tours it has no `entry`."""
 
     problem: Problem
     design: Design
     entry: Entry | None
-    # The last plan with the same vans that had not seen the days that are set aside.
-    unfitted: Design | None
-
-
-WholePlan = Callable[[], tuple[Draft, Designer]]
-Regions = Callable[[], tuple[int, list[Patch]]]  # with the count of the plan that they are for
+    unfitted: Design | None  # with the same vans, and not fitted to the days that are set aside
 
 
 class Auto:
@@ -73,147 +111,130 @@ class Auto:
 
     def __init__(self, city: City, parameters: CostParameters, run: Run) -> None:
         self._city, self._parameters, self._run = city, parameters, run
-        self._random, self._streams = np.random.default_rng(parameters.seed), itertools.count()
-        self._history, self._counts = History(city), possible_counts(city, parameters)
-        self._problems: list[Problem] = []
-        self._designers: dict[Problem, Designer] = {}
-        self._sketcher: Designer | None = None  # while the search is on a sketch
-        self._entries: dict[int, Entry] = {}
-        self._seconds = run.remaining
-        self._begun = self._gained_at = 0
-        self._has_one_district = self._counts == range(1, 2)
+        self._counts = possible_counts(city, parameters)
+        self._designers = Designers(city, parameters, run)
+        self._driver = Driver[Entry](
+            run, parameters.seed, lambda own: own.value, lambda own: own.size
+        )
+        self._pace = self._driver.pace
         # A resumed plan may have seen all the days.
-        self.set_aside = NO_DAYS if run.resume else self._history.set_aside()
-        self._unfitted: Design | None = None
-        # Loads are hard to fit to more days late, so under a limit all days count from the start.
-        has_loads = any(kind.limits.keys() - {DIAMETER} for kind in city.fleet.kinds)
-        self._is_blind = bool(len(self.set_aside)) and not (has_loads or self._has_one_district)
-        self._fit_all_but(self.set_aside if self._is_blind else NO_DAYS)
+        days = NO_DAYS if run.resume else self._designers.history.set_aside()
+        self.holdout = Holdout.of(city, days, has_borders=self._counts != range(1, 2))
+        self._designers.fit_all_but(days if self.holdout.is_hidden else NO_DAYS)
 
     def plans(self) -> Iterator[Best]:
-        run = self._run
-        count = len(run.resume.names) if run.resume else likely_count(self._city, self._counts)
-        problem = self._problem(count)
-        labels, postings = first_design(problem, count, run.resume, self._rng(), run.halt)
-        design = Design(labels[problem.node_of_unit], postings)
-        self._best = self._as_best(problem, design, None)
-        yield self._best
-        has_choice = len(self._city.fleet.kinds) > 1 or not self._has_one_district
-        if not has_choice or run.halted:
-            return
-        designer = self._designer(count)
-        first = designer.routed(labels, postings, self._rng())
-        self._offer(first, designer)
-        self._offer(designer.reposted(first, self._rng()), designer)
-        yield self._best
-        if self._has_one_district:
-            return
+        for _ in self._steps():
+            leaders = self._driver.leaders
+            if leaders and leaders[0].draft is not self._best.entry:
+                entry = leaders[0].draft
+                self._set_best(entry.designer.problem, entry.design, entry)
+            yield self._best
 
-        is_new = not run.resume and not problem.zoning.ties
-        if is_new and (problem.is_resizable or len(self._counts) == 1):
-            self._sketcher = designer.sketcher(first, self._rng())
-        if self._sketcher:
-            yield from self._on_the_sketch()
-        else:
-            end = _HAND_OVER_STARTS_END if problem.is_hand_over else _STARTS_END
-            yield from self._whole_plans(self._starts(end))
-        if self._is_blind:
-            yield from self._improve(_SET_ASIDE_END)
+    def _steps(self) -> Iterator[object]:
+        yield from self._first_plan()
+        if not self._driver.leaders or not self.holdout.has_borders:
+            return
+        problem = self._best.problem
+        yield from self._broad_shapes()
+        if self.holdout.is_hidden:
+            yield from self._improve(_Ends.hidden_days)
             yield from self._on_all_days()
-        is_smoothed = bool(self._parameters.tidiness) and not problem.is_hand_over
-        is_smoothed &= len(problem.graph.nodes) < self._city.units.count
-        may_need_a_test = (
-            len(self._counts) > 1 or len(self._city.fleet.kinds) > 1 or self._unfitted is None
+        is_smoothed = (
+            problem.is_clustered and self._parameters.tidiness and not problem.is_hand_over
         )
-        end = _DESIGN_END if is_smoothed else 1
-        yield from self._improve(
-            end - _TEST_SHARE if may_need_a_test and len(self.set_aside) else end
-        )
+        yield from self._improve((_Ends.design if is_smoothed else 1) - self._share_for_a_test)
         yield from self._test_the_fleet()
         if is_smoothed:
             yield from self._smooth()
 
-    def _on_all_days(self) -> Iterator[Best]:
-        if not self._run.halted:
-            self._unfitted, self._is_blind = self._best.design, False
-            self._fit_all_but(NO_DAYS)
-            yield from self._carry_over()
+    def _first_plan(self) -> Iterator[None]:
+        """One at once, and then the same with its tours and its cheapest vans."""
+        run, rng = self._run, self._pace.rng()
+        count = len(run.resume.names) if run.resume else likely_count(self._city, self._counts)
+        problem = self._designers.problem(count)
+        labels, postings = first_design(problem, count, run.resume, rng, run.halt)
+        self._set_best(problem, Design(labels[problem.node_of_unit], postings), None)
+        yield None
+        has_choice = self.holdout.has_borders or len(self._city.fleet.kinds) > 1
+        if has_choice and not run.halted:
+            designer = self._designers.designer(count)
+            self._offer_with_any_vans(designer.routed(labels, postings, rng), designer)
+            yield None
 
-    def _test_the_fleet(self) -> Iterator[Best]:
-        """Vans that were chosen with the days that are set aside get a design without those."""
-        best, run = self._best, self._run
-        if not len(self.set_aside) or best.unfitted is not None or run.overdue[0]:
+    def _broad_shapes(self) -> Iterator[object]:
+        problem, (first, designer) = self._best.problem, self._driver.best
+        is_new = not self._run.resume and not problem.zoning.ties
+        has_one_graph = problem.is_resizable or len(self._counts) == 1
+        sketcher = designer.sketcher(first, self._pace.rng()) if is_new and has_one_graph else None
+        if sketcher is None:
+            end = _Ends.hand_over_starts if problem.is_hand_over else _Ends.starts
+            yield from self._driver.whole_plans(self._starts(end, self._designers.designer))
             return
-        problem, sample = best.problem.without(self.set_aside), self._sample_without(self.set_aside)
-        designer = Designer(problem, sample, run.overdue)
-        labels = best.problem.labels_of_nodes(best.design.labels)
-        effort = Effort(_REGION_STEPS, np.inf if run.repeatable else _TEST_SHARE * self._seconds)
-        draft = designer.remade(labels, best.design.postings, effort, self._rng())
-        self._unfitted = Design(draft.labels[best.problem.node_of_unit], draft.postings)
-        self._best = self._as_best(best.problem, best.design, best.entry)
-        yield self._best
-
-    def _smooth(self) -> Iterator[Best]:
-        if self._run.halted or not self._entries:
-            return
-        _, draft, earlier = self._ranked()[0]
-        problem = earlier.problem.detailed(self._best.design.labels)
-        if problem is None:
-            return
-        designer, self._entries = Designer(problem, self._sample, self._run.halt), {}
-        self._offer(designer.carried_over(draft, earlier, self._rng()), designer)
-        yield from self._patched(self._smoothings())
-
-    def _smoothings(self) -> Iterator[Regions]:
-        def task(entry: Entry, first: int, effort: Effort, rng: Rng) -> tuple[int, list[Patch]]:
-            _, draft, designer = entry
-            return len(draft.districts), [
-                designer.smooth(draft, first, _SMOOTHED_TOGETHER, effort, rng)
-            ]
-
-        count = len(self._best.design.postings.vans)
-        for number in range(count * _SMOOTHED_TOGETHER if self._entries else 0):
-            if number % count == 0:
-                order = self._random.permutation(count)
-            effort = self._effort(
-                _SMOOTHING_STEPS, (1 - _DESIGN_END) * self._run.threads / (2 * count)
-            )
-            yield partial(task, self._ranked()[0], int(order[number % count]), effort, self._rng())
-
-    def _on_the_sketch(self) -> Iterator[Best]:
-        self._entries = {}
-        yield from self._whole_plans(self._starts(_STARTS_END))
-        yield from self._improve(_SKETCH_END)
-        self._sketcher = None
+        self._driver.restart()
+        yield from self._driver.whole_plans(self._starts(_Ends.starts, lambda _: sketcher))
+        yield from self._improve(_Ends.sketch, sketcher)
         yield from self._carry_over()
-        yield from self._whole_plans(self._reheats())
+        yield from self._driver.whole_plans(self._reheats())
 
-    def _whole_plans(self, tasks: Iterator[WholePlan]) -> Iterator[Best]:
-        for draft, designer in self._run.each(tasks):
-            self._offer(draft, designer)
-            yield self._best
-
-    def _starts(self, until: float) -> Iterator[WholePlan]:
+    def _starts(
+        self, until: float, designer_for: Callable[[int], Designer]
+    ) -> Iterator[Callable[[], Entry]]:
         share = until / _START_ROUNDS
         for number in range(_MAX_STARTS):
-            if number and self._progress > until - share / 2:
+            if number and self._pace.progress > until - share / 2:
                 return
             best = self._best
-            is_over = best.entry is not None and best.entry.value.lacks_vans
-            count = count_to_try(number, len(best.design.postings.vans), is_over, self._counts)
-            yield self._start(count, vans_to_keep_back(number, best.problem, self._counts), share)
+            lacks_vans = best.entry is not None and best.entry.value.lacks_vans
+            count = count_to_try(number, len(best.design.postings.vans), lacks_vans, self._counts)
+            spare = vans_to_keep_back(number, best.problem, self._counts)
+            yield self._start(designer_for(count), count, spare, share)
 
-    def _start(self, count: int, spare: int, share: float) -> WholePlan:
-        designer, effort = self._designer(count), self._effort(_START_STEPS, share)
-        return _signed(designer, partial(designer.start, count, spare, effort, self._rng()))
+    def _start(
+        self, designer: Designer, count: int, spare: int, share: float
+    ) -> Callable[[], Entry]:
+        effort, rng = self._pace.effort(_Steps.start, share), self._pace.rng()
+        return lambda: Entry(designer.start(count, spare, effort, rng), designer)
 
-    def _other_counts(self, until: float) -> Iterator[Best]:
+    def _reheats(self) -> Iterator[Callable[[], Entry]]:
+        def reheated(entry: Entry, effort: Effort, rng: Rng) -> Entry:
+            return entry._replace(draft=entry.designer.reheat(entry.draft, effort, rng))
+
+        tasks = 2 if self._run.repeatable else self._run.threads
+        for entry in islice(self._entries_to_improve(), tasks):
+            effort = self._pace.effort(_Steps.start, _Shares.reheat)
+            yield partial(reheated, entry, effort, self._pace.rng())
+
+    def _improve(self, until: float, sketcher: Designer | None = None) -> Iterator[object]:
+        """Redesigns regions, more slowly whenever they stop gaining."""
+        for slowing in range(_SLOWINGS + 1):
+            if not sketcher and not self._best.problem.is_resizable:
+                yield from self._other_counts(Limits(until))
+            patience = _IDLE_TASKS + _IDLE_TASKS_PER_DISTRICT * len(self._best.design.postings.vans)
+            redesign = partial(self._redesign, _Steps.region * 2**slowing, until)
+            yield from self._driver.regions(
+                redesign, self._entries_to_improve(), Limits(until, patience)
+            )
+
+    def _redesign(self, steps: float, until: float, entry: Entry) -> Callable[[], _Patches]:
+        effort = self._pace.effort(steps, max(until - self._pace.progress, _Shares.least))
+        counts, rng = self._counts, self._pace.rng()
+        return lambda: _Patches(
+            redesigned(entry.designer, entry.draft, counts, effort, rng), counts
+        )
+
+    def _entries_to_improve(self) -> Iterator[Entry]:
+        """The best; or at times the nearest plan that would be cheaper if it kept the rules."""
+        while leaders := self._driver.leaders:
+            best, *others = leaders
+            rivals = [other for other in others if other.value[-1] < best.value[-1]]
+            is_rivals_turn = rivals and self._pace.random.random() < _RIVAL_SHARE
+            yield (rivals[0] if is_rivals_turn else best).draft
+
+    def _other_counts(self, limits: Limits) -> Iterator[object]:
         """Where no region can gain or lose a van, whole plans do: one fewer and one more than the
         best has, for as long as that finds a better one."""
-        tried = set()
-        while (
-            not self._best.problem.is_resizable and self._progress < until and not self._run.halted
-        ):
+        tried: set[int] = set()
+        while True:
             count = len(self._best.design.postings.vans)
             others = [
                 own for own in (count - 1, count + 1) if own in self._counts and own not in tried
@@ -221,132 +242,77 @@ class Auto:
             if not others:
                 return
             tried |= {count, *others}
-            yield from self._whole_plans(self._start(own, 0, _COUNT_SHARE) for own in others)
+            starts = (
+                self._start(self._designers.designer(own), own, 0, _Shares.other_count)
+                for own in others
+            )
+            yield from self._driver.whole_plans(starts, limits)
 
-    def _reheats(self) -> Iterator[WholePlan]:
-        for _ in range(2 if self._run.repeatable else self._run.threads):
-            if self._entries:
-                _, draft, designer = self._entry_to_improve()
-                effort = self._effort(_START_STEPS, _REHEAT_SHARE)
-                yield _signed(designer, partial(designer.reheat, draft, effort, self._rng()))
+    def _on_all_days(self) -> Iterator[None]:
+        if not self._run.halted:
+            self.holdout.reveal(self._best.design)
+            self._designers.fit_all_but(NO_DAYS)
+            yield from self._carry_over()
 
-    def _improve(self, until: float) -> Iterator[Best]:
-        """Redesigns regions, more slowly whenever they stop gaining."""
-        for slowing in range(_SLOWINGS + 1):
-            yield from self._other_counts(until)
-            self._gained_at = self._run.iterations
-            yield from self._patched(self._regions(until, _REGION_STEPS * 2**slowing))
-
-    def _patched(self, tasks: Iterator[Regions]) -> Iterator[Best]:
-        for count, patches in self._run.each(tasks):
-            entry = self._entries[count]
-            patched: Draft | None = entry.draft
-            for patch in patches:
-                patched = patched and patch.applied_to(patched)
-            if patched and len(patched.districts) in self._counts:
-                self._offer(patched, entry.designer)
-            yield self._best
-
-    def _regions(self, until: float, steps: float) -> Iterator[Regions]:
-        def task(entry: Entry, effort: Effort, rng: Rng) -> tuple[int, list[Patch]]:
-            _, draft, designer = entry
-            return len(draft.districts), redesigned(designer, draft, self._counts, effort, rng)
-
-        while self._entries and self._progress < until:
-            entry = self._entry_to_improve()
-            patience = _IDLE_TASKS + _IDLE_TASKS_PER_DISTRICT * len(entry.draft.districts)
-            if self._run.iterations - self._gained_at > patience:
-                return
-            effort = self._effort(steps, max(until - self._progress, _LEAST_SHARE))
-            yield partial(task, entry, effort, self._rng())
-
-    def _entry_to_improve(self) -> Entry:
-        """The best; or at times the nearest plan that would be cheaper if it kept the rules."""
-        best, *others = self._ranked()
-        rivals = [entry for entry in others if entry.value.cost < best.value.cost]
-        if rivals and self._random.random() < _RIVAL_SHARE:
-            return rivals[0]
-        return best
-
-    def _carry_over(self) -> Iterator[Best]:
+    def _carry_over(self) -> Iterator[None]:
         """The two best plans get new tours, once the sample or the nodes have changed."""
         if self._run.halted:
             return
-        entries, self._entries = self._ranked()[:2], {}
-        for _, draft, earlier in entries:
-            designer = self._designer(len(draft.districts))
-            draft = designer.carried_over(draft, earlier, self._rng())
-            self._offer(draft, designer)
-            self._offer(designer.reposted(draft, self._rng()), designer)
-        yield self._best
+        for entry in self._driver.restart()[:2]:
+            designer = self._designers.designer(entry.size)
+            draft = designer.carried_over(entry.draft, entry.designer, self._pace.rng())
+            self._offer_with_any_vans(draft, designer)
+        yield None
 
-    def _offer(self, draft: Draft, designer: Designer) -> None:
-        count, value = len(draft.districts), designer.judge.value(draft)
-        known = self._entries.get(count)
-        if self._run.halted and not self._entries:
-            return  # its tours may have been cut short, and there is nothing to judge it by
-        if known and value >= known.value:
-            return
-        if not known or value._replace(cost=value.cost * (1 + _GAIN)) < known.value:
-            self._gained_at = self._run.iterations
-        self._entries[count] = entry = Entry(value, draft, designer)
-        if entry is self._ranked()[0]:
-            design = Design(draft.labels[designer.problem.node_of_unit], draft.postings)
-            self._best = self._as_best(designer.problem, design, entry)
-
-    def _as_best(self, problem: Problem, design: Design, entry: Entry | None) -> Best:
-        if self._is_blind or (self._has_one_district and len(self.set_aside)):
-            return Best(problem, design, entry, design)
-        unfitted, vans = self._unfitted, sorted(design.postings.vans)
-        has_the_vans = unfitted is not None and sorted(unfitted.postings.vans) == vans
-        return Best(problem, design, entry, unfitted if has_the_vans else None)
-
-    def _ranked(self) -> list[Entry]:
-        return sorted(self._entries.values(), key=lambda entry: entry.value)
-
-    def _fit_all_but(self, days: Ints) -> None:
-        self._sample, self._designers = self._sample_without(days), {}
-
-    def _sample_without(self, days: Ints) -> Sample:
-        is_hard = bool(LongestDays.of(self._city, self._parameters).is_held.any())
-        size = self._history.sample_size(whole=is_hard and not len(days))
-        return self._history.sample(size, days, is_hard, self._random)
-
-    def _problem(self, count: int) -> Problem:
-        for problem in self._problems:
-            if problem.serves(count):
-                return problem
-        scored = self._run.before.plan if self._run.before else None
-        self._problems.append(
-            Problem.of(self._city, self._parameters, count, self._run.resume, scored)
-        )
-        return self._problems[-1]
-
-    def _designer(self, count: int) -> Designer:
-        if self._sketcher:
-            return self._sketcher
-        problem = self._problem(count)
-        if problem not in self._designers:
-            self._designers[problem] = Designer(problem, self._sample, self._run.halt)
-        return self._designers[problem]
-
-    def _effort(self, steps: float, share: float) -> Effort:
-        """For the next task, which is counted as begun: at most that share of the time."""
-        self._begun += 1
-        if self._run.repeatable:
-            return Effort(steps)
-        seconds = min(share * self._seconds, _MOST_OF_WHAT_IS_LEFT * self._run.remaining)
-        return Effort(steps, max(seconds, 0.01))
+    def _offer_with_any_vans(self, draft: Draft, designer: Designer) -> None:
+        if not self._run.halted:  # or else its tours may have been cut short
+            self._driver.offer(Entry(draft, designer))
+            self._driver.offer(Entry(designer.reposted(draft, self._pace.rng()), designer))
 
     @property
-    def _progress(self) -> float:
-        if self._parameters.max_iterations:
-            return self._begun / self._parameters.max_iterations
-        return 1 - self._run.remaining / (self._seconds or 1)
+    def _share_for_a_test(self) -> float:
+        may_change_vans = len(self._counts) > 1 or len(self._city.fleet.kinds) > 1
+        may_need_one = may_change_vans or self.holdout.unfitted is None
+        return _Shares.test if may_need_one and len(self.holdout.days) else 0
 
-    def _rng(self) -> Rng:
-        return new_rng(self._parameters.seed, next(self._streams))
+    def _test_the_fleet(self) -> Iterator[None]:
+        """Vans that were chosen with the days that are set aside get a design without those."""
+        best, run, days = self._best, self._run, self.holdout.days
+        if not len(days) or best.unfitted is not None or run.overdue[0]:
+            return
+        sample = self._designers.sample_without(days)
+        designer = Designer(best.problem.without(days), sample, run.overdue)
+        labels = best.problem.labels_of_nodes(best.design.labels)
+        effort = self._pace.effort(_Steps.region, _Shares.test)
+        draft = designer.remade(labels, best.design.postings, effort, self._pace.rng())
+        self.holdout.unfitted = Entry(draft, designer).design
+        self._set_best(best.problem, best.design, best.entry)
+        yield None
 
+    def _smooth(self) -> Iterator[object]:
+        if self._run.halted or not self._driver.leaders:
+            return
+        coarse, pace = self._driver.restart()[0], self._pace
+        problem = coarse.designer.problem.detailed(coarse.design.labels)
+        designer = Designer(problem, self._designers.sample, self._run.halt)
+        self._driver.offer(
+            Entry(designer.carried_over(coarse.draft, coarse.designer, pace.rng()), designer)
+        )
+        middles = [
+            k
+            for _ in range(_SMOOTHED_TOGETHER)
+            for k in pace.random.permutation(coarse.size).tolist()
+        ]
+        # Half of them fit in the time at the least.
+        share = 2 * (1 - _Ends.design) * self._run.threads / len(middles)
 
-def _signed(designer: Designer, task: Callable[[], Draft]) -> WholePlan:
-    return lambda: (task(), designer)
+        def smoothing(entry: Entry) -> Callable[[], _Patches]:
+            first, effort, rng = middles.pop(), pace.effort(_Steps.smoothing, share), pace.rng()
+            return lambda: _Patches(
+                [designer.smooth(entry.draft, first, _SMOOTHED_TOGETHER, effort, rng)], self._counts
+            )
+
+        yield from self._driver.regions(smoothing, islice(self._entries_to_improve(), len(middles)))
+
+    def _set_best(self, problem: Problem, design: Design, entry: Entry | None) -> None:
+        self._best = Best(problem, design, entry, self.holdout.stand_in(design))
