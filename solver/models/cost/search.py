@@ -150,7 +150,11 @@ class Auto:
     def _first_plan(self) -> Iterator[None]:
         """One at once, and then the same with its tours and its cheapest vans."""
         run, rng = self._run, self._pace.rng()
-        count = len(run.resume.names) if run.resume else likely_count(self._city, self._counts)
+        count = (
+            len(run.resume.names)
+            if run.resume
+            else likely_count(self._city, self._parameters, self._counts)
+        )
         problem = self._designers.problem(count)
         labels, postings = first_design(problem, count, run.resume, rng, run.halt)
         self._set_best(problem, Design(labels[problem.node_of_unit], postings), None)

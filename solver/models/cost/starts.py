@@ -9,7 +9,9 @@ from solver.city.fleet import Postings
 from solver.city.land import reshared
 from solver.city.mending import filled, unit_network
 from solver.compiled.kernels import Rng
-from solver.models.cost.problem import Problem, stop_minutes
+from solver.models.cost.long_days import LongestDays
+from solver.models.cost.parameters import CostParameters
+from solver.models.cost.problem import Prices, Problem, stop_minutes
 from solver.partition.bisection import bisect, bisect_each, suits_a_tree
 from solver.partition.coarsening import coarsen, subgraph
 from solver.partition.even.cooling import Cooling
@@ -24,13 +26,23 @@ _MEAN_DIAMETER_WEIGHTS = 0.05, 0.3
 _BORDER_WEIGHT = 0.04  # over the root of a district's stops
 
 
-def likely_count(city: City, counts: range) -> int:
-    """The vans that the estimated work of a mean day fills."""
+def likely_count(city: City, parameters: CostParameters, counts: range) -> int:
+    """The vans that the estimated work of a mean day fills, with overtime if that is cheaper than
+    more of them; or those that the heaviest day needs."""
     if len(counts) == 1:
         return counts[0]
     trips = (city.travel.hauls + city.travel.returns).min(axis=1)
-    shift = max(kind.shift.high for kind in city.fleet.kinds)
-    vans = (stop_minutes(city) / np.maximum(shift - trips, _LEAST_ROOM * shift)).sum()
+
+    def filled(minutes: float) -> float:
+        return float(
+            (stop_minutes(city) / np.maximum(minutes - trips, _LEAST_ROOM * minutes)).sum()
+        )
+
+    prices, shift = Prices.of(city, parameters), max(kind.shift.high for kind in city.fleet.kinds)
+    work = np.bincount(city.instance.day, city.demand.service() + 1e-9)
+    vans = filled(LongestDays.of(city, parameters).minutes.max()) * work.max() / work.mean()
+    if parameters.max_overtime_share is not None or prices.overtime * shift > prices.vans.min():
+        vans = max(vans, filled(shift))
     return int(np.clip(np.ceil(vans), counts[0], counts[-1]))
 
 
