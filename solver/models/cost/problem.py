@@ -30,6 +30,7 @@ _NODES_PER_VISIT = 1.2
 _MIN_NODES = 30  # for each district
 _DRIVING_WEIGHT = 2  # of a share of the driving in a cluster's size, against one of the service
 _SKETCH_NODES, _DETAILED_NODES = 16, 1500  # for each district
+_HEAVY_CLUSTER = 0.5  # of a limit
 _SKETCHED_STOPS = 80  # on a route. Shorter ones are quick enough, and a sketch is less true
 _LONGEST_BORDER = 20  # times the usual one
 _LEAST_DRIVING_PRICE = 1e-3  # of the other prices: even free driving is not wasted
@@ -137,10 +138,12 @@ class Problem:
         if len(levels) == 1:
             return self
         cluster: Ints = np.arange(len(graph.nodes))
-        today = self.todays_labels
         for level in levels[1:]:
             cluster = level.cluster[cluster]
-            today = None if today is None else level.coarse_labels(today)
+        cluster, today = _with_heavy_ones_apart(graph, cluster), None
+        if self.todays_labels is not None:
+            today = np.zeros(cluster.max() + 1, np.int64)
+            today[cluster] = self.todays_labels
         graph, node_of_unit = contract(graph, cluster), cluster[self.node_of_unit]
         if has_max_diameter(graph):
             graph = with_spans(graph, city, node_of_unit[city.units.of_stop])
@@ -210,6 +213,16 @@ class Problem:
         work = np.bincount(piece, self.graph.nodes["service"] + 1e-9)
         districts = apportion(count * work / work.sum(), np.bincount(piece), count)
         return piece, self.zoning.within_fleet(districts)
+
+
+def _with_heavy_ones_apart(graph: Graph, cluster: Ints) -> Ints:
+    """A cluster is never split, so one that fills much of the largest van is left as its nodes."""
+    totals = np.zeros((cluster.max() + 1, graph.amounts.shape[1]))
+    np.add.at(totals, cluster, graph.amounts)
+    most = graph.bounds["high"].max(axis=0)
+    is_heavy = ((totals > _HEAVY_CLUSTER * most) & (most > 0)).any(axis=1)
+    apart = len(totals) + np.arange(len(cluster))
+    return np.unique(np.where(is_heavy[cluster], apart, cluster), return_inverse=True)[1]
 
 
 def van_costs(city: City, parameters: CostParameters) -> Floats:

@@ -40,6 +40,14 @@ def test_auto_leaves_todays_count_at_once(more):
     assert solve(document, **asked, **more).result.metrics.districts == 3
 
 
+def test_neighbours_that_no_van_can_carry_together_are_not_searched_as_one():
+    km = np.random.default_rng(0).uniform(-3, 3, (600, 2))
+    km[:2] = (0, 0), (0, 0.001)
+    rows = [{"day": 0, "kg": 900}] * 2 + [{"day": k % 30, "kg": 1} for k in range(598)]
+    asked = {"districts": 2, "limits": {"kg": {"max": 1000}}, "tidiness": 0}
+    assert solve(town(km, rows), model="cost", **asked).result.feasible
+
+
 def test_a_customer_inside_a_district_may_leave_it():
     document = grid(lambda x, y: {"route": int(x > 6), "heavy": int((x, y) == (1, 4))})
     vans = [{"name": "0", "limits": {"heavy": {"max": 0}}}, {"name": "1"}]
