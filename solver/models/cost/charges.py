@@ -9,6 +9,7 @@ from solver.models.cost.problem import Problem
 # At the usual tidiness, as shares of a mean day's driving: for a border of one pair of neighbours
 # for each root of the tiles times the districts; and for all the customers in a tangle.
 _BORDER, _TANGLE = 0.008, 0.3
+A_FEW_TANGLES, _KNOT = 0.15, 0.5  # a share of the customers, and one of the vans' cost
 _USUAL_TIDINESS = 0.5
 # A few dozen stops have no shape to speak of, so there the charges only break ties.
 _TILES_WITHOUT_SHAPE, _TILES_WITH_SHAPE = 40, 200
@@ -27,6 +28,7 @@ class Charges:
 
     border: float  # for each pair of neighbours in different districts
     tangle: float  # for the share of customers inside another district's hull
+    knot: float  # and for that share beyond `A_FEW_TANGLES`, which no van that is saved makes good
     move: float  # for each customer that leaves today's district
     swap: float  # for each district that has another van than today
     sharing: float  # for a minute of a very long day, where no limit holds
@@ -37,21 +39,29 @@ class Charges:
         city, zoning, prices = problem.city, problem.zoning, problem.prices
         driving = max(problem.graph.nodes["service"].sum() - city.demand.stop_service.sum(), 1e-6)
         tiles, tidiness = len(city.units.of_tile), problem.parameters.tidiness
-        shape = (tidiness / _USUAL_TIDINESS) ** 2 * driving * _price_of_a_minute(problem)
-        shape *= np.interp(tiles, (_TILES_WITHOUT_SHAPE, _TILES_WITH_SHAPE), (1e-6, 1))
+        care = (tidiness / _USUAL_TIDINESS) ** 2
+        care *= np.interp(tiles, (_TILES_WITHOUT_SHAPE, _TILES_WITH_SHAPE), (1e-6, 1))
+        shape = care * driving * _price_of_a_minute(problem)
         few_may_move = zoning.anchors is not None and zoning.anchors.keeps_vans
         if problem.is_hand_over or (few_may_move and not problem.is_detailed):
             shape *= _WHERE_FEW_MAY_MOVE
         border = _BORDER * shape / np.sqrt(tiles * zoning.count)
         move = _MOVE * driving / len(city.instance.ids) + border * problem.is_detailed
+        # Pieces, groups and depots that lie among each other make tangles that are asked for.
+        is_plain = problem.parameters.contiguous and not (city.catchments or len(city.units.ties))
+        knot = _KNOT * care * prices.vans.min() * zoning.count
         return cls(
             border=border,
             tangle=0 if problem.is_hand_over else _TANGLE * shape,
+            knot=knot if is_plain and not few_may_move else 0,
             move=move if zoning.ties else 0,
             swap=_SWAP * driving / zoning.count,
             sharing=_SHARING * max(prices.overtime, 1) if tidiness else 0,
             chance=_CHANCE * max(prices.vans.max(), problem.graph.vans["shift"].max()),
         )
+
+    def for_tangles(self, share: float) -> float:
+        return self.tangle * share + self.knot * max(share - A_FEW_TANGLES, 0)
 
 
 def _price_of_a_minute(problem: Problem) -> float:

@@ -146,7 +146,8 @@ class Designer:
         region = cut_region(self._graph, draft.labels, draft.moved, first, size, rng)
         others = np.delete(np.arange(len(draft.districts)), region.districts)
         chances = np.array([draft.districts[k].chance for k in others])
-        outside = Outside(draft.postings.vans[others], draft.minutes[others], chances)
+        cover = sum(draft.districts[k].cover for k in others)
+        outside = Outside(draft.postings.vans[others], draft.minutes[others], chances, cover)
         return region, [draft.districts[k] for k in region.districts], outside
 
     def _reheated(
@@ -183,4 +184,4 @@ class Designer:
 
     @property
     def _nothing_outside(self) -> Outside:
-        return Outside(np.zeros(0, np.int64), np.zeros((0, self.calendar.days)), np.zeros(0))
+        return Outside(np.zeros(0, np.int64), np.zeros((0, self.calendar.days)), np.zeros(0), 0)

@@ -143,7 +143,7 @@ class Judge:
         unheld = too_long * ~self.problem.longest_days.is_held[vans]
         return float(
             charges.border * draft.border
-            + charges.tangle * (sum(district.cover for district in draft.districts) - 1)
+            + charges.for_tangles(sum(district.cover for district in draft.districts) - 1)
             + charges.move * draft.moved
             + charges.swap * changed_vans(graph, vans)
             + charges.sharing * unheld @ shifts(graph.vans, vans) / self.calendar.days

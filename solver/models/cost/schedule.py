@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
+from solver.models.cost.charges import A_FEW_TANGLES
 from solver.models.cost.drafts import Judge, search_band, shifts
 from solver.models.cost.pricing import STAGE
 from solver.models.cost.workshop import Workshop
@@ -34,11 +35,13 @@ class Outside(NamedTuple):
     vans: Ints
     minutes: Floats  # (districts, days)
     chances: Floats  # of overtime on a new day
+    cover: float  # of their hulls together
 
 
 class Schedule:
     def __init__(self, judge: Judge, shop: Workshop, outside: Outside) -> None:
         self._shop, self._outside, self._asked = shop, outside, judge.problem.parameters
+        self._charges = judge.charges
         self._aimed_share = judge.problem.aimed_share
         self._leg, self._nodes = shop.usual_leg, len(shop.state.labels) / shop.count
         self.stage = stage = np.zeros(1, STAGE)
@@ -70,6 +73,14 @@ class Schedule:
         is_uneven = self._set_band(all_minutes, all_vans) or districts["unevenness"].any()
         self._adapt("balance_weight", is_uneven, least, _BALANCE_RISE)
         self._weigh_overtime(point, all_minutes, all_vans)
+        if tangle := self._charges.tangle:
+            cover = (
+                self._shop.tours.hulls.heads["cover"][: self._shop.count].sum()
+                + self._outside.cover
+            )
+            self._adapt(
+                "tangle_weight", cover - 1 > A_FEW_TANGLES, tangle, 1 + self._charges.knot / tangle
+            )
 
     def _weigh_overtime(self, point: float, all_minutes: Floats, all_vans: Ints) -> None:
         shop, may_rise = self._shop, point > _LATE_RISES_FROM
