@@ -7,7 +7,6 @@ from solver.city.fleet import ANY_VAN
 from solver.compiled.kernels import Rng, inlined, lean, random_below, random_share
 from solver.partition.even.costs import load_cost, shape_cost
 from solver.partition.even.state import post
-from solver.partition.graph import NO_LIMIT
 from solver.partition.state import State
 
 _MAX_OFFERS = 16  # in a sweep
@@ -22,7 +21,7 @@ def swap_vans(state: State, stage: Record, rng: Rng) -> None:
         k, wanted = random_below(rng, count), random_below(rng, len(state.graph.vans))
         own = districts[k].van
         other = _TAKEN if wanted == own else _holder(state, wanted, rng)
-        if other == _TAKEN:
+        if other == _TAKEN or _is_bound(state, k) or (other != _SPARE and _is_bound(state, other)):
             continue
         state.trial[0] = districts[k]
         price = _give(state, stage, k, wanted)
@@ -62,8 +61,15 @@ def _give(state: State, stage: Record, k: int, van: int) -> float:
 
 @inlined
 def _upheaval(state: State, k: int, van: int) -> float:
-    graph = state.graph
-    todays = graph.todays[k].van if k < len(graph.todays) else ANY_VAN
-    if todays == ANY_VAN or todays == van:  # noqa: SIM109
-        return 0.0
-    return NO_LIMIT if graph.rules[0].keeps_vans else UPHEAVAL
+    todays = _todays_van(state, k)
+    return UPHEAVAL * (todays != ANY_VAN) * (todays != van)
+
+
+@inlined
+def _is_bound(state: State, k: int) -> bool:
+    return bool(state.graph.rules[0].keeps_vans and _todays_van(state, k) != ANY_VAN)
+
+
+@inlined
+def _todays_van(state: State, k: int) -> int:
+    return int(state.graph.todays[k].van) if k < len(state.graph.todays) else ANY_VAN
