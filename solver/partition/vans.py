@@ -73,14 +73,21 @@ def todays_postings(city: City, make_graph: Callable[[], Graph] | None = None) -
         trips = (city.travel.hauls + city.travel.returns)[city.instance.stops.of_customer]
         best = _extreme_hauls(trips, today.labels, count, CLOSEST).argmin(axis=1)
     else:
-        graph = with_todays(make_graph(), kept)
-        labels = majority(city.units.of_tile, city.todays_tiles, city.units.count)
-        if city.fleet.size >= count:  # a realignment may have fewer vans
-            vans = choose_vans(graph, labels, count).vans
+        graph, labels = todays_on(make_graph(), city)
+        vans = choose_vans(graph, labels, count).vans
         best = best_depots(graph, labels, count)[1][np.arange(count), vans]
     own = np.array([kind.depot for kind in kinds])[vans]
     depots = np.where(kept.depots == ANY_DEPOT, best, kept.depots)
     return Postings(vans, np.where(own == ANY_DEPOT, depots, own))
+
+
+def todays_on(graph: Graph, city: City) -> tuple[Graph, Ints]:
+    """The graph of the units with today's postings, and their labels. Where a job has fewer vans
+    than today's plan, the districts that are left over are scored as if it had more of any kind."""
+    vans = graph.vans.copy()
+    vans["number"] += max(len(city.kept_postings.vans) - city.fleet.size, 0)
+    labels = majority(city.units.of_tile, city.todays_tiles, city.units.count)
+    return with_todays(graph._replace(vans=vans), city.kept_postings), labels
 
 
 def spare_vans(graph: Graph, taken: Ints | None) -> Ints:

@@ -10,7 +10,6 @@ from solver.arrays import Ints
 from solver.city.city import City
 from solver.city.districting import Design, Districting
 from solver.city.fleet import ANY_DEPOT, ANY_VAN, Postings
-from solver.city.today import majority
 from solver.city.zoning import Zoning
 from solver.errors import Notice
 from solver.models.cost.days import DAYS_THAT_TELL
@@ -23,8 +22,7 @@ from solver.models.cost.problem import estimated_graph, zoning_of
 from solver.models.cost.search import Auto, Best
 from solver.models.interface import Found
 from solver.models.realigning import todays_stands, with_newcomers
-from solver.partition.graph import with_todays
-from solver.partition.vans import todays_postings
+from solver.partition.vans import todays_on, todays_postings
 from solver.plan import Outcome
 from solver.routing.workdays import SCORING_SHARE, TIME_SHARE, PlanRouter, Workdays
 from solver.run import Run
@@ -165,11 +163,9 @@ class CostSearch:
     def _with_cheapest_vans(self, zoning: Zoning, postings: Postings, days: Workdays) -> Postings:
         """For those of today's districts that have none."""
         city, kept = self._city, self._city.kept_postings
-        has_choice = len(city.fleet.kinds) > 1 and city.fleet.size >= zoning.count
-        if not has_choice or (kept.vans != ANY_VAN).all():
+        if len(city.fleet.kinds) == 1 or (kept.vans != ANY_VAN).all():
             return postings
-        graph = with_todays(estimated_graph(zoning, self._parameters), kept)
-        labels = majority(city.units.of_tile, city.todays_tiles, city.units.count)
+        graph, labels = todays_on(estimated_graph(zoning, self._parameters), city)
         chosen = VanChooser(city, self._parameters).cheapest(graph, labels, postings, days.minutes)
         stays = (graph.vans["depot"][chosen.vans] == ANY_DEPOT) & (kept.depots != ANY_DEPOT)
         return Postings(chosen.vans, np.where(stays, kept.depots, chosen.depots))
@@ -188,7 +184,7 @@ class CostSearch:
             figures.rows(),
             violations,
             warnings,
-            wishes={"long_days": float(figures.bill.too_long.sum())},
+            wishes={"long_days": float(figures.bill.too_long @ figures.bill.longest.is_held)},
             districting=plan,
             bill=figures.bill,
         )
