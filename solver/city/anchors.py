@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Bools, Ints
-from solver.city.fleet import ANY_VAN, Postings
+from solver.arrays import Bools, Floats, Ints
+from solver.city.fleet import ANY_VAN, Fleet, Postings
 from solver.city.properties import flags_of
 from solver.city.today import Today
 from solver.city.units import Units
@@ -114,6 +114,7 @@ def anchors_of(
     instance: Instance,
     parameters: DistrictParameters,
     given: Today,
+    fleet: Fleet,
     postings: Postings,
     wanted: int,
 ) -> Anchors:
@@ -136,24 +137,43 @@ def anchors_of(
         [Fault(id=instance.ids[k], field="locked_by", message=message) for k in loose],
     )
 
-    # Where there are to be fewer districts, those without pins close: first any whose van is
-    # missing, and then the smallest.
     today = len(given.names)
     sizes = np.bincount(given.labels[known], minlength=today)
+    share = 1 if parameters.max_moved_share is None else parameters.max_moved_share
+    max_moved = int(share * known.sum() + 1e-9)
     pinned = np.bincount(given.labels[locked], minlength=today) > 0
     if pinned.sum() > wanted:
         message = (
             f"Customers are pinned to {pinned.sum()} districts. Ask for that many, or unpin some."
         )
         refuse_field("impossible_limits", "districts", message)
-    kept = np.sort(np.lexsort((-sizes, postings.vans == ANY_VAN, ~pinned))[:wanted])
+    # Where there are to be fewer districts, those without pins close: first any for which no van is
+    # left, and then those that cost most for each customer, or if the budget is short the smallest.
+    has_no_van = _without_a_van(sizes, postings.vans, fleet)
+    for worth in (sizes / _van_prices(postings.vans, fleet, parameters), sizes):
+        kept = np.sort(np.lexsort((-sizes, -worth, has_no_van, ~pinned))[:wanted])
+        if sizes.sum() - sizes[kept].sum() <= max_moved:
+            break
     number = np.full(today, NO_HOME)
     number[kept] = np.arange(len(kept))
     unused = (name for name in map(str, count(1)) if name not in given.names)
     names = [given.names[k] for k in kept] + list(islice(unused, wanted - len(kept)))
-    share = 1 if parameters.max_moved_share is None else parameters.max_moved_share
     home = np.where(known, number[given.labels], NO_HOME)
     own = Postings.free(wanted)
     own.vans[: len(kept)], own.depots[: len(kept)] = postings.of(kept)
-    max_moved = int(share * known.sum() + 1e-9)
     return Anchors(names, home, known, locked, max_moved, own, share < 1 or bool(locked.any()))
+
+
+def _without_a_van(sizes: Ints, vans: Ints, fleet: Fleet) -> Bools:
+    """Of today's districts that have none, the largest get those that are free."""
+    needy = np.flatnonzero(vans == ANY_VAN)
+    free = fleet.size - (len(vans) - len(needy))
+    return np.isin(np.arange(len(vans)), needy[np.argsort(-sizes[needy], kind="stable")][free:])
+
+
+def _van_prices(vans: Ints, fleet: Fleet, parameters: DistrictParameters) -> Floats:
+    """Of today's districts. They are alike in a model with no prices, or if any is unknown."""
+    usual = getattr(parameters, "van_cost_per_day", None)
+    if usual is None or (vans == ANY_VAN).any():
+        return np.ones(len(vans))
+    return fleet.prices(usual)[vans] + 1e-9

@@ -177,7 +177,7 @@ class City:
             return None
         if count not in self._anchors:
             self._anchors[count] = anchors_of(
-                self.instance, self._parameters, self.today, self.kept_postings, count
+                self.instance, self._parameters, self.today, self.fleet, self.kept_postings, count
             )
         return self._anchors[count]
 

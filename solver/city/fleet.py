@@ -74,6 +74,11 @@ class Fleet:
         """Whether the job has `vans`."""
         return self.kinds[0].name is not None
 
+    def prices(self, usual: float) -> Floats:
+        """For a day of each kind."""
+        own = [kind.cost_per_day for kind in self.kinds]
+        return np.array([usual if cost is None else cost for cost in own], float)
+
     def based_at(self, depot: int) -> int:
         """How many vans have that depot; or for ANY_DEPOT, none of their own."""
         return sum(kind.number for kind in self.kinds if kind.depot == depot)

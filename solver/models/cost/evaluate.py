@@ -13,7 +13,6 @@ from solver.errors import Notice
 from solver.models.cost.long_days import LongestDays
 from solver.models.cost.metrics import CostDistrict, CostMetrics
 from solver.models.cost.parameters import USUAL_OVERTIME_MINUTES, CostParameters
-from solver.models.cost.problem import van_costs
 from solver.plan import Violation
 from solver.routing.figures import district_figures
 from solver.routing.workdays import Workdays
@@ -29,7 +28,7 @@ class Bill:
         self.driving = days.mean(days.driving)
         self.overtime = days.mean(over)
         self.overtime_share = days.mean((over > TOLERANCE * shifts).astype(float))
-        self.van_cost = van_costs(city, parameters)[vans]
+        self.van_cost = city.fleet.prices(parameters.van_cost_per_day)[vans]
         running = (
             days.driving * parameters.driving_cost_per_hour
             + over * parameters.overtime_cost_per_hour

@@ -46,7 +46,7 @@ class Prices:
 
     @classmethod
     def of(cls, city: City, asked: CostParameters) -> "Prices":
-        vans = van_costs(city, asked)
+        vans = city.fleet.prices(asked.van_cost_per_day)
         others = max(asked.overtime_cost_per_hour, 60 * vans.max() / asked.shift_minutes)
         minute = max(asked.driving_cost_per_hour, _LEAST_DRIVING_PRICE * others) / 60 or 1
         return cls(minute, asked.overtime_cost_per_hour / 60 / minute, vans / minute)
@@ -223,12 +223,6 @@ def _with_heavy_ones_apart(graph: Graph, cluster: Ints) -> Ints:
     is_heavy = ((totals > _HEAVY_CLUSTER * most) & (most > 0)).any(axis=1)
     apart = len(totals) + np.arange(len(cluster))
     return np.unique(np.where(is_heavy[cluster], apart, cluster), return_inverse=True)[1]
-
-
-def van_costs(city: City, parameters: CostParameters) -> Floats:
-    """In money, for a day of each kind."""
-    own = [kind.cost_per_day for kind in city.fleet.kinds]
-    return np.array([parameters.van_cost_per_day if cost is None else cost for cost in own], float)
 
 
 def zoning_of(city: City, count: int, realigning: bool) -> Zoning:

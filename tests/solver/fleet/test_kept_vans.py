@@ -67,6 +67,40 @@ def test_a_van_is_swapped_for_a_clear_gain_but_not_under_a_budget_of_moves(model
     assert solve(document, **asked).result.feasible
 
 
+@each_model
+def test_a_district_does_not_close_for_want_of_a_van_while_one_is_free(model):
+    document = stripes(["north", "dan", "south"], (5, 1, 4))
+    asked = {"model": model, "current_plan": "today", "max_imbalance": None, "districts": 2}
+    assert solve(document, **asked, vans=VANS, max_moved_share=0.1).plan.names == ["north", "south"]
+
+
+def test_auto_closes_the_district_of_the_dear_van_though_it_is_larger():
+    fleet = [{"name": "dan", "cost_per_day": 500}, {"name": "cat", "cost_per_day": 10}]
+    asked = {"model": "cost", "current_plan": "today", "districts": "auto", "max_moved_share": 0.7}
+    assert solve(stripes(DRIVERS[:2], (2, 1)), **asked, vans=fleet).plan.vans == ["cat"]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_saving_of_a_van_that_has_gone_does_not_follow_the_order_of_the_others(order):
+    fleet = [{"name": "dan", "cost_per_day": 500}, {"name": "cat", "cost_per_day": 10}][::order]
+    document = stripes(DRIVERS[:3], (1, 1, 1))
+    result = solve(document, model="cost", current_plan="today", vans=fleet, districts=2).result
+    assert result.comparison.before.van_cost == 520
+
+
+def test_districts_of_one_stop_keep_their_vans_under_a_budget():
+    document = adding(
+        town([(1, 0), (4, 0)], [{"today": "ann"}, {"today": "bob"}]),
+        point(5 * KM, 0, "east", role="depot"),
+    )
+    fleet = [
+        {"name": name, "depot": depot}
+        for name, depot in (("ann", "depot"), ("bob", "depot"), ("cy", "east"))
+    ]
+    asked = {"current_plan": "today", "districts": 2, "max_moved_share": 0, "max_iterations": 40}
+    assert solve(document, vans=fleet, **asked).plan.vans == ["ann", "bob"]
+
+
 def test_a_job_without_vans_passes_their_names_on_and_says_what_it_lacks():
     asked = {"model": "cost", "method": "evaluate"}
     plan = solve(stripes(), **asked, current_plan="today", vans=VANS).plan
