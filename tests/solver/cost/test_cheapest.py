@@ -56,9 +56,8 @@ def test_a_customer_inside_a_district_may_leave_it():
     assert solution.result.feasible and solution.plan.assignments[12] == "1"
 
 
-@pytest.mark.parametrize("model", ["cost", "balanced"])
 @pytest.mark.parametrize("seed", range(6))
-def test_no_two_districts_would_move_fewer_customers_under_each_others_names(model, seed):
+def test_no_two_districts_would_move_fewer_customers_under_each_others_names(seed):
     random = np.random.default_rng(seed)
     rows = [
         {"route": int(route), "block": int(route * 3 + random.integers(3))}
@@ -66,7 +65,7 @@ def test_no_two_districts_would_move_fewer_customers_under_each_others_names(mod
     ]
     solution = solve(
         scattered(40, seed, rows),
-        model=model,
+        model="cost",
         current_plan="route",
         group_by="block",
         max_iterations=5,

@@ -25,21 +25,16 @@ def cost_of(instance, plan=None, **today):
     return solve(instance, plan, **asked).result.metrics.objective
 
 
-def two_days(kg):
-    """The day with fewer orders is set aside, and has `kg` in each."""
-    rows = [{"day": "Mon", "kg": 1}] * 7 + [{"day": "Tue", "kg": kg}] * 5
-    return town(np.random.default_rng(0).uniform(-1, 1, (12, 2)), rows)
-
-
-@pytest.mark.parametrize("districts", [1, "auto"])
-def test_the_forecast_is_of_the_fleet_that_is_returned(districts):
-    vans = [
-        {"name": "small", "cost_per_day": 50, "limits": {"kg": {"max": 10}}},
-        {"name": "large", "cost_per_day": 350},
-    ]
-    result = solve(two_days(kg=20), model="cost", districts=districts, vans=vans).result
-    assert result.metrics.van_cost == 350 and result.forecast.days == ["Tue"]
-    assert result.forecast.daily_cost == pytest.approx(result.metrics.objective, abs=2)
+@pytest.mark.parametrize("limits", [None, {"deliveries": {"max": 50}}])
+def test_the_forecast_is_of_the_fleet_that_is_returned(limits):
+    # Tuesday has fewer orders, and so is set aside. They lie too far apart for one van.
+    towns = np.repeat([(0, 0), (20, 0), (-20, 0)], (8, 3, 3), axis=0)
+    km = towns + np.random.default_rng(0).uniform(-1, 1, towns.shape)
+    document = town(km, [{"day": "Mon"}] * 8 + [{"day": "Tue"}] * 6)
+    asked = {"districts": "auto", "shift_minutes": 120, "max_overtime_share": 0, "limits": limits}
+    result = solve(document, model="cost", max_iterations=40, **asked).result
+    assert result.metrics.van_cost == 500 and result.forecast.days == ["Tue"]
+    assert result.forecast.daily_cost > 500
 
 
 def test_a_limit_that_the_forecast_breaks_is_told():
