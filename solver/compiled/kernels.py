@@ -62,7 +62,8 @@ def _compile(function: Function, counted: bool) -> Function:
     def from_python(*arguments: Any, **named: Any) -> Any:
         return compiled(*arguments, **named)
 
-    link_as(from_python, function, _nrt=counted, **_OPTIONS)
+    # Unless it is said, `forceinline` is inherited from whichever caller is compiled first.
+    link_as(from_python, function, _nrt=counted, forceinline=False, **_OPTIONS)
     return cast(Function, from_python)
 
 
