@@ -12,12 +12,12 @@ from benchmarks.cases import Case, Setup
 from benchmarks.tables import Table
 from solver.arrays import groups
 from solver.city.city import City
+from solver.day.scheduler import Scheduler
 from solver.generate.coast import coastal_city
 from solver.geography.polygons import locate
 from solver.geography.projection import Frame
 from solver.geography.tangles import tangled
 from solver.models.cost.metrics import CostMetrics
-from solver.routing.router import Router
 
 _LIMITS = (1, 5)  # seconds, before the suite's own
 _BALANCED_SECONDS = 10
@@ -134,7 +134,7 @@ def _free_routes(case: Case, asked: solver.CostParameters) -> _Day:
     """Each day routed by itself with the same vans, and timed by our evaluator."""
     assert case.later is not None
     city = City(case.later, asked)
-    router, routes = Router(city), []
+    router, routes = Scheduler(city), []
     for day, customers in enumerate(groups(case.later.day, case.later.day_count)):
         places, call = np.unique(router.places[customers], return_inverse=True)
         tours = peers.pyvrp_shifts(

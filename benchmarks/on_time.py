@@ -11,13 +11,13 @@ from benchmarks.isolation import isolated, peak_mb
 from benchmarks.tables import Table
 from solver.arrays import Ints, groups
 from solver.city.city import City
+from solver.day.scheduler import Scheduler
 from solver.generate.city import city_positions
 from solver.generate.coast import coastal_city
 from solver.generate.collection import collection
 from solver.geography.projection import Frame
 from solver.models.on_time.days import Days, scored_days
 from solver.models.on_time.router import OnTimeRouter
-from solver.routing.router import Router
 
 _CEILING_SECONDS = 2  # for each day
 _ROUTER_SECONDS = 0.2  # PyVRP's, for each route
@@ -85,7 +85,7 @@ class _Later:
         self._counter = OnTimeRouter(self.city, self.asked, scored_days(case.later, self.asked))
 
     def pyvrp_orders(self, customers: Ints, vans: int, seconds: float) -> float:
-        city, router = self.city, Router(self.city)
+        city, router = self.city, Scheduler(self.city)
         minutes = router.travel.among(np.append(0, router.places[customers]))
         orders, service = city.instance.deliveries[customers], city.demand.handling[customers]
         tours = peers.pyvrp_routes(

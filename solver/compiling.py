@@ -26,7 +26,6 @@ from solver.run import Progress, usable_cores
 log = logging.getLogger(__name__)
 
 COMPILING = Progress(fraction=0, phase="compiling")
-BATCHES = "solver.routing.rehearsals:batches"  # for the routes of a long history
 
 _loaded: set[str] = set()
 _loading = threading.Lock()
@@ -39,7 +38,7 @@ def warm_up(*models: str) -> None:
 
 def all_rehearsals(models: Iterable[str]) -> list[str]:
     methods = (own for model in models for own in MODELS[model].rehearsals.values())
-    return list(dict.fromkeys([*(name for own in methods for name in own), BATCHES]))
+    return list(dict.fromkeys(name for own in methods for name in own))
 
 
 def _everything() -> list[str]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from solver.checks import checked, city_of
 from solver.city.city import City
 from solver.city.road_times import road_times
-from solver.compiling import BATCHES, COMPILING, load, rehearsals_for
+from solver.compiling import COMPILING, load, rehearsals_for
 from solver.instance import Instance
 from solver.models.catalogue import MODELS, Parameters
 from solver.parameters import DistrictParameters
@@ -56,8 +56,6 @@ def solve(
 
     paused = time.monotonic()
     rehearsals = rehearsals_for(parameters.model, parameters.method)
-    if city.has_long_history:
-        rehearsals.append(BATCHES)
     load(rehearsals, lambda: on_progress(COMPILING) if on_progress else None)
     road_times(instance, parameters, OsrmServer(osrm_url, osrm_table_size) if osrm_url else None)
     started += time.monotonic() - paused

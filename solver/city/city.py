@@ -24,8 +24,6 @@ from solver.instance import Instance
 from solver.parameters import CommonParameters, DistrictParameters, FleetParameters
 from solver.plan import Plan
 
-_LONG_HISTORY_DAYS = 8  # from here on, routes are made in batches
-
 
 class City:
     """Nothing here depends on the number of districts, the method or the time limit, so the
@@ -41,7 +39,6 @@ class City:
         self.from_anywhere = parameters.from_anywhere
         self.stop_minutes = parameters.stop_minutes
         self.cross_barriers = getattr(parameters, "cross_barriers", True)
-        self.has_long_history = instance.day_count >= _LONG_HISTORY_DAYS
         self._parameters = parameters
         self._anchors: dict[int, Anchors] = {}
 

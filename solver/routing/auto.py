@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from solver.arrays import Ints, Records
-from solver.compiled.kernels import NEVER, Rng
+from solver.compiled.kernels import Rng
 from solver.routing.anneal import BEST, STAGE, anneal
 from solver.routing.descent import descend
 from solver.routing.network import spacing
@@ -15,7 +15,6 @@ NEIGHBOURS = 20
 
 _NO_RANGES = np.zeros((0, 0, 2))
 _STAGES = 100
-_QUICK_STAGES = 12
 # Temperatures, as shares of the usual minutes between nearby customers. A load must be able to
 # melt too, and makes for longer arcs.
 _HOT, _COLD, _LOADED_HOT, _LOADED_COLD = 0.55, 0.06, 1.2, 0.12
@@ -30,19 +29,6 @@ _MAX_GROWTH, _MIN_STEPS = 3, 100  # of a stage that is fitted to the clock
 _MEAN_ARC_SHARE, _NARROWEST = 0.6, 0.1
 
 
-def quick_order(network: Network, start: Ints, steps: float, rng: Rng, halt: Ints) -> Order:
-    """For a tour with no capacity: a 3-opt local optimum, with `steps` of annealing to find it.
-
-    `halt` ends only the annealing, since the descents are quick.
-    """
-    tour = _descended(new_tour(network, start), NEVER)
-    if steps >= len(start) > 3:
-        best = Best(tour)
-        best.anneal(_schedule(tour, steps, _QUICK_STAGES), rng, halt)
-        tour = _descended(new_tour(network, best.order.customers), NEVER)
-    return order_of(tour)
-
-
 def cool(
     network: Network, start: Ints, steps: float, seconds: float | None, rng: Rng, halt: Ints
 ) -> Order:
@@ -55,7 +41,7 @@ def cool(
     best = Best(tour)
     if len(start) > 1:
         until = None if seconds is None else began + seconds
-        _run_stages(best, _schedule(tour, steps, _STAGES), until, rng, halt)
+        _run_stages(best, _schedule(tour, steps), until, rng, halt)
     if loaded:
         return best.order
     return order_of(_descended(new_tour(network, best.order.customers), halt))
@@ -106,7 +92,7 @@ def _descended(tour: Tour, halt: Ints) -> Tour:
     return tour
 
 
-def _schedule(tour: Tour, steps: float, count: int) -> Records:
+def _schedule(tour: Tour, steps: float) -> Records:
     network, nodes = tour.network, len(tour.arcs)
     loaded = network.capacity != NO_CAPACITY
     hot, cold = (_LOADED_HOT, _LOADED_COLD) if loaded else (_HOT, _COLD)
@@ -114,9 +100,9 @@ def _schedule(tour: Tour, steps: float, count: int) -> Records:
     narrow = max(spacing(network), _NARROWEST * wide)
     melt = min(steps / nodes / _STEPS_TO_MELT, 1) ** 0.5
     last = cold * narrow
-    stages = np.zeros(count, STAGE)
-    stages["steps"] = max(steps / count, 1)
-    stages["temperature"] = np.geomspace(max(hot * wide * melt, last), last, count)
+    stages = np.zeros(_STAGES, STAGE)
+    stages["steps"] = max(steps / _STAGES, 1)
+    stages["temperature"] = np.geomspace(max(hot * wide * melt, last), last, _STAGES)
     stages["price"] = _PRICE * wide / (np.abs(network.load).mean() or 1)
     stages["reach"] = min(NEIGHBOURS if loaded else NEIGHBOURS // 2, network.near.shape[1])
     return stages

@@ -20,7 +20,7 @@ _IDLE_CHILDREN = 10 * _SIZE
 _STEPS_PER_NODE = 50
 _STAGES = 6
 _ALIKE = 0.2  # tours that differ in at most this share of their arcs compete for one place
-# As in `auto`: shares of the usual minutes between nearby customers.
+# As in `cooling`: shares of the usual minutes between nearby customers.
 _FOUNDER_HOT, _CHILD_HOT, _COLD = 1.2, 0.3, 0.06
 _FIRST_PRICE = 8  # of spilling a usual load, in the same unit
 _PRICE_RISE = 5  # from the first stage to the last

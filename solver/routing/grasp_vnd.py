@@ -9,7 +9,16 @@ from solver.compiled.kernels import Rng, halted, lean, random_below
 from solver.routing.descent import NO_MOVE, Ranges, best_at, fill_ranges, load_range
 from solver.routing.moves import SWAP, rejoin, rejoin_changes
 from solver.routing.network import spacing
-from solver.routing.tour import NO_CAPACITY, SLACK, Network, Order, Tour, length, minutes, new_tour
+from solver.routing.tour import (
+    NO_CAPACITY,
+    SLACK,
+    Network,
+    Order,
+    Tour,
+    length,
+    minutes,
+    new_tour,
+)
 
 ITERATIONS = 200
 _RCL_SIZE = 10

@@ -5,11 +5,11 @@ from scipy.spatial import KDTree
 
 from solver.arrays import Floats, Ints
 from solver.city.travel import Travel
+from solver.geography.curve import curve_distances
 from solver.roads.clusters import NO_CLUSTERS
 from solver.routing.tour import NO_CAPACITY, Network
 
 _NO_MATRIX: Floats = np.zeros((0, 0))
-_MAX_CURVE_BITS = 16
 _MAX_MATRIX_NODES = 3000  # in a city that has no full matrix
 _STRAIGHT_CHOICE = 3
 
@@ -72,14 +72,5 @@ def spacing(network: Network) -> float:
 
 def along_curve(network: Network) -> Ints:
     """The customers in the order of a Hilbert curve, from where it passes the depot."""
-    xy = network.xy - network.xy.min(axis=0)
-    bits = min(len(xy).bit_length(), _MAX_CURVE_BITS)
-    x, y = (xy / (xy.max() or 1) * (2**bits - 1)).astype(np.int64).T
-    distance = np.zeros(len(x), np.int64)
-    for bit in reversed(range(bits)):
-        right, up = x >> bit & 1, y >> bit & 1
-        distance = 4 * distance + (3 * right ^ up)
-        mirror = -(right & ~up & 1)
-        x, y = np.where(up, x, y ^ mirror), np.where(up, y, x ^ mirror)
-    order = np.argsort(distance, kind="stable")
+    order = np.argsort(curve_distances(network.xy), kind="stable")
     return np.roll(order, -int(order.argmin()))[1:]

@@ -7,13 +7,13 @@ import numpy as np
 from solver.arrays import Floats
 from solver.city.districting import Districting
 from solver.city.limits import passes
+from solver.day.workdays import Workdays
 from solver.errors import Notice
 from solver.models.balanced.evaluate import Figures
 from solver.models.balanced.metrics import BalancedMetrics
 from solver.models.balanced.parameters import BalancedParameters
 from solver.models.balanced.problem import Problem
 from solver.models.balanced.scraps import handovers
-from solver.routing.workdays import Workdays
 
 NO_PLAN = Notice(code="proved_infeasible", message="It is proved that no plan meets the limits.")
 

@@ -5,7 +5,7 @@ from solver.models.balanced.metrics import BalancedMetrics
 from solver.models.balanced.parameters import BalancedParameters
 from solver.models.interface import Model, Sizing
 
-_ROUTES = "solver.routing.rehearsals:routes"
+_ROUTES = "solver.day.rehearsals:routes"
 _AUTO = (
     "solver.partition.rehearsals:annealing",
     _ROUTES,

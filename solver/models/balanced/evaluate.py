@@ -10,11 +10,10 @@ from solver.city.audit import Audit
 from solver.city.districting import Districting
 from solver.city.fleet import Postings
 from solver.city.limits import TOLERANCE
+from solver.day.workdays import Workdays, district_figures
 from solver.models.balanced.metrics import BalancedDistrict, BalancedMetrics
 from solver.models.balanced.problem import Problem
 from solver.plan import Violation
-from solver.routing.figures import district_figures
-from solver.routing.workdays import Workdays
 
 _BLOCK = 256  # rows of a matrix that are made at once
 

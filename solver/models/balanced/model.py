@@ -7,6 +7,8 @@ from functools import cached_property
 
 from solver.city.city import City
 from solver.city.districting import Districting
+from solver.day.router import MOST_KICKS, TIME_SHARE, Router
+from solver.day.workdays import Workdays
 from solver.models.balanced import advice
 from solver.models.balanced.auto.routed import RoutedSearch
 from solver.models.balanced.auto.search import auto
@@ -21,10 +23,10 @@ from solver.models.interface import Found
 from solver.models.realigning import todays_stands, with_newcomers
 from solver.partition.vans import todays_postings
 from solver.plan import Outcome
-from solver.routing.workdays import PlanRouter, Workdays
 from solver.run import Run
 
 _METHODS = {"auto": auto, "grasp_tabu": grasp_tabu, "exact": exact}
+_FREQUENT_KICKS = 5  # for each stop, in a search that routes every plan that it tries
 _REPORT_SECONDS = 0.03
 _REPORT_SECONDS_PER_STOP = 1.2e-5
 
@@ -36,7 +38,9 @@ class BalancedSearch:
         self._city, self._parameters, self._run = city, parameters, run
         self._on_routes = parameters.workload == "route"
         self._problem = Problem.of(city, parameters)
-        self._router = PlanRouter(city, parameters, run.cancelled, often=self._on_routes)
+        seconds = TIME_SHARE * (parameters.time_limit_seconds or 1)
+        kicks = _FREQUENT_KICKS if self._on_routes else MOST_KICKS
+        self._router = Router(city, parameters.district_count, seconds, run.cancelled, kicks)
 
     def plans(self) -> Iterator[Found]:
         problem, run = self._problem, self._run

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Records
+from solver.arrays import Floats, Ints
+from solver.day.drives import Drives
 from solver.models.cost.days import Sample
 from solver.models.cost.pricing import WORK
 from solver.models.cost.problem import Problem
-from solver.routing.rounds import Drives
 
 
 class Calendar:
     def __init__(self, problem: Problem, sample: Sample, fit: Floats | None = None) -> None:
         """`fit` corrects a sketch's estimate of the driving inside each node."""
         travel, self.days, self.real = problem.city.travel, sample.days, sample.real
-        self.drives, self.points = Drives.of(travel), problem.points
+        self.points = problem.points
         self.longest_days = problem.longest_days
         cell: Ints = problem.node_of_stop[sample.stop] * self.days + sample.day
         order = np.argsort(cell, kind="stable")
@@ -32,16 +32,16 @@ class Calendar:
             service = service + inside
             self.hidden_driving = np.bincount(cell // self.days, inside, nodes) / self.days
         self.work["service"] = np.bincount(cell // self.days, service, nodes) / self.days
-        self._visits = self.drives.visits(travel.stops[stop], service)
+        self.drives = Drives.of(travel, travel.stops[stop], service)
         self._sizes = np.bincount(cell, minlength=nodes * self.days).reshape(nodes, self.days)
         self._first = np.cumsum(self._sizes.sum(axis=1)) - self._sizes.sum(axis=1)
 
-    def of_nodes(self, nodes: Ints) -> tuple[Ints, Records]:
+    def of_nodes(self, nodes: Ints) -> tuple[Ints, Ints]:
         """How many visits each of `nodes` has on each day, and those visits."""
         sizes = self._sizes[nodes]
         counts = sizes.sum(axis=1)
         starts = np.repeat(self._first[nodes] - (np.cumsum(counts) - counts), counts)
-        return sizes, self._visits[starts + np.arange(counts.sum())]
+        return sizes, starts + np.arange(counts.sum())
 
 
 def _merged(

@@ -5,7 +5,7 @@ from solver.models.cost.metrics import CostMetrics
 from solver.models.cost.parameters import CostParameters
 from solver.models.interface import Model
 
-_ROUTES = "solver.routing.rehearsals:routes"
+_ROUTES = "solver.day.rehearsals:routes"
 
 COST = Model(
     parameters=CostParameters,
@@ -19,7 +19,6 @@ COST = Model(
             "solver.models.cost.rehearsals:annealing",
             _ROUTES,
             "solver.partition.rehearsals:cuts",
-            "solver.routing.rehearsals:batches",
         ),
         "evaluate": (_ROUTES,),
     },

@@ -9,13 +9,12 @@ from solver.city.audit import Audit
 from solver.city.city import City
 from solver.city.districting import Districting
 from solver.city.limits import TOLERANCE, passes
+from solver.day.workdays import Workdays, district_figures
 from solver.errors import Notice
 from solver.models.cost.long_days import LongestDays
 from solver.models.cost.metrics import CostDistrict, CostMetrics
 from solver.models.cost.parameters import USUAL_OVERTIME_MINUTES, CostParameters
 from solver.plan import Violation
-from solver.routing.figures import district_figures
-from solver.routing.workdays import Workdays
 
 
 class Bill:

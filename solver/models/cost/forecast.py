@@ -9,13 +9,13 @@ from solver.arrays import Ints
 from solver.city.audit import Audit
 from solver.city.districting import Districting
 from solver.city.limits import TOLERANCE
+from solver.day.workdays import Workdays
 from solver.errors import Notice
 from solver.models.cost.days import DAYS_THAT_TELL
 from solver.models.cost.evaluate import Bill
 from solver.models.cost.metrics import Forecast
 from solver.models.cost.parameters import CostParameters
 from solver.plan import ExpectedSaving, Outcome
-from solver.routing.workdays import Workdays
 
 _CONFIDENCE = 0.9
 

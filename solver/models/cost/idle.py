@@ -8,10 +8,11 @@ import numpy as np
 from solver.arrays import Ints
 from solver.city.audit import Audit
 from solver.city.districting import Districting
+from solver.day.router import Router
+from solver.day.workdays import Workdays
 from solver.errors import Notice
 from solver.models.cost.evaluate import Bill
 from solver.models.cost.parameters import CostParameters
-from solver.routing.workdays import PlanRouter, Workdays
 
 _IDLE_SHARE = 1 / 3  # of its shift, on a mean day
 _TAKERS = 3  # the least busy neighbours are tried
@@ -22,7 +23,7 @@ def idle_van(
     plan: Districting,
     days: Workdays,
     neighbours: Ints,
-    router: PlanRouter,
+    router: Router,
 ) -> Iterator[Notice]:
     """The saving is that of giving the idlest district to one neighbour, routed on all the days."""
     city, vans = plan.city, plan.postings.vans

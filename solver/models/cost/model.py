@@ -11,6 +11,8 @@ from solver.city.city import City
 from solver.city.districting import Design, Districting
 from solver.city.fleet import ANY_DEPOT, ANY_VAN, Postings
 from solver.city.zoning import Zoning
+from solver.day.router import SCORING_SHARE, TIME_SHARE, Router
+from solver.day.workdays import Workdays
 from solver.errors import Notice
 from solver.models.cost.days import DAYS_THAT_TELL
 from solver.models.cost.evaluate import Bill, Figures
@@ -24,7 +26,6 @@ from solver.models.interface import Found
 from solver.models.realigning import todays_stands, with_newcomers
 from solver.partition.vans import todays_on, todays_postings
 from solver.plan import Outcome
-from solver.routing.workdays import SCORING_SHARE, TIME_SHARE, PlanRouter, Workdays
 from solver.run import Run
 
 _REPORT_SECONDS = 0.05
@@ -75,7 +76,7 @@ class CostSearch:
             plan.postings.depots,
             thorough=final and self._run.stopped_by != "cancelled",
             each=self._run.map if final else map,
-            sequence=_sequence(best),
+            rank=_sequence(best),
         )
         outcome = self._priced(best.problem.zoning, plan, days, final)
         before = self._run.before
@@ -189,9 +190,9 @@ class CostSearch:
             bill=figures.bill,
         )
 
-    def _new_router(self, count: int, share: float) -> PlanRouter:
-        asked = self._parameters.model_copy(update={"districts": count})
-        return PlanRouter(self._city, asked, self._run.cancelled, time_share=share)
+    def _new_router(self, count: int, share: float) -> Router:
+        seconds = share * (self._parameters.time_limit_seconds or 1)
+        return Router(self._city, count, seconds, self._run.cancelled)
 
 
 def _sequence(best: Best) -> Ints | None:

@@ -9,12 +9,12 @@ import numpy as np
 
 from solver.arrays import Bools, Floats, Ints, Record, Records
 from solver.compiled.kernels import Rng, by_reference, inlined, lean, record_type
+from solver.day.routes import Routes, add, copy, has_room, remove, serve_next
+from solver.day.tidying import tidy
 from solver.models.cost.overtime import expected_overtime, sampled_overtime
 from solver.partition.blobs import NOBODY, STAGE_FIELDS, Touched, blob_annealer, weigh_district
 from solver.partition.hulls import Hulls, copy_hull, try_hull, wrap_district
 from solver.partition.state import DISTRICT_FIELDS, State, enrol
-from solver.routing.rounds import Rounds, copy, insert, remove
-from solver.routing.tidying import tidy
 
 # Of a node, a district, or the change that a move makes. The variance is that of its minutes.
 MEAN_DAY = {"service": np.float64, "variance": np.float64, "driving": np.float64}
@@ -60,10 +60,10 @@ _MEMORY = 0.02  # the weight of the last move in that usual gain
 
 @by_reference
 class Tours(NamedTuple):
-    rounds: Rounds
+    rounds: Routes
     row: Ints  # (districts + SLOTS, days): each district's rounds, then the spare ones
     first: Ints  # (nodes * days + 1,): where the visits of each node on each day begin
-    visits: Records  # VISIT
+    visits: Ints
     real_days: int  # they come first
     work: Records  # (nodes,) WORK
     volumes: Floats  # for `expected_overtime`; empty where that is not used
@@ -114,7 +114,7 @@ def _price_days(
     for day in range(days):
         for slot in range(SLOTS):
             if tours.copied[slot, day]:
-                tidy(tours.rounds, tours.row[slot - SLOTS, day])
+                tidy(tours.rounds, tours.row[slot - SLOTS, day], 0)
         own, drive = _change(state, tours, stage, touched, day)
         cost, driving = cost + own, driving + drive
     if visits:
@@ -197,8 +197,9 @@ def _move_visits(state: State, tours: Tours, touched: Touched, day: int) -> bool
                     copy(rounds, tours.row[k, day], row)
                 if not arriving:
                     remove(rounds, row, tours.visits[at])
-                elif rounds.heads[row].size < rounds.calls.shape[1]:
-                    insert(rounds, row, tours.visits[at])
+                elif has_room(rounds, row):
+                    add(rounds, row, tours.visits[at])
+                    serve_next(rounds, row, 0)
                 else:
                     return False
     return True

@@ -4,7 +4,9 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.city.fleet import Postings
-from solver.compiled.kernels import NEVER, Rng
+from solver.compiled.kernels import Rng
+from solver.day.building import UNRANKED, lay_out, shorten
+from solver.day.routes import new_routes, visits_of
 from solver.models.cost.calendar import Calendar
 from solver.models.cost.drafts import MARGIN, District, Draft, shifts
 from solver.models.cost.overtime import chance, expected_overtime, reach_of
@@ -13,8 +15,6 @@ from solver.partition.blobs import PLACE
 from solver.partition.graph import Graph, border_of
 from solver.partition.hulls import new_hulls
 from solver.partition.state import empty_state
-from solver.routing.batches import fill, orders, shake
-from solver.routing.rounds import new_rounds
 
 _ROOM, _MIN_ROOM = 2.5, 24  # a round may grow to this many times the longest, and this much more
 _SMOOTHING = 0.5  # of the variance of luck: how far a new day is taken to be from one that was seen
@@ -37,7 +37,7 @@ class Workshop:
         self._longest_days = calendar.longest_days
         self.state = empty_state(graph, labels, np.zeros(self.count, DISTRICT), self.count, PLACE)
         self.tours = Tours(
-            rounds=new_rounds(calendar.drives, rows, room),
+            rounds=new_routes(calendar.drives, rows, room),
             row=np.arange(rows).reshape(-1, self.days),
             first=np.append(0, np.cumsum(sizes)),
             visits=visits,
@@ -63,8 +63,8 @@ class Workshop:
 
     def route(self, rng: Rng, halt: Ints) -> None:
         """Builds all the rounds anew."""
-        shuffled = np.random.default_rng(rng).permutation(len(self._node))
-        self._fill(shuffled[np.argsort(self._round[shuffled], kind="stable")], False, halt)
+        self._fill(np.full(len(self._node), UNRANKED))
+        self.shake(0, rng, halt)
 
     def follow(self, districts: list[District]) -> None:
         """Takes the rounds from the same districts, as an earlier workshop left them."""
@@ -73,14 +73,14 @@ class Workshop:
             np.arange(self.count * self.days), np.ravel([own.stops for own in districts])
         )
         wanted = rounds * places + np.concatenate([own.order for own in districts])
-        keys = self._round * places + self.tours.visits["place"]
-        by_key = np.argsort(keys)
-        self._fill(by_key[np.searchsorted(keys, wanted, sorter=by_key)], True, NEVER)
+        keys = self._round * places + self.tours.rounds.drives.visits["place"][self.tours.visits]
+        by_key = np.argsort(wanted)
+        self._fill(by_key[np.searchsorted(wanted, keys, sorter=by_key)])
 
     def shake(self, kicks_per_stop: float, rng: Rng, halt: Ints) -> None:
         """The kicks are shared among the days, over which the flaws of single tours even out."""
         kicks_per_stop /= self.days
-        shake(
+        shorten(
             self.tours.rounds,
             self._rows.ravel(),
             self.tours.row[-1, 0],
@@ -137,7 +137,7 @@ class Workshop:
                     driving=heads["driving"],
                     service=heads["service"],
                     stops=heads["size"] - 2,
-                    order=orders(rounds, rows),
+                    order=rounds.drives.visits["place"][visits_of(rounds, rows)],
                     overtime=overtime[k],
                     chance=chances[k],
                     cover=self.tours.hulls.heads["cover"][k],
@@ -167,9 +167,7 @@ class Workshop:
         luck = np.minimum(districts["variance"], self.minutes.var(axis=1))
         districts["reach"] = [reach_of(_SMOOTHING * own) for own in luck]
 
-    def _fill(self, order: Ints, ordered: bool, halt: Ints) -> None:
-        first = np.append(0, np.cumsum(np.bincount(self._round, minlength=self.count * self.days)))
-        depots = self.state.districts["depot"].astype(np.int64).repeat(self.days)
-        rounds, visits = self.tours.rounds, self.tours.visits[order]
-        fill(rounds, self._rows.ravel(), depots, first, visits, np.full(len(depots), ordered), halt)
+    def _fill(self, rank: Ints) -> None:
+        depots, tours = self.state.districts["depot"].repeat(self.days), self.tours
+        lay_out(tours.rounds, self._rows.ravel(), depots, tours.visits, self._round, rank)
         self._take_means()

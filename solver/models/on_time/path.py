@@ -7,7 +7,7 @@ import numpy as np
 from solver.arrays import Floats, Record, Records
 from solver.city.travel import Times
 from solver.compiled.kernels import by_reference, inlined, lean, record_type
-from solver.routing.times import drive
+from solver.day.drives import road_minutes
 
 # A depot, or a customer on one day.
 SITE = record_type(place=np.int32, stop=np.int32, service=np.float64, orders=np.float64)
@@ -47,7 +47,10 @@ def leg(terrain: Terrain, start: int, end: int) -> float:
     if start < len(terrain.hauls):
         return float(terrain.hauls[start, there.place])
     parking = terrain.stop_minutes if here.stop != there.stop else 0.0
-    return drive(terrain.times, here.place, there.place) + parking
+    if len(terrain.times.matrix):
+        return road_minutes(terrain.times, here.place, there.place) + parking
+    a, b = terrain.times.xy[here.place], terrain.times.xy[there.place]
+    return float(np.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2) + parking)
 
 
 @inlined

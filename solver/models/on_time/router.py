@@ -10,6 +10,7 @@ import numpy as np
 from solver.arrays import Ints
 from solver.city.city import City
 from solver.compiled.kernels import NEVER, Rng, lean, new_rng
+from solver.day.scheduler import Scheduler
 from solver.models.on_time.days import Days
 from solver.models.on_time.orienteering import append_late, build, improve
 from solver.models.on_time.parameters import OnTimeParameters
@@ -22,7 +23,6 @@ from solver.models.on_time.rota import (
     terrain_of,
 )
 from solver.plan import Route
-from solver.routing.router import Router
 
 # What routing costs on a usual core, so that time can be kept for it.
 _SECONDS_PER_ROUTE = 6e-5
@@ -86,7 +86,7 @@ class OnTimeRouter:
 
         list(each(search, pairwise(np.linspace(0, len(tours), _BATCHES + 1).astype(int))))
         sites = rota.visits["site"][customer_slots(rota)] - len(terrain.hauls)
-        routes = Router(self._city).routes(
+        routes = Scheduler(self._city).routes(
             districts=[names[k] for k in district.tolist()],
             days=[days.labels[k] for k in day.tolist()],
             customers=days.customer[sites],

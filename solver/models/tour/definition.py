@@ -5,7 +5,7 @@ from solver.models.tour.checks import check
 from solver.models.tour.metrics import TourMetrics
 from solver.models.tour.parameters import TourParameters
 
-_ROUTES = "solver.routing.rehearsals:routes"
+_ANNEALING = "solver.routing.rehearsals:annealing"
 
 TOUR = Model(
     parameters=TourParameters,
@@ -14,7 +14,7 @@ TOUR = Model(
     check=check,
     search="solver.models.tour.model:Tours",
     rehearsals={
-        "auto": (_ROUTES,),
-        "grasp_vnd": (_ROUTES, "solver.routing.rehearsals:published"),
+        "auto": (_ANNEALING,),
+        "grasp_vnd": (_ANNEALING, "solver.routing.rehearsals:published"),
     },
 )

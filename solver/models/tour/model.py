@@ -10,6 +10,7 @@ from solver.arrays import Ints
 from solver.city.city import City
 from solver.city.districting import Districting
 from solver.city.fleet import Postings
+from solver.day.scheduler import Scheduler
 from solver.models.interface import Found
 from solver.models.tour.checks import TOLERANCE
 from solver.models.tour.metrics import RouteRow, TourDistrict, TourMetrics
@@ -19,7 +20,6 @@ from solver.partition.vans import todays_postings
 from solver.plan import Outcome, Route, Violation
 from solver.routing import auto, grasp_vnd
 from solver.routing.network import build_network
-from solver.routing.router import Router, in_order
 from solver.routing.tour import Network, Order
 from solver.run import Run
 
@@ -48,7 +48,7 @@ class Tours:
         self._instance, self._parameters, self._run = city.instance, parameters, run
         self._districts = _districts(city)
         self._depots = self._districts.postings.depots
-        self._router = Router(city)
+        self._scheduler = Scheduler(city)
         self._tours = [self._tour(*own) for own in city.demand.tours(self._districts.labels)]
 
     def plans(self) -> Iterator[Found]:
@@ -90,7 +90,7 @@ class Tours:
 
     def _tour(self, district: int, day: int, customers: Ints) -> _Tour:
         """Where no order can overload the van, a stop is one node."""
-        places, capacity = self._router.places[customers], self._parameters.vehicle_capacity
+        places, capacity = self._scheduler.places[customers], self._parameters.vehicle_capacity
         load = self._instance.load[customers]
         fullest = max(load[load > 0].sum(), -load[load < 0].sum())
         nodes = np.arange(len(places))
@@ -99,7 +99,7 @@ class Tours:
             capacity = None
         published = self._parameters.method == "grasp_vnd"
         network = build_network(
-            self._router.travel,
+            self._scheduler.travel,
             places,
             neighbours=grasp_vnd.neighbours(len(places)) if published else auto.NEIGHBOURS,
             load=None if capacity is None else load,
@@ -111,9 +111,10 @@ class Tours:
     def _routes(self, orders: list[Order]) -> list[Route]:
         routes = []
         for tour, order in zip(self._tours, orders, strict=True):
-            customers = in_order(tour.customers, tour.nodes, order.customers)
+            position = np.argsort(order.customers)[tour.nodes]
+            customers = tour.customers[np.argsort(position, kind="stable")]
             name, depot = self._districts.names[tour.district], self._depots[tour.district]
-            routes.append(self._loaded(self._router.route(name, tour.day, customers, depot)))
+            routes.append(self._loaded(self._scheduler.route(name, tour.day, customers, depot)))
         return routes
 
     def _loaded(self, route: Route) -> Route:

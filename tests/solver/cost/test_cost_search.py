@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 import solver
 from solver.city.city import City
 from solver.compiled.kernels import NEVER, new_rng
+from solver.day.scheduler import Scheduler
 from solver.models.cost.days import NO_DAYS, History
 from solver.models.cost.overtime import expected_overtime
 from solver.models.cost.parameters import CostParameters
 from solver.models.cost.pricing import anneal
-from solver.routing.router import Router
 from tests.support.cost_search import stage_of, workshop
 from tests.support.towns import assert_valid_map, solve, town
 
@@ -27,7 +27,7 @@ def test_mended_tours_have_the_plain_evaluators_minutes(seed, matrix, days, anyw
     draft, city = shop.draft(), problem.city
     assert (draft.labels != before).any()
     assert shop.state.districts["driving"] == pytest.approx(draft.driving.mean(axis=1), abs=1e-3)
-    router, labels = Router(city), draft.labels[problem.node_of_unit][city.units.of_customer]
+    router, labels = Scheduler(city), draft.labels[problem.node_of_unit][city.units.of_customer]
     for k, district in enumerate(draft.districts):
         tours = np.split(district.order - city.travel.depots, np.cumsum(district.stops)[:-1])
         for position, day in enumerate(designer.calendar.real):

@@ -5,6 +5,7 @@ import shapely
 from solver import OnTimeParameters, check, read_instance
 from solver.city.city import City
 from solver.compiled.kernels import NEVER, new_rng
+from solver.day.scheduler import Scheduler
 from solver.geography.outlines import on_chart
 from solver.geography.projection import Frame
 from solver.models.on_time.auto.layout import Layout
@@ -12,7 +13,6 @@ from solver.models.on_time.auto.pricing import anneal
 from solver.models.on_time.auto.start import Starter
 from solver.models.on_time.auto.workshop import Workshop
 from solver.models.on_time.days import design_days, scored_days
-from solver.routing.router import Router
 from tests.support.towns import adding, land, scattered
 
 WALL = land("barrier", "LineString", [(1, -3), (1, 3)])
@@ -73,7 +73,7 @@ def test_what_annealing_keeps_is_what_a_recount_gives(matrix, barrier, parameter
         assert sorted(sites) == np.flatnonzero(path == number).tolist()
         punctual, late = np.split(customer[sites], [van["count"] - 1])
         assert van["late"] == instance.deliveries[late].sum()
-        arrivals = Router(layout.city).route("", 0, punctual).arrival_minutes
+        arrivals = Scheduler(layout.city).route("", 0, punctual).arrival_minutes
         minutes = arrivals[-1] - (arrivals[0] if asked.clock_starts == "first_stop" else 0)
         assert minutes - 1e-3 <= van["minutes"] <= 70
         if not asked.stop_minutes:  # the search charges a stop again if it comes back to it

@@ -9,9 +9,9 @@ from shapely.geometry import shape
 from solver import TourParameters, read_instance
 from solver.city.road_times import road_times
 from solver.city.travel import travel_between_stops
+from solver.day.drives import road_minutes
 from solver.roads.graph import Roads
 from solver.roads.hierarchy import Hierarchy
-from solver.routing.times import drive
 from solver.writing.downloads import routes_geojson
 from solver.writing.stored_times import dump_times, load_times
 from tests.support.maps import grid_map, road
@@ -59,7 +59,9 @@ def test_kernels_and_later_jobs_read_the_same_times():
     travel, expected = travel_between_stops(instance, TourParameters()), exact(instance)
     start, end = np.random.default_rng(0).integers(1, len(expected), size=(2, 500))
     quick = travel.minutes(start, end)
-    assert [drive(travel.times, *pair) for pair in zip(start, end, strict=True)] == list(quick)
+    assert [road_minutes(travel.times, *pair) for pair in zip(start, end, strict=True)] == list(
+        quick
+    )
     kept = load_times(dump_times(travel.matrix))
     assert np.array_equal(kept[start, end], quick)
     assert kept.legs(start, end) == pytest.approx(expected[start, end], abs=1e-4)

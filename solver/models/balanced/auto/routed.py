@@ -14,6 +14,8 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.compiled.kernels import Rng, new_rng
+from solver.day.router import Router
+from solver.day.workdays import Workdays
 from solver.models.balanced.auto.designer import Designer
 from solver.models.balanced.auto.drafts import Draft
 from solver.models.balanced.graph import shift_days
@@ -22,7 +24,6 @@ from solver.models.interface import Found
 from solver.partition.even.state import new_state
 from solver.partition.graph import Graph, with_rules, with_service
 from solver.partition.vans import todays_postings
-from solver.routing.workdays import PlanRouter, Workdays
 from solver.run import Run
 from solver.search.driver import Driver, Limits
 
@@ -46,7 +47,7 @@ class _Routed(NamedTuple):
 class RoutedSearch:
     """An iteration is one new plan or region, with a few rounds of routing and refitting."""
 
-    def __init__(self, problem: Problem, graph: Graph, router: PlanRouter, run: Run) -> None:
+    def __init__(self, problem: Problem, graph: Graph, router: Router, run: Run) -> None:
         self.problem, self._graph, self._router, self._run = problem, graph, router, run
         self._shift_days = shift_days(problem.city)
         sweeps = 0 if problem.zoning.ties else _FIRST_SWEEPS

@@ -1,52 +1,19 @@
-"""Turns sets of customers into routes. Every reported figure of a route comes from here."""
+"""The plain scheduler. Every reported time of a route comes from here."""
 
-import dataclasses
 from collections.abc import Sequence
 
 import numpy as np
 
 from solver.arrays import Ints
 from solver.city.city import City
-from solver.compiled.kernels import new_rng
 from solver.plan import Route
-from solver.routing.auto import NEIGHBOURS, quick_order
-from solver.routing.network import along_curve, build_network
-
-# An open route is searched on a full matrix. A longer one is a closed tour, cut open.
-_MAX_OPEN_STOPS = 2000
-_FULL_EFFORT_STOPS = 40  # a shorter tour needs fewer steps for each stop
 
 
-class Router:
+class Scheduler:
     def __init__(self, city: City) -> None:
         self.travel, self.places = city.route_travel
         self._city = city
         self._days: Sequence[str | None] = city.instance.days or [None]
-
-    def shortest(
-        self, customers: Ints, depot: int, steps_per_stop: float, halt: Ints, ordered: bool = False
-    ) -> Ints:
-        """A good order. Unless `halt` cuts it short, it depends on the arguments alone.
-
-        If the customers come `ordered`, it starts from that order and never lengthens it.
-        """
-        places, first, node = np.unique(
-            self.places[customers], return_index=True, return_inverse=True
-        )
-        if len(places) < 2:
-            return customers
-        travel, count = self.travel, len(places)
-        cut_open = travel.from_anywhere and count > _MAX_OPEN_STOPS
-        if cut_open:
-            travel, depot = dataclasses.replace(travel, from_anywhere=False), places[0]
-        network = build_network(travel, places, NEIGHBOURS // 2, depot=depot)
-        start = np.argsort(first) + 1 if ordered else along_curve(network)
-        steps = steps_per_stop * min(count, count**2 / _FULL_EFFORT_STOPS)
-        order = quick_order(network, start, steps, new_rng(0), halt).customers
-        if cut_open:
-            longest = travel.minutes(places[np.roll(order, 1) - 1], places[order - 1]).argmax()
-            order = np.roll(order, -longest)
-        return in_order(customers, node, order)
 
     def route(self, district: str, day: int, customers: Ints, depot: int = 0) -> Route:
         """The times along `customers`, for a van that leaves its depot at minute 0."""
@@ -91,8 +58,3 @@ class Router:
             )
             for k, own in enumerate(map(slice, starts.tolist(), ends.tolist()))
         ]
-
-
-def in_order(customers: Ints, node: Ints, order: Ints) -> Ints:
-    """Sorts `customers`, each of which is at network node `node + 1`, by a tour of those nodes."""
-    return customers[np.argsort(np.argsort(order)[node], kind="stable")]

@@ -1,13 +1,38 @@
-"""What every district with a van reports of its customers, its van and its days."""
+"""The routed days of a plan, and what every district with a van reports of them."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Json
+from solver.arrays import Floats, Ints, Json
 from solver.city.audit import Audit
 from solver.city.districting import Districting
-from solver.routing.workdays import Workdays
+from solver.plan import Route
+
+
+class Workdays(NamedTuple):
+    """The arrays are (districts, days), in minutes but for `stops`."""
+
+    routes: list[Route]
+    driving: Floats
+    service: Floats
+    stem: Floats  # to the first stop, and back from the last
+    stops: Floats
+    weights: Floats  # (days,): how much each counts
+
+    @property
+    def minutes(self) -> Floats:
+        return self.driving + self.service
+
+    def mean(self, daily: Floats) -> Floats:
+        return daily @ self.weights
+
+    def on(self, days: Ints) -> "Workdays":
+        """The figures of those days alone."""
+        kept = np.isin(np.arange(len(self.weights)), days)
+        driving, service, stem, stops = (own * kept for own in self[1:5])
+        return Workdays([], driving, service, stem, stops, kept / len(days))
 
 
 def district_figures(districting: Districting, audit: Audit, days: Workdays) -> Iterator[Json]:
