@@ -5,7 +5,7 @@ from solver.models.tour.checks import check
 from solver.models.tour.metrics import TourMetrics
 from solver.models.tour.parameters import TourParameters
 
-_ANNEALING = "solver.routing.rehearsals:annealing"
+_ANNEALING = "solver.models.tour.rehearsals:annealing"
 
 TOUR = Model(
     parameters=TourParameters,
@@ -15,6 +15,6 @@ TOUR = Model(
     search="solver.models.tour.model:Tours",
     rehearsals={
         "auto": (_ANNEALING,),
-        "grasp_vnd": (_ANNEALING, "solver.routing.rehearsals:published"),
+        "grasp_vnd": (_ANNEALING, "solver.models.tour.rehearsals:published"),
     },
 )

@@ -12,15 +12,15 @@ from solver.city.districting import Districting
 from solver.city.fleet import Postings
 from solver.day.scheduler import Scheduler
 from solver.models.interface import Found
+from solver.models.tour import cooling, grasp_vnd
 from solver.models.tour.checks import TOLERANCE
 from solver.models.tour.metrics import RouteRow, TourDistrict, TourMetrics
+from solver.models.tour.network import build_network
 from solver.models.tour.parameters import TourParameters
 from solver.models.tour.search import TourSearch
+from solver.models.tour.tour import Network, Order
 from solver.partition.vans import todays_postings
 from solver.plan import Outcome, Route, Violation
-from solver.routing import auto, grasp_vnd
-from solver.routing.network import build_network
-from solver.routing.tour import Network, Order
 from solver.run import Run
 
 _REPORT_SECONDS = 0.02
@@ -101,7 +101,7 @@ class Tours:
         network = build_network(
             self._scheduler.travel,
             places,
-            neighbours=grasp_vnd.neighbours(len(places)) if published else auto.NEIGHBOURS,
+            neighbours=grasp_vnd.neighbours(len(places)) if published else cooling.NEIGHBOURS,
             load=None if capacity is None else load,
             capacity=capacity,
             depot=self._depots[district],

@@ -10,10 +10,10 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.compiled.kernels import NEVER, Rng, new_rng
-from solver.routing import breeding, grasp_vnd
-from solver.routing.auto import cool, order_of
-from solver.routing.network import along_curve
-from solver.routing.tour import NO_CAPACITY, Network, Order, length, new_tour
+from solver.models.tour import breeding, grasp_vnd
+from solver.models.tour.cooling import cool, order_of
+from solver.models.tour.network import along_curve
+from solver.models.tour.tour import NO_CAPACITY, Network, Order, length, new_tour
 from solver.run import Run
 
 Task = Callable[[], tuple[int, Order]]

@@ -89,7 +89,7 @@ def test_the_diameter_of_many_stops_is_found_among_the_outermost(monkeypatch):
     ids=str,
 )
 def test_every_returned_route_has_exact_times(parameters, monkeypatch):
-    monkeypatch.setattr("solver.routing.network._MAX_MATRIX_NODES", 30)
+    monkeypatch.setattr("solver.models.tour.network._MAX_MATRIX_NODES", 30)
     instance = city(days=10, depots=1 if "method" in parameters else 2)
     solution, expected = solve(instance, **{"max_iterations": 2} | parameters), exact(instance)
     features = json.loads(routes_geojson(instance, solution))["features"]

@@ -4,10 +4,10 @@ import numpy as np
 
 from solver.city.travel import Travel
 from solver.compiled.kernels import NEVER, new_rng
-from solver.routing import grasp_vnd
-from solver.routing.auto import cool
-from solver.routing.network import along_curve, build_network
-from solver.routing.tour import Network
+from solver.models.tour import grasp_vnd
+from solver.models.tour.cooling import cool
+from solver.models.tour.network import along_curve, build_network
+from solver.models.tour.tour import Network
 
 
 def annealing() -> None:

@@ -6,10 +6,10 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.compiled.kernels import Rng, halted, lean, random_below
-from solver.routing.descent import NO_MOVE, Ranges, best_at, fill_ranges, load_range
-from solver.routing.moves import SWAP, rejoin, rejoin_changes
-from solver.routing.network import spacing
-from solver.routing.tour import (
+from solver.models.tour.descent import NO_MOVE, Ranges, best_at, fill_ranges, load_range
+from solver.models.tour.moves import SWAP, rejoin, rejoin_changes
+from solver.models.tour.network import spacing
+from solver.models.tour.tour import (
     NO_CAPACITY,
     SLACK,
     Network,

@@ -6,8 +6,8 @@ from scipy.spatial import KDTree
 from solver.arrays import Floats, Ints
 from solver.city.travel import Travel
 from solver.geography.curve import curve_distances
+from solver.models.tour.tour import NO_CAPACITY, Network
 from solver.roads.clusters import NO_CLUSTERS
-from solver.routing.tour import NO_CAPACITY, Network
 
 _NO_MATRIX: Floats = np.zeros((0, 0))
 _MAX_MATRIX_NODES = 3000  # in a city that has no full matrix

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solver.city.travel import Travel
-from solver.routing import moves
-from solver.routing.descent import fill_ranges, load_range
-from solver.routing.network import along_curve, build_network
-from solver.routing.tour import length, new_tour, stretch
+from solver.models.tour import moves
+from solver.models.tour.descent import fill_ranges, load_range
+from solver.models.tour.network import along_curve, build_network
+from solver.models.tour.tour import length, new_tour, stretch
 
 SIZE = 30
 CUTS = st.lists(st.integers(0, SIZE), min_size=4, max_size=4, unique=True).map(sorted)

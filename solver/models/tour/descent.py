@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.compiled.kernels import halted, inlined, lean
-from solver.routing.moves import (
+from solver.models.tour.moves import (
     FLIP_FIRST,
     FLIP_SECOND,
     SWAP,
@@ -14,7 +14,7 @@ from solver.routing.moves import (
     reversal_change,
     sorted_arcs,
 )
-from solver.routing.tour import Tour, arc_at, minutes
+from solver.models.tour.tour import Tour, arc_at, minutes
 
 # The change in minutes, the arcs p, q and r, and the way to join.
 Move = tuple[float, int, int, int, int]

@@ -8,10 +8,10 @@ import numpy as np
 
 from solver.arrays import Ints, Records
 from solver.compiled.kernels import Rng
-from solver.routing.anneal import STAGE
-from solver.routing.auto import Best
-from solver.routing.network import spacing
-from solver.routing.tour import Network, Order, length, new_tour
+from solver.models.tour.anneal import STAGE
+from solver.models.tour.cooling import Best
+from solver.models.tour.network import spacing
+from solver.models.tour.tour import Network, Order, length, new_tour
 
 MAX_NODES = 120
 

@@ -12,7 +12,7 @@ from solver.compiled.kernels import (
     random_share,
     record_type,
 )
-from solver.routing.moves import (
+from solver.models.tour.moves import (
     FLIP_FIRST,
     FLIP_SECOND,
     WAYS,
@@ -25,7 +25,7 @@ from solver.routing.moves import (
     rejoin_spill,
     sorted_arcs,
 )
-from solver.routing.tour import SLACK, Tour, arc_at, length, spill, stretch
+from solver.models.tour.tour import SLACK, Tour, arc_at, length, spill, stretch
 
 STAGE = record_type(
     steps=np.int64,

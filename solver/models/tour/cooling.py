@@ -6,10 +6,10 @@ import numpy as np
 
 from solver.arrays import Ints, Records
 from solver.compiled.kernels import Rng
-from solver.routing.anneal import BEST, STAGE, anneal
-from solver.routing.descent import descend
-from solver.routing.network import spacing
-from solver.routing.tour import NO_CAPACITY, SLACK, Network, Order, Tour, length, new_tour
+from solver.models.tour.anneal import BEST, STAGE, anneal
+from solver.models.tour.descent import descend
+from solver.models.tour.network import spacing
+from solver.models.tour.tour import NO_CAPACITY, SLACK, Network, Order, Tour, length, new_tour
 
 NEIGHBOURS = 20
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.compiled.kernels import inlined, lean
-from solver.routing.tour import (
+from solver.models.tour.tour import (
     NO_CAPACITY,
     Stretch,
     Tour,

@@ -1,1 +1,0 @@
-"""Closed tours from the depot: the tour model, and the routes of districts."""
