@@ -52,7 +52,7 @@ def metis(problem: Problem, seed: int) -> Ints:
     import pymetis
 
     beside: list[list[int]] = [[] for _ in range(problem.stops)]
-    for a, b in problem.zoning.neighbours.tolist():
+    for a, b in problem.space.neighbours.tolist():
         beside[a].append(b)
         beside[b].append(a)
     weights = np.ceil(10 * problem.service).astype(int).tolist()

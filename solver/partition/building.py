@@ -5,8 +5,8 @@ import shapely
 
 from solver.arrays import Floats, Ints, Records, groups
 from solver.city.city import City
+from solver.city.design_space import DesignSpace
 from solver.city.fleet import ANY_DEPOT, DIAMETER
-from solver.city.zoning import Zoning
 from solver.partition.coarsening import contract, merged
 from solver.partition.columns import Columns, measure_columns
 from solver.partition.graph import BOUND, LINK, NO_LIMIT, NODE, RULES, VAN, Graph, with_todays
@@ -16,7 +16,7 @@ _MAX_SPANNED_NODES = 3000
 
 
 def unit_graph(
-    zoning: Zoning,
+    space: DesignSpace,
     service: Floats,
     hauls: Floats,
     columns: Columns | None = None,
@@ -26,23 +26,23 @@ def unit_graph(
     """A node for each unit. `service` and `hauls` are those of the stops.
 
     `columns` are further ones to those of the fleet's measures. `border_lengths` are those of the
-    zoning's pairs of neighbours, and by default 1. `rules` are fields of RULES.
+    space's pairs of neighbours, and by default 1. `rules` are fields of RULES.
     """
-    city = zoning.city
+    city = space.city
     if border_lengths is None:
-        border_lengths = np.ones(len(zoning.neighbours), np.int64)
-    graph = _tile_graph(zoning, service, hauls, border_lengths, _rules(zoning, rules))
+        border_lengths = np.ones(len(space.neighbours), np.int64)
+    graph = _tile_graph(space, service, hauls, border_lengths, _rules(space, rules))
     if city.units.count < len(graph.nodes):
         graph = contract(graph, city.units.of_tile)
-    amounts, bounds = measure_columns(city, zoning.count).beside(columns)
+    amounts, bounds = measure_columns(city, space.count).beside(columns)
     graph = graph._replace(amounts=amounts, bounds=bounds)
     graph.nodes["depot"] = city.catchments.of_unit if city.catchments else ANY_DEPOT
-    if zoning.anchors:
-        graph = with_todays(graph, zoning.anchors.postings)
-        graph.rules["keeps_vans"] = zoning.anchors.keeps_vans
-    if zoning.ties:
-        graph.nodes["home"], graph.nodes["settled"] = zoning.ties.home, zoning.ties.settled
-        graph.nodes["locked"], graph.rules["max_moved"] = zoning.ties.locked, zoning.ties.budget
+    if space.anchors:
+        graph = with_todays(graph, space.anchors.postings)
+        graph.rules["keeps_vans"] = space.anchors.keeps_vans
+    if space.ties:
+        graph.nodes["home"], graph.nodes["settled"] = space.ties.home, space.ties.settled
+        graph.nodes["locked"], graph.rules["max_moved"] = space.ties.locked, space.ties.budget
     if city.instance.units is not None or has_max_diameter(graph):
         return with_spans(graph, city, city.units.of_stop)
     return graph
@@ -77,9 +77,9 @@ def with_spans(graph: Graph, city: City, node_of_stop: Ints) -> Graph:
 
 
 def _tile_graph(
-    zoning: Zoning, service: Floats, hauls: Floats, lengths: Ints, rules: Records
+    space: DesignSpace, service: Floats, hauls: Floats, lengths: Ints, rules: Records
 ) -> Graph:
-    city = zoning.city
+    city = space.city
     travel, tiles = city.travel, len(city.units.of_tile)
     stops = np.zeros(len(service), NODE)
     stops["x"], stops["y"] = travel.xy[travel.stops].T
@@ -98,7 +98,7 @@ def _tile_graph(
             rules["line_haul"][0],
         )
 
-    ends = np.vstack([zoning.neighbours, zoning.neighbours[:, ::-1]])
+    ends = np.vstack([space.neighbours, space.neighbours[:, ::-1]])
     order = np.argsort(ends[:, 0], kind="stable")
     ends, links = ends[order], np.zeros(len(ends), LINK)
     links["node"], links["count"] = ends[:, 1], np.tile(lengths, 2)[order]
@@ -136,9 +136,9 @@ def _vans(city: City) -> Records:
     return vans
 
 
-def _rules(zoning: Zoning, given: dict[str, float]) -> Records:
+def _rules(space: DesignSpace, given: dict[str, float]) -> Records:
     usual = {
-        "districts": zoning.count,
+        "districts": space.count,
         "contiguous": True,
         "max_imbalance": NO_LIMIT,
         "priority": LIMITS_FIRST,

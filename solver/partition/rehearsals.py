@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.city.city import City
-from solver.city.zoning import Zoning
+from solver.city.design_space import DesignSpace
 from solver.compiled.kernels import NEVER, new_rng
 from solver.generate.city import demo_city
 from solver.parameters import CommonParameters
@@ -34,5 +34,5 @@ def annealing() -> None:
 def _small_graph() -> Graph:
     city = City(read_instance(demo_city(customers=40)), CommonParameters())
     service = city.demand.stop_service
-    zoning = Zoning(city, 2, service, tolerance=1, realigning=False)
-    return unit_graph(zoning, service, city.travel.hauls, usual_workload=1, usual_diameter=10)
+    space = DesignSpace(city, 2, service, tolerance=1, realigning=False)
+    return unit_graph(space, service, city.travel.hauls, usual_workload=1, usual_diameter=10)

@@ -50,7 +50,7 @@ class Figures:
 
     @cached_property
     def pieces(self) -> Ints:
-        return self.districting.pieces(self._problem.zoning.neighbours)
+        return self.districting.pieces(self._problem.space.neighbours)
 
     @property
     def imbalance(self) -> Floats:

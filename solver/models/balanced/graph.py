@@ -31,7 +31,7 @@ def build_graph(problem: Problem) -> Graph:
         columns = shift_columns(city, unit_totals(city, Measure(minutes), days), problem.districts)
     move_weight = _MOVE_WEIGHT * problem.districts / len(stops)
     graph = unit_graph(
-        problem.zoning,
+        problem.space,
         service,
         hauls,
         columns,
@@ -43,7 +43,7 @@ def build_graph(problem: Problem) -> Graph:
         usual_diameter=problem.usual_diameter,
         max_imbalance=NO_LIMIT if asked.max_imbalance is None else asked.max_imbalance,
         priority=1 if asked.method == "grasp_tabu" else LIMITS_FIRST,
-        move_weight=move_weight if problem.zoning.ties else 0,
+        move_weight=move_weight if problem.space.ties else 0,
     )
     # No van drives to a unit that has no customers, so it never sets a line haul.
     unserved = np.bincount(city.units.of_stop, minlength=city.units.count) == 0

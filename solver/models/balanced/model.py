@@ -58,17 +58,17 @@ class BalancedSearch:
     def outcome(self, found: Found, final: bool) -> Outcome:
         problem, districting = self._problem, found.plan
         if not isinstance(districting, Districting):
-            districting = problem.zoning.drawn(found.plan)
+            districting = problem.space.drawn(found.plan)
         thorough = self._on_routes or (final and self._run.stopped_by != "cancelled")
         days = self._workdays(districting, thorough, final)
         figures = Figures(problem, districting, days)
         violations = list(figures.violations())
-        if problem.zoning.anchors:
-            violations += problem.zoning.anchors.violations(districting.labels)
+        if problem.space.anchors:
+            violations += problem.space.anchors.violations(districting.labels)
         hopeless = math.isinf(found.bound)
         bound = self._lower_bound if bounds_hold_for(districting) else 0
         metrics = figures.metrics(bound if hopeless else max(bound, found.bound), not violations)
-        warnings = [*problem.zoning.warnings, *advice.on_plan(problem, figures, days, metrics)]
+        warnings = [*problem.space.warnings, *advice.on_plan(problem, figures, days, metrics)]
         if hopeless:
             warnings.append(advice.NO_PLAN)
         plan, before = districting.plan(days.routes), self._run.before

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.city.city import City
-from solver.city.zoning import LOOSE_FIT, Zoning
+from solver.city.design_space import LOOSE_FIT, DesignSpace
 from solver.models.balanced.parameters import BalancedParameters
 
 _LEAST_SERVICE_SHARE = 0.2  # of a workload, however long the line haul is
@@ -18,7 +18,7 @@ _ISLAND_SHARE = 0.8  # of max_imbalance: how far off the mean the districts of a
 class Problem:
     city: City
     parameters: BalancedParameters
-    zoning: Zoning
+    space: DesignSpace
     usual_workload: float  # the papers' Nw
     usual_diameter: float  # the papers' Nz
 
@@ -30,14 +30,14 @@ class Problem:
         workload = float(service.sum() + np.sort(haul)[-count:].sum()) / count or 1
         diameter = city.travel.usual_diameter(count) or 1
         room = np.maximum(workload - haul, _LEAST_SERVICE_SHARE * workload)
-        zoning = Zoning(
+        space = DesignSpace(
             city,
             count,
             work=(service + 1e-9) / room,
             tolerance=LOOSE_FIT if band is None else _ISLAND_SHARE * band,
             realigning=parameters.method != "evaluate",
         )
-        return cls(city, parameters, zoning, workload, diameter)
+        return cls(city, parameters, space, workload, diameter)
 
     @property
     def stops(self) -> int:
@@ -45,7 +45,7 @@ class Problem:
 
     @property
     def districts(self) -> int:
-        return self.zoning.count
+        return self.space.count
 
     @property
     def service(self) -> Floats:
@@ -60,7 +60,7 @@ class Problem:
     @cached_property
     def first_labels(self) -> Ints | None:
         """In realigning: today's plan, with a district for each unit."""
-        return self.zoning.first_labels(self.parameters.contiguous) if self.zoning.ties else None
+        return self.space.first_labels(self.parameters.contiguous) if self.space.ties else None
 
     def objective(self, max_workload: float, max_diameter: float) -> float:
         weight = self.parameters.balance_weight

@@ -36,26 +36,26 @@ class Charges:
 
     @classmethod
     def of(cls, problem: Problem) -> "Charges":
-        city, zoning, prices = problem.city, problem.zoning, problem.prices
+        city, space, prices = problem.city, problem.space, problem.prices
         driving = max(problem.graph.nodes["service"].sum() - city.demand.stop_service.sum(), 1e-6)
         tiles, tidiness = len(city.units.of_tile), problem.parameters.tidiness
         care = (tidiness / _USUAL_TIDINESS) ** 2
         care *= np.interp(tiles, (_TILES_WITHOUT_SHAPE, _TILES_WITH_SHAPE), (1e-6, 1))
         shape = care * driving * _price_of_a_minute(problem)
-        few_may_move = zoning.anchors is not None and zoning.anchors.keeps_vans
+        few_may_move = space.anchors is not None and space.anchors.keeps_vans
         if problem.is_hand_over or (few_may_move and not problem.is_detailed):
             shape *= _WHERE_FEW_MAY_MOVE
-        border = _BORDER * shape / np.sqrt(tiles * zoning.count)
+        border = _BORDER * shape / np.sqrt(tiles * space.count)
         move = _MOVE * driving / len(city.instance.ids) + border * problem.is_detailed
         # Pieces, groups and depots that lie among each other make tangles that are asked for.
         is_plain = problem.parameters.contiguous and not (city.catchments or len(city.units.ties))
-        knot = _KNOT * care * prices.vans.min() * zoning.count
+        knot = _KNOT * care * prices.vans.min() * space.count
         return cls(
             border=border,
             tangle=0 if problem.is_hand_over else _TANGLE * shape,
             knot=knot if is_plain and not few_may_move else 0,
-            move=move if zoning.ties else 0,
-            swap=_SWAP * driving / zoning.count,
+            move=move if space.ties else 0,
+            swap=_SWAP * driving / space.count,
             sharing=_SHARING * max(prices.overtime, 1) if tidiness else 0,
             chance=_CHANCE * max(prices.vans.max(), problem.graph.vans["shift"].max()),
         )

@@ -32,7 +32,7 @@ def vans_to_keep_back(number: int, problem: Problem, counts: range) -> int:
     """Of a fixed fleet: more or fewer of those that the work leaves free."""
     if len(counts) > 1 or not problem.is_resizable:
         return 0
-    count, pieces = counts[0], len(problem.zoning.land.districts)
+    count, pieces = counts[0], len(problem.space.land.districts)
     free = count - likely_count(problem.city, problem.parameters, range(pieces, count + 1))
     most = min(free, max(round(_SPARE_SHARE * count), 1))
     return round(most * _SPARES[number % len(_SPARES)])

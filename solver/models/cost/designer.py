@@ -126,7 +126,7 @@ class Designer:
         graph, labels = region.graph, region.labels
         most = min(len(labels), spare_vans(graph, outside.vans).sum())
         count = int(np.clip(len(before) + more, 1, most))
-        reheating = random.random() < _REHEAT_SHARE or self.problem.zoning.ties is not None
+        reheating = random.random() < _REHEAT_SHARE or self.problem.space.ties is not None
         if reheating and count == len(before):
             return self._reheated(region, before, outside, random.uniform(*_REHEATED), effort, rng)
         if not reheating:

@@ -8,9 +8,9 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.city.city import City
+from solver.city.design_space import DesignSpace
 from solver.city.districting import Design, Districting
 from solver.city.fleet import ANY_DEPOT, ANY_VAN, Postings
-from solver.city.zoning import Zoning
 from solver.day.router import SCORING_SHARE, TIME_SHARE, Router
 from solver.day.workdays import Workdays
 from solver.errors import Notice
@@ -20,7 +20,7 @@ from solver.models.cost.forecast import NO_FORECAST, Test, too_few_days
 from solver.models.cost.idle import idle_van
 from solver.models.cost.parameters import CostParameters
 from solver.models.cost.posting import VanChooser
-from solver.models.cost.problem import estimated_graph, zoning_of
+from solver.models.cost.problem import estimated_graph, space_of
 from solver.models.cost.search import Auto, Best
 from solver.models.interface import Found
 from solver.models.realigning import todays_stands, with_newcomers
@@ -69,7 +69,7 @@ class CostSearch:
         if isinstance(found.plan, Outcome):
             return found.plan
         best: Best = found.plan
-        plan = best.problem.zoning.drawn(best.design)
+        plan = best.problem.space.drawn(best.design)
         days = self._router.workdays(
             plan.names,
             plan.labels,
@@ -78,7 +78,7 @@ class CostSearch:
             each=self._run.map if final else map,
             rank=_sequence(best),
         )
-        outcome = self._priced(best.problem.zoning, plan, days, final)
+        outcome = self._priced(best.problem.space, plan, days, final)
         before = self._run.before
         if isinstance(before, _Priced) and todays_stands(
             self._city, self._parameters, before, outcome
@@ -149,36 +149,40 @@ class CostSearch:
 
     def _scored(self) -> Outcome:
         city, count = self._city, self._parameters.district_count
-        zoning = zoning_of(city, count, realigning=False)
-        postings = todays_postings(city, lambda: estimated_graph(zoning, self._parameters))
+        space = space_of(city, count, realigning=False)
+        postings = todays_postings(city, lambda: estimated_graph(space, self._parameters))
         plan = Districting.of_today(city, postings)
         self._router = self._new_router(count, SCORING_SHARE)
         days = self._router.workdays(plan.names, plan.labels, postings.depots, True, self._run.map)
-        cheapest = self._with_cheapest_vans(zoning, postings, days)
+        cheapest = self._with_cheapest_vans(space, postings, days)
         if (cheapest.depots != postings.depots).any():
             days = self._router.workdays(
                 plan.names, plan.labels, cheapest.depots, True, self._run.map
             )
-        return self._priced(zoning, Districting.of_today(city, cheapest), days, final=True)
+        return self._priced(space, Districting.of_today(city, cheapest), days, final=True)
 
-    def _with_cheapest_vans(self, zoning: Zoning, postings: Postings, days: Workdays) -> Postings:
+    def _with_cheapest_vans(
+        self, space: DesignSpace, postings: Postings, days: Workdays
+    ) -> Postings:
         """For those of today's districts that have none."""
         city, kept = self._city, self._city.kept_postings
         if len(city.fleet.kinds) == 1 or (kept.vans != ANY_VAN).all():
             return postings
-        graph, labels = todays_on(estimated_graph(zoning, self._parameters), city)
+        graph, labels = todays_on(estimated_graph(space, self._parameters), city)
         chosen = VanChooser(city, self._parameters).cheapest(graph, labels, postings, days.minutes)
         stays = (graph.vans["depot"][chosen.vans] == ANY_DEPOT) & (kept.depots != ANY_DEPOT)
         return Postings(chosen.vans, np.where(stays, kept.depots, chosen.depots))
 
-    def _priced(self, zoning: Zoning, plan: Districting, days: Workdays, final: bool) -> Outcome:
+    def _priced(
+        self, space: DesignSpace, plan: Districting, days: Workdays, final: bool
+    ) -> Outcome:
         asked = self._parameters
-        figures = Figures(asked, plan, days, zoning.neighbours)
-        violations, warnings = list(figures.violations()), [*zoning.warnings, *figures.warnings()]
-        if zoning.anchors:
-            violations += zoning.anchors.violations(plan.labels)
+        figures = Figures(asked, plan, days, space.neighbours)
+        violations, warnings = list(figures.violations()), [*space.warnings, *figures.warnings()]
+        if space.anchors:
+            violations += space.anchors.violations(plan.labels)
         if final and asked.contiguous:
-            warnings += idle_van(asked, plan, days, zoning.neighbours, self._router)
+            warnings += idle_van(asked, plan, days, space.neighbours, self._router)
         return _Priced(
             plan.plan(days.routes),
             figures.metrics(),

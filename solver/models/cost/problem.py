@@ -8,10 +8,10 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.city.city import City
+from solver.city.design_space import LOOSE_FIT, DesignSpace
 from solver.city.districting import Design
 from solver.city.fleet import Postings
 from solver.city.land import apportion
-from solver.city.zoning import LOOSE_FIT, Zoning
 from solver.compiled.kernels import new_rng
 from solver.models.cost.days import DAYS_THAT_TELL
 from solver.models.cost.long_days import LongestDays
@@ -57,7 +57,7 @@ class Problem:
     city: City
     parameters: CostParameters
     prices: Prices
-    zoning: Zoning
+    space: DesignSpace
     graph: Graph  # a node's service includes an estimate of the drives to its stops
     node_of_unit: Ints
     todays_labels: Ints | None  # of the nodes, in realigning
@@ -76,15 +76,15 @@ class Problem:
     ) -> "Problem":
         """No node lies in two districts of today's plan, or of the one to `resume`. `scored` is
         today's, with the vans that it was scored with."""
-        zoning = zoning_of(city, count, realigning=True)
-        graph = estimated_graph(zoning, parameters)
-        today = zoning.first_labels(parameters.contiguous) if zoning.ties else None
+        space = space_of(city, count, realigning=True)
+        graph = estimated_graph(space, parameters)
+        today = space.first_labels(parameters.contiguous) if space.ties else None
         daily_visits = city.demand.arrivals().sum() / city.instance.day_count
         nodes_each = max(_NODES_PER_VISIT * daily_visits / count, _MIN_NODES)
         units = np.arange(city.units.count)
         postings = city.postings_of(scored) if scored and len(scored.names) == count else None
         prices = Prices.of(city, parameters)
-        problem = cls(city, parameters, prices, zoning, graph, units, today, postings)
+        problem = cls(city, parameters, prices, space, graph, units, today, postings)
         apart = today
         if resume:
             apart = city.labels_of_units(resume) + (0 if today is None else count * today)
@@ -94,7 +94,7 @@ class Problem:
         """The same with few nodes, whose visits of a day count as one. Its tours are short, so that
         the districts' broad shapes are found quickly. No node mixes `labels`. None where the
         routes are short."""
-        if self.city.visits.sum() < _SKETCHED_STOPS * self.zoning.count:
+        if self.city.visits.sum() < _SKETCHED_STOPS * self.space.count:
             return None
         return dataclasses.replace(self._clustered(_SKETCH_NODES, labels), is_sketch=True)
 
@@ -102,10 +102,10 @@ class Problem:
         """The same at the scale of streets, on which borders are smoothed. No node mixes the
         labels."""
         units = np.arange(self.city.units.count)
-        graph, apart, today = estimated_graph(self.zoning, self.parameters), labels_of_units, None
+        graph, apart, today = estimated_graph(self.space, self.parameters), labels_of_units, None
         if self.todays_labels is not None:
             today = self.todays_labels[self.node_of_unit]
-            apart = apart + self.zoning.count * today
+            apart = apart + self.space.count * today
         whole = dataclasses.replace(
             self, graph=graph, node_of_unit=units, todays_labels=today, is_detailed=True
         )
@@ -113,7 +113,7 @@ class Problem:
 
     def without(self, days: Ints) -> "Problem":
         """The same, but that its limits on loads do not hold on those days."""
-        of_units, bounds = measure_columns(self.city, self.zoning.count, days)
+        of_units, bounds = measure_columns(self.city, self.space.count, days)
         amounts = np.zeros((len(self.graph.nodes), of_units.shape[1]))
         np.add.at(amounts, self.node_of_unit, of_units)
         return dataclasses.replace(self, graph=self.graph._replace(amounts=amounts, bounds=bounds))
@@ -133,7 +133,7 @@ class Problem:
             self.node_of_stop, shares[0] + _DRIVING_WEIGHT * shares[1], len(graph.nodes)
         )
         levels = coarsen(
-            with_service(graph, weight.astype(float)), self.zoning.count, apart, rng, nodes_each
+            with_service(graph, weight.astype(float)), self.space.count, apart, rng, nodes_each
         )
         if len(levels) == 1:
             return self
@@ -164,16 +164,16 @@ class Problem:
     def is_resizable(self) -> bool:
         """Whether nothing in it depends on the number of districts."""
         asked = self.parameters
-        return not self.zoning.ties and not asked.balance and asked.max_imbalance is None
+        return not self.space.ties and not asked.balance and asked.max_imbalance is None
 
     def serves(self, count: int) -> bool:
-        fits_the_land = count >= len(self.zoning.land.districts)
-        return count == self.zoning.count or (self.is_resizable and fits_the_land)
+        fits_the_land = count >= len(self.space.land.districts)
+        return count == self.space.count or (self.is_resizable and fits_the_land)
 
     @property
     def is_hand_over(self) -> bool:
         """On a morning, each district keeps its van and its depot."""
-        return self.zoning.ties is not None and not self.parameters.contiguous
+        return self.space.ties is not None and not self.parameters.contiguous
 
     @cached_property
     def longest_days(self) -> LongestDays:
@@ -207,12 +207,12 @@ class Problem:
     def land(self, count: int) -> tuple[Ints, Ints]:
         """The piece of land that each node is on, and each piece's part of `count` districts."""
         piece = np.zeros(len(self.graph.nodes), np.int64)
-        piece[self.node_of_unit] = self.zoning.piece_of_unit
-        if count == self.zoning.count:
-            return piece, self.zoning.land.districts
+        piece[self.node_of_unit] = self.space.piece_of_unit
+        if count == self.space.count:
+            return piece, self.space.land.districts
         work = np.bincount(piece, self.graph.nodes["service"] + 1e-9)
         districts = apportion(count * work / work.sum(), np.bincount(piece), count)
-        return piece, self.zoning.within_fleet(districts)
+        return piece, self.space.within_fleet(districts)
 
 
 def _with_heavy_ones_apart(graph: Graph, cluster: Ints) -> Ints:
@@ -225,21 +225,21 @@ def _with_heavy_ones_apart(graph: Graph, cluster: Ints) -> Ints:
     return np.unique(np.where(is_heavy[cluster], apart, cluster), return_inverse=True)[1]
 
 
-def zoning_of(city: City, count: int, realigning: bool) -> Zoning:
-    return Zoning(city, count, city.demand.stop_service + 1e-9, LOOSE_FIT, realigning)
+def space_of(city: City, count: int, realigning: bool) -> DesignSpace:
+    return DesignSpace(city, count, city.demand.stop_service + 1e-9, LOOSE_FIT, realigning)
 
 
-def estimated_graph(zoning: Zoning, parameters: CostParameters) -> Graph:
+def estimated_graph(space: DesignSpace, parameters: CostParameters) -> Graph:
     """A tour is estimated as the way to the district's closest stop and back, plus a short drive
     for each visit."""
-    city, count = zoning.city, zoning.count
+    city, count = space.city, space.count
     minutes = stop_minutes(city)
     trips = city.travel.hauls + city.travel.returns
     return unit_graph(
-        zoning,
+        space,
         minutes,
         trips,
-        border_lengths=_border_lengths(zoning),
+        border_lengths=_border_lengths(space),
         line_haul=CLOSEST,
         contiguous=parameters.contiguous,
         jumps=not parameters.contiguous and not city.shores.any(),
@@ -249,10 +249,10 @@ def estimated_graph(zoning: Zoning, parameters: CostParameters) -> Graph:
     )
 
 
-def _border_lengths(zoning: Zoning) -> Ints:
+def _border_lengths(space: DesignSpace) -> Ints:
     """Of each pair of neighbours, in usual ones. Where stops are sparse, each can gain more from
     the luck of its days, and its cell makes a larger dent on the map."""
-    ends = zoning.city.tiles.sites[zoning.neighbours]
+    ends = space.city.tiles.sites[space.neighbours]
     km = np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1)
     usual = np.median(km) if len(km) else 1
     return np.clip(np.round(km / usual), 1, _LONGEST_BORDER).astype(np.int64)

@@ -167,7 +167,7 @@ class Auto:
 
     def _broad_shapes(self) -> Iterator[object]:
         problem, (first, designer) = self._best.problem, self._driver.best
-        is_new = not self._run.resume and not problem.zoning.ties
+        is_new = not self._run.resume and not problem.space.ties
         has_one_graph = problem.is_resizable or len(self._counts) == 1
         sketcher = designer.sketcher(first, self._pace.rng()) if is_new and has_one_graph else None
         if sketcher is None:

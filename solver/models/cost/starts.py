@@ -68,7 +68,7 @@ def even_labels(
     vans["shift"] = NO_LIMIT  # overtime has its price later
     graph = with_rules(graph._replace(vans=vans), districts=count, contiguous=True, jumps=False)
     along_tree, labels = suits_a_tree(graph, random), None
-    if region is None and len(problem.zoning.land.districts) > 1:
+    if region is None and len(problem.space.land.districts) > 1:
         piece, districts = problem.land(count)
         if random.random() < _RESHARING:
             districts = reshared(districts, piece, random)

@@ -7,9 +7,9 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.city.city import City
+from solver.city.design_space import LOOSE_FIT, DesignSpace
 from solver.city.districting import Districting
 from solver.city.fleet import Postings
-from solver.city.zoning import LOOSE_FIT, Zoning
 from solver.models.interface import Found
 from solver.models.on_time.auto.search import OnTimeSearch
 from solver.models.on_time.days import scored_days
@@ -81,4 +81,4 @@ class OnTimeModel:
             return None
         work = city.instance.stops.total(city.instance.deliveries)
         count = self._parameters.district_count
-        return Zoning(city, count, work, LOOSE_FIT, realigning=False).neighbours
+        return DesignSpace(city, count, work, LOOSE_FIT, realigning=False).neighbours

@@ -76,7 +76,7 @@ def test_soft_diameters_match_a_recount(seed, softness):
 def test_cut_off_agrees_with_networkx(seed):
     problem, graph = prepared(seed)
     state = new_state(graph, bisect(graph, 4, True, new_rng(seed)))
-    whole = networkx.Graph(problem.zoning.neighbours.tolist())
+    whole = networkx.Graph(problem.space.neighbours.tolist())
     for node in range(problem.stops):
         rest = set(np.flatnonzero(state.labels == state.labels[node]).tolist()) - {node}
         pieces = networkx.connected_components(whole.subgraph(rest))
@@ -109,7 +109,7 @@ def test_a_subgraph_has_the_links_among_its_nodes():
     nodes = np.arange(0, 40, 2)
     found = nodes[np.column_stack(link_ends(subgraph(graph, nodes)))]
     expected = (
-        networkx.Graph(problem.zoning.neighbours.tolist()).subgraph(nodes.tolist()).to_directed()
+        networkx.Graph(problem.space.neighbours.tolist()).subgraph(nodes.tolist()).to_directed()
     )
     assert set(map(tuple, found.tolist())) == set(expected.edges)
 

@@ -77,7 +77,7 @@ class Designer:
         region = cut_region(self._graph, draft.labels, draft.moved, first, size, rng)
         fixed = np.delete(draft.districts, region.districts)
         labels, vans, begin = None, None, 0.0
-        if random.random() < _REHEAT_SHARE or self._problem.zoning.ties:
+        if random.random() < _REHEAT_SHARE or self._problem.space.ties:
             labels, begin = region.labels, random.uniform(0, _REHEATED_REGION)
             vans = draft.districts["van"][region.districts]
         count = len(region.districts)  # an island may have fewer than `size`
@@ -120,14 +120,14 @@ class Designer:
         rng: Rng,
         vans: Ints | None,
     ) -> Draft:
-        random, zoning = np.random.default_rng(rng + 1), self._problem.zoning
+        random, space = np.random.default_rng(rng + 1), self._problem.space
         charged = self._charged + (1 - self._charged) * random.random() ** 2
         heat = _HEAT_SPREAD ** random.uniform(-1, 1)
         cooling = self._cooling(charged, heat, _DESIGN_EXCHANGES)
         along_tree = suits_a_tree(self._graph, random)
-        if labels is None and fixed is None and len(zoning.land.districts) > 1:
+        if labels is None and fixed is None and len(space.land.districts) > 1:
             districts = self._districts_of_land(random)
-            labels = bisect_each(graph, zoning.piece_of_unit, districts, along_tree, rng)
+            labels = bisect_each(graph, space.piece_of_unit, districts, along_tree, rng)
         levels = coarsen(graph, count, labels, rng)
         if labels is None:
             labels = bisect(levels[-1].graph, count, along_tree, rng)
@@ -139,11 +139,11 @@ class Designer:
     def _districts_of_land(self, random: np.random.Generator) -> Ints:
         """The pieces of land have their districts by their work, so where measures or vans count
         too, some starts try one elsewhere."""
-        zoning, fleet = self._problem.zoning, self._problem.city.fleet
+        space, fleet = self._problem.space, self._problem.city.fleet
         is_plain = len(fleet.kinds) == 1 and not fleet.kinds[0].limits and not fleet.balance
         if is_plain or random.random() >= _RESHARING:
-            return zoning.land.districts
-        return reshared(zoning.land.districts, zoning.piece_of_unit, random)
+            return space.land.districts
+        return reshared(space.land.districts, space.piece_of_unit, random)
 
     def _cooling(self, charged: float, heat: float, exchange_share: float) -> Cooling:
         exchange_share += _SMALL_PLAN_EXCHANGES * (1 - self._charged)

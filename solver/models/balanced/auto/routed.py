@@ -50,7 +50,7 @@ class RoutedSearch:
     def __init__(self, problem: Problem, graph: Graph, router: Router, run: Run) -> None:
         self.problem, self._graph, self._router, self._run = problem, graph, router, run
         self._shift_days = shift_days(problem.city)
-        sweeps = 0 if problem.zoning.ties else _FIRST_SWEEPS
+        sweeps = 0 if problem.space.ties else _FIRST_SWEEPS
         first = self._designer(graph).start(sweeps, new_rng(problem.parameters.seed))
         # Nw is the mean workload of the starting plan.
         days = self._todays_workdays() if problem.city.today else self._workdays(first)

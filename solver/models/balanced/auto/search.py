@@ -47,9 +47,9 @@ class _Search:
         self._driver = Driver[Draft](run, problem.parameters.seed, self._judge.promise)
         self._pace = self._driver.pace
         self._only_one_plan = self._count == 1 or (
-            self._count == len(graph.nodes) and not problem.zoning.ties
+            self._count == len(graph.nodes) and not problem.space.ties
         )
-        self._first_sweeps = 0 if problem.zoning.ties else _FIRST_SWEEPS
+        self._first_sweeps = 0 if problem.space.ties else _FIRST_SWEEPS
         tiles = len(problem.city.units.of_tile)
         self._effort = min(tiles / _FULL_EFFORT_TILES, 1)
         self._polishes = max(_POLISHES, min(_POLISHED_TILES // tiles, _MAX_POLISHES))

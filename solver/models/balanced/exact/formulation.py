@@ -24,7 +24,7 @@ class Formulation:
         self.program, self._problem = Program(), problem
         places = problem.city.travel.stops
         self._apart = problem.city.travel.apart(places[:, None], places)
-        self._graph = networkx.Graph(problem.zoning.neighbours.tolist())
+        self._graph = networkx.Graph(problem.space.neighbours.tolist())
         self._graph.add_nodes_from(range(problem.stops))
 
         per_workload, per_diameter = problem.objective(1, 0), problem.objective(0, 1)

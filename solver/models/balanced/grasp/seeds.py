@@ -32,7 +32,7 @@ class Seeder:
 
     def _on_every_piece(self, seeds: Ints, random: Random) -> Ints:
         """Where the land is in pieces, each gets as many seeds as it has districts."""
-        land, kept = self._problem.zoning.land, []
+        land, kept = self._problem.space.land, []
         for piece, count in enumerate(land.districts.tolist() if len(land.districts) > 1 else []):
             own = seeds[land.of_tile[seeds] == piece][:count]
             free = np.setdiff1d(np.flatnonzero(land.of_tile == piece), own)

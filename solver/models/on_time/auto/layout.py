@@ -6,10 +6,10 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.city.city import City
+from solver.city.design_space import LOOSE_FIT, DesignSpace
 from solver.city.districting import Design, Districting
 from solver.city.fleet import Postings
 from solver.city.hexagons import HexagonCity, suits_hexagons
-from solver.city.zoning import LOOSE_FIT, Zoning
 from solver.compiled.kernels import new_rng
 from solver.errors import Notice
 from solver.geography.graphs import pieces
@@ -40,10 +40,10 @@ class Layout:
             city = HexagonCity(city, self._hexagon_km)
         self.city = city
         work = city.demand.stop_service + 1e-6
-        self.zoning = Zoning(city, self.count, work, LOOSE_FIT, realigning=True)
+        self.space = DesignSpace(city, self.count, work, LOOSE_FIT, realigning=True)
         self.graph = self._unit_graph(parameters)
 
-        today = self.zoning.first_labels(contiguous=True) if self.zoning.ties else None
+        today = self.space.first_labels(contiguous=True) if self.space.ties else None
         resumed = city.labels_of_units(resume) if resume else None
         self._node_of_unit: Ints = np.arange(city.units.count)
         if not isinstance(city, HexagonCity):
@@ -56,7 +56,7 @@ class Layout:
 
     @property
     def warnings(self) -> Iterator[Notice]:
-        yield from self.zoning.warnings
+        yield from self.space.warnings
         if self._hexagon_km and not isinstance(self.city, HexagonCity):
             yield _NO_HEXAGONS
 
@@ -68,7 +68,7 @@ class Layout:
 
     def drawn(self, labels: Ints, depots: Ints) -> Districting:
         postings = Postings(np.zeros_like(depots), depots)
-        return self.zoning.drawn(Design(labels[self._node_of_unit], postings))
+        return self.space.drawn(Design(labels[self._node_of_unit], postings))
 
     def opened(self, labels: Ints) -> Ints:
         """Without holes, unless that would break a harder rule."""
@@ -88,7 +88,7 @@ class Layout:
         if parameters.clock_starts == "first_stop":
             hauls = np.zeros_like(hauls)
         return unit_graph(
-            self.zoning,
+            self.space,
             service=self.city.demand.stop_service + 1e-6,
             hauls=hauls,
             line_haul=CLOSEST,

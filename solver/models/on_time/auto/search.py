@@ -45,7 +45,7 @@ class OnTimeSearch:
         days, scored_days = design_days(city.instance, parameters, scored, self._random)
         self._workshop = Workshop(layout, parameters, days, scored_days, run.halt)
         self._starter = Starter(layout, days, run.halt)
-        anchors = layout.zoning.anchors
+        anchors = layout.space.anchors
         self._depots = DepotChooser(
             city, parameters, days, anchors.names if anchors else [""] * self._count
         )
@@ -72,7 +72,7 @@ class OnTimeSearch:
 
     @property
     def neighbours(self) -> Ints:
-        return self._layout.zoning.neighbours
+        return self._layout.space.neighbours
 
     @property
     def warnings(self) -> Iterator[Notice]:

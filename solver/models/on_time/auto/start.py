@@ -39,12 +39,12 @@ class Starter:
         graph = with_rules(with_service(layout.graph, work), usual_workload=usual)
 
         levels = coarsen(graph, count, None, rng)
-        piece = layout.of_nodes(layout.zoning.piece_of_unit)
+        piece = layout.of_nodes(layout.space.piece_of_unit)
         for level in levels[1:]:
             piece = level.coarse_labels(piece)
-        districts = layout.zoning.land.districts
+        districts = layout.space.land.districts
         if (np.bincount(piece) < districts).any():  # an island has too few clusters
-            levels, piece = levels[:1], layout.of_nodes(layout.zoning.piece_of_unit)
+            levels, piece = levels[:1], layout.of_nodes(layout.space.piece_of_unit)
         first = bisect_each(levels[-1].graph, piece, districts, False, rng)
         cooling = Cooling(
             mean_diameter_weight=random.uniform(*_DIAMETER_WEIGHTS),

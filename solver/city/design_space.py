@@ -1,4 +1,4 @@
-"""The city as it is laid out for a number of districts: its land, and its ties to today's plan."""
+"""What bounds a design with some number of districts: the land, and its ties to today's plan."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from solver.geography.polygons import geographic_order
 LOOSE_FIT = 0.3  # how far from the mean the districts of an island may be, where no rule says
 
 
-class Zoning:
+class DesignSpace:
     """`work` is what each stop takes of a van, in any unit. Land that is cut off keeps to itself
     if it holds a whole number of vans' work, to within `tolerance`, and they can carry its
     load."""
