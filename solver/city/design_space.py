@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
+from solver.arrays import Floats, Ints, common_to
 from solver.city.anchors import NO_HOME, Anchors, Ties
 from solver.city.catchments import within_fleet
 from solver.city.city import City
@@ -72,17 +72,14 @@ class DesignSpace:
 
     @property
     def piece_of_unit(self) -> Ints:
-        piece = np.zeros(self.city.units.count, np.int64)
-        piece[self.city.units.of_tile] = self.land.of_tile
-        return piece
+        return common_to(self.city.units.of_tile, self.land.of_tile)
 
     def within_fleet(self, districts: Ints) -> Ints:
         """`districts` for each piece of land, changed where its customers' depot lacks the vans."""
         city = self.city
         if city.catchments is None:
             return districts
-        depots = np.zeros(len(districts), np.int64)
-        depots[self.land.of_tile] = city.catchments.of_tiles(city.tiles.sites)
+        depots = common_to(self.land.of_tile, city.catchments.of_tiles(city.tiles.sites))
         return within_fleet(districts, depots, np.bincount(self.piece_of_unit), city.fleet)
 
     def drawn(self, design: Design) -> Districting:

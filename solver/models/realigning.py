@@ -6,6 +6,7 @@ from collections import defaultdict
 import numpy as np
 import shapely
 
+from solver.arrays import common_to
 from solver.city.city import City
 from solver.parameters import DistrictParameters
 from solver.plan import Outcome
@@ -56,8 +57,7 @@ def _is_an_answer(city: City, asked: DistrictParameters, before: Outcome) -> boo
         return False
     if asked.districts == "auto" and count > city.most_districts(asked.max_districts):
         return False
-    of_unit = np.zeros(units.count, np.int64)
-    of_unit[units.of_tile] = city.todays_tiles
+    of_unit = common_to(units.of_tile, city.todays_tiles)
     is_whole = np.array_equal(of_unit[units.of_tile], city.todays_tiles)
     return (
         is_whole

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solver.arrays import Bools, Floats, Ints
+from solver.arrays import Bools, Floats, Ints, totals_by
 from solver.city.city import City
 from solver.city.fleet import ANY_DEPOT, ANY_VAN, Postings, assign
 from solver.city.today import majority
@@ -41,7 +41,9 @@ def best_depots(graph: Graph, labels: Ints, count: int) -> tuple[Floats, Ints]:
     """
     hauls = _extreme_hauls(graph.hauls, labels, count, graph.rules["line_haul"][0])
     depots = np.arange(hauls.shape[1])
-    strangers = _totals(graph, labels, count) @ (graph.bounds["depot"][0][:, None] == depots)
+    strangers = totals_by(labels, graph.amounts, count) @ (
+        graph.bounds["depot"][0][:, None] == depots
+    )
     is_other = depots != todays_of(graph, count).depots[:, None]
     best, own = np.lexsort((hauls, is_other, strangers))[:, :1], graph.vans["depot"]
     return hauls, np.where(own == ANY_DEPOT, best, own)
@@ -100,19 +102,13 @@ def spare_vans(graph: Graph, taken: Ints | None) -> Ints:
 def overloads(graph: Graph, labels: Ints, haul: Floats, depots: Ints) -> Floats:
     """(districts, kinds), as are `haul` and `depots`: how far each would be outside the limits of
     each van."""
-    totals, overload = _totals(graph, labels, len(haul)), np.zeros(haul.shape)
+    totals, overload = totals_by(labels, graph.amounts, len(haul)), np.zeros(haul.shape)
     for kind, bounds in enumerate(graph.bounds):
         own = totals + bounds["with_haul"] * haul[:, [kind]]
         outside = np.maximum(np.maximum(own - bounds["high"], bounds["low"] - own), 0)
         holds = (bounds["depot"] == ANY_DEPOT) | (bounds["depot"] == depots[:, [kind]])
         overload[:, kind] = (outside * holds) @ (bounds["scale"] * ~bounds["is_balance"])
     return overload
-
-
-def _totals(graph: Graph, labels: Ints, count: int) -> Floats:
-    totals = np.zeros((count, graph.amounts.shape[1]))
-    np.add.at(totals, labels, graph.amounts)
-    return totals
 
 
 def _extreme_hauls(hauls: Floats, labels: Ints, count: int, line_haul: int) -> Floats:
