@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Records
+from solver.arrays import Floats, Ints, Records, totals_by
 from solver.compiled.kernels import Rng, lean, shuffle
 from solver.partition.graph import CLOSEST, FARTHEST, LINK, NODE, Graph, apart, link_ends
 
@@ -19,11 +19,6 @@ _MIN_SHRINK = 0.85
 class Level(NamedTuple):
     graph: Graph
     cluster: Ints  # for each node of the finer level before it; empty on the finest
-
-    def coarse_labels(self, labels: Ints) -> Ints:
-        coarse = np.zeros(len(self.graph.nodes), np.int64)
-        coarse[self.cluster] = labels
-        return coarse
 
 
 def coarsen(
@@ -111,8 +106,7 @@ def contract(graph: Graph, cluster: Ints) -> Graph:
     links["node"], links["count"] = pairs % count, np.bincount(pair, graph.links["count"][between])
     first = np.searchsorted(pairs, np.arange(count + 1) * count)
     nodes, hauls = merged(graph.nodes, graph.hauls, cluster, graph.rules["line_haul"][0])
-    amounts = np.zeros((count, graph.amounts.shape[1]))
-    np.add.at(amounts, cluster, graph.amounts)
+    amounts = totals_by(cluster, graph.amounts, count)
     return graph._replace(nodes=nodes, first=first, links=links, hauls=hauls, amounts=amounts)
 
 

@@ -7,21 +7,17 @@ from solver.city.design_space import DesignSpace
 from solver.compiled.kernels import NEVER, new_rng
 from solver.generate.city import demo_city
 from solver.parameters import CommonParameters
-from solver.partition.bisection import bisect
 from solver.partition.building import unit_graph
 from solver.partition.coarsening import coarsen
 from solver.partition.even.cooling import Cooling
 from solver.partition.even.score import score
 from solver.partition.even.state import new_state
 from solver.partition.graph import Graph
-from solver.partition.regions import cut_region
 from solver.reading.files import read_instance
 
 
-def cuts() -> None:
-    graph, rng = _small_graph(), new_rng(0)
-    coarsen(graph, 2, None, rng)
-    cut_region(graph, bisect(graph, 2, False, rng), 0, 0, 2, rng)
+def coarsening() -> None:
+    coarsen(_small_graph(), 2, None, new_rng(0))
 
 
 def annealing() -> None:

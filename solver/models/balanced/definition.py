@@ -9,7 +9,7 @@ _ROUTES = "solver.day.rehearsals:routes"
 _AUTO = (
     "solver.partition.rehearsals:annealing",
     _ROUTES,
-    "solver.partition.rehearsals:cuts",
+    "solver.partition.rehearsals:coarsening",
     "solver.models.balanced.rehearsals:allocation",
 )
 

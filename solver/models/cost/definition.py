@@ -18,7 +18,7 @@ COST = Model(
             "solver.partition.rehearsals:annealing",
             "solver.models.cost.rehearsals:annealing",
             _ROUTES,
-            "solver.partition.rehearsals:cuts",
+            "solver.partition.rehearsals:coarsening",
         ),
         "evaluate": (_ROUTES,),
     },

@@ -6,21 +6,19 @@ from solver.arrays import Ints
 from solver.city.anchors import NO_HOME
 from solver.city.city import City
 from solver.city.fleet import Postings
-from solver.city.land import reshared
 from solver.city.mending import filled, unit_network
 from solver.compiled.kernels import Rng
 from solver.models.cost.long_days import LongestDays
 from solver.models.cost.parameters import CostParameters
 from solver.models.cost.problem import Prices, Problem, stop_minutes
-from solver.partition.bisection import bisect, bisect_each, suits_a_tree
-from solver.partition.coarsening import coarsen, subgraph
+from solver.partition.bisection import bisect, bisect_land
+from solver.partition.coarsening import subgraph
 from solver.partition.even.cooling import Cooling
 from solver.partition.graph import NO_LIMIT, Graph, link_ends, with_rules
 from solver.partition.vans import choose_vans
 from solver.plan import Plan
 
 _LEAST_ROOM = 0.2  # of a shift, however far the depot is
-_RESHARING = 0.35  # of the starts on several pieces of land
 _SWEEPS = 120
 _MEAN_DIAMETER_WEIGHTS = 0.05, 0.3
 _BORDER_WEIGHT = 0.04  # over the root of a district's stops
@@ -67,18 +65,7 @@ def even_labels(
     vans = graph.vans.copy()
     vans["shift"] = NO_LIMIT  # overtime has its price later
     graph = with_rules(graph._replace(vans=vans), districts=count, contiguous=True, jumps=False)
-    along_tree, labels = suits_a_tree(graph, random), None
-    if region is None and len(problem.space.land.districts) > 1:
-        piece, districts = problem.land(count)
-        if random.random() < _RESHARING:
-            districts = reshared(districts, piece, random)
-        labels = bisect_each(graph, piece, districts, along_tree, rng)
-    levels = coarsen(graph, count, labels, rng)
-    if labels is None:
-        labels = bisect(levels[-1].graph, count, along_tree, rng)
-    else:
-        for level in levels[1:]:
-            labels = level.coarse_labels(labels)
+    labels = None if region else bisect_land(graph, *problem.land(count), True, rng)
     cooling = Cooling(
         mean_diameter_weight=random.uniform(*_MEAN_DIAMETER_WEIGHTS),
         border_weight=_BORDER_WEIGHT / np.sqrt(graph.nodes["stops"].sum() / count),
@@ -86,7 +73,7 @@ def even_labels(
         exchange_share=0.05,
         halt=halt,
     )
-    return cooling.descend(levels, labels, None, _SWEEPS, 0, rng).labels
+    return cooling.descend(graph, count, _SWEEPS, rng, labels).labels
 
 
 def opened(graph: Graph, labels: Ints, district: int, rng: Rng) -> Ints:
@@ -94,7 +81,7 @@ def opened(graph: Graph, labels: Ints, district: int, rng: Rng) -> Ints:
     sizes = np.bincount(labels)
     nodes = np.flatnonzero(labels == (district if sizes[district] > 1 else sizes.argmax()))
     labels = labels.copy()
-    labels[nodes[bisect(subgraph(graph, nodes), 2, False, rng) == 1]] = len(sizes)
+    labels[nodes[bisect(subgraph(graph, nodes), 2, rng) == 1]] = len(sizes)
     return labels
 
 

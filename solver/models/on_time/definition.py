@@ -40,7 +40,7 @@ ON_TIME = Model(
         "auto": (
             "solver.partition.rehearsals:annealing",
             _PATHS,
-            "solver.partition.rehearsals:cuts",
+            "solver.partition.rehearsals:coarsening",
             "solver.models.on_time.rehearsals:annealing",
         ),
         "otlmdp": (_PATHS, "solver.models.on_time.rehearsals:published"),

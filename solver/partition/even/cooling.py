@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Records
+from solver.arrays import Floats, Ints, Records, common_to
 from solver.compiled.kernels import Rng
-from solver.partition.coarsening import Level
+from solver.partition.bisection import bisect
+from solver.partition.coarsening import coarsen
 from solver.partition.even.anneal import anneal
 from solver.partition.even.costs import STAGE
 from solver.partition.even.state import new_state
@@ -34,16 +35,23 @@ class Cooling:
 
     def descend(
         self,
-        levels: list[Level],
-        labels: Ints,
-        fixed: Records | None,
+        graph: Graph,
+        count: int,
         sweeps: float,
-        start: float,
         rng: Rng,
+        labels: Ints | None = None,
+        start: float = 0,
+        fixed: Records | None = None,
         vans: Ints | None = None,
     ) -> State:
-        """Anneals `labels` of the coarsest level, and any `vans`, on each level in turn."""
-        count = int(labels.max()) + 1
+        """Anneals `count` districts on ever finer graphs: new ones, or `labels` and any `vans` from
+        the point `start` of the schedule."""
+        levels = coarsen(graph, count, labels, rng)
+        if labels is None:
+            labels = bisect(levels[-1].graph, count, rng)
+        else:
+            for level in levels[1:]:
+                labels = common_to(level.cluster, labels)
         for depth, (graph, cluster) in enumerate(reversed(levels)):
             state = new_state(graph, labels, fixed, vans)
             finest = depth == len(levels) - 1

@@ -7,8 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solver import BalancedParameters, read_instance
+from solver.arrays import common_to
 from solver.city.city import City
 from solver.compiled.kernels import new_rng
+from solver.generate.thesis import generate
 from solver.models.balanced.auto.designer import Designer
 from solver.models.balanced.evaluate import Figures
 from solver.models.balanced.graph import build_graph
@@ -46,7 +48,7 @@ def test_moves_keep_the_evaluators_figures_and_can_be_undone(seed, workload, mat
     problem, graph = prepared(
         seed, matrix=matrix, workload=workload, max_pickups=5, max_deliveries=15
     )
-    state = new_state(graph, bisect(graph, 4, False, new_rng(seed)))
+    state = new_state(graph, bisect(graph, 4, new_rng(seed)))
     labels, districts = state.labels.copy(), state.districts.copy()
     wander(state, np.random.default_rng(seed))
     figures = Figures.of_stops(problem, state.labels)
@@ -64,7 +66,7 @@ def test_moves_keep_the_evaluators_figures_and_can_be_undone(seed, workload, mat
 @given(SEEDS, st.integers(1, 7))
 def test_soft_diameters_match_a_recount(seed, softness):
     _, graph = prepared(seed)
-    state = new_state(graph, bisect(graph, 4, False, new_rng(seed)))
+    state = new_state(graph, bisect(graph, 4, new_rng(seed)))
     recount(state, softness)
     wander(state, np.random.default_rng(seed))
     kept = state.districts["diameter"].copy()
@@ -75,7 +77,7 @@ def test_soft_diameters_match_a_recount(seed, softness):
 @given(SEEDS)
 def test_cut_off_agrees_with_networkx(seed):
     problem, graph = prepared(seed)
-    state = new_state(graph, bisect(graph, 4, True, new_rng(seed)))
+    state = new_state(graph, bisect(graph, 4, new_rng(seed)))
     whole = networkx.Graph(problem.space.neighbours.tolist())
     for node in range(problem.stops):
         rest = set(np.flatnonzero(state.labels == state.labels[node]).tolist()) - {node}
@@ -84,19 +86,23 @@ def test_cut_off_agrees_with_networkx(seed):
 
 
 @given(SEEDS, st.integers(1, 40), st.booleans())
-def test_bisection_gives_every_district_one_piece(seed, districts, along_tree):
-    problem, graph = prepared(seed, districts=districts)
-    labels = bisect(graph, districts, along_tree, new_rng(seed))
+def test_bisection_gives_every_district_one_piece(seed, districts, on_sparse_streets):
+    document = (
+        generate("urban", 40, 3, seed=seed).instance if on_sparse_streets else scattered(40, seed)
+    )
+    asked = BalancedParameters(districts=districts)
+    problem = Problem.of(City(read_instance(document), asked), asked)
+    labels = bisect(build_graph(problem), districts, new_rng(seed))
     assert Figures.of_stops(problem, labels).pieces.tolist() == [1] * districts
 
 
 def test_coarsening_keeps_the_totals_and_the_borders():
     _, graph = prepared(0, stops=500, max_pickups=500)
-    labels = bisect(graph, 4, False, new_rng(0))
+    labels = bisect(graph, 4, new_rng(0))
     fine, levels = new_state(graph, labels), coarsen(graph, 4, labels, new_rng(0))
     assert len(levels[-1].graph.nodes) < 200
     for level in levels[1:]:
-        labels = level.coarse_labels(labels)
+        labels = common_to(level.cluster, labels)
         coarse = new_state(level.graph, labels)
         assert border_of(level.graph, labels) == border_of(graph, fine.labels)
         assert coarse.totals == pytest.approx(fine.totals)

@@ -5,13 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Ints, Records
-from solver.city.land import reshared
 from solver.compiled.kernels import Rng
 from solver.models.balanced.auto.drafts import FINAL_CHARGE, Draft, Judge, Patch
 from solver.models.balanced.grasp.search import Grasp
 from solver.models.balanced.problem import Problem
-from solver.partition.bisection import bisect, bisect_each, suits_a_tree
-from solver.partition.coarsening import coarsen
+from solver.partition.bisection import bisect_land
 from solver.partition.even.cooling import Cooling
 from solver.partition.even.state import new_state
 from solver.partition.graph import NO_LIMIT, Graph, with_rules
@@ -26,7 +24,6 @@ _TILES_WITHOUT_CHARGES, _TILES_WITH_FULL_CHARGES = 60, 200
 
 _GRASP_SHARE = 0.1  # of the starts
 _MAX_GRASP_STOPS = 5000
-_RESHARING = 0.5  # of the starts, where the land is in pieces
 _REHEAT_SHARE = 0.3  # of the regions, which keep their districts as a start
 _HEAT_SPREAD = 4  # no one temperature suits all cities, so each task draws it within this factor
 
@@ -124,26 +121,9 @@ class Designer:
         charged = self._charged + (1 - self._charged) * random.random() ** 2
         heat = _HEAT_SPREAD ** random.uniform(-1, 1)
         cooling = self._cooling(charged, heat, _DESIGN_EXCHANGES)
-        along_tree = suits_a_tree(self._graph, random)
-        if labels is None and fixed is None and len(space.land.districts) > 1:
-            districts = self._districts_of_land(random)
-            labels = bisect_each(graph, space.piece_of_unit, districts, along_tree, rng)
-        levels = coarsen(graph, count, labels, rng)
-        if labels is None:
-            labels = bisect(levels[-1].graph, count, along_tree, rng)
-        else:
-            for level in levels[1:]:
-                labels = level.coarse_labels(labels)
-        return Draft.of(cooling.descend(levels, labels, fixed, sweeps, begin, rng, vans))
-
-    def _districts_of_land(self, random: np.random.Generator) -> Ints:
-        """The pieces of land have their districts by their work, so where measures or vans count
-        too, some starts try one elsewhere."""
-        space, fleet = self._problem.space, self._problem.city.fleet
-        is_plain = len(fleet.kinds) == 1 and not fleet.kinds[0].limits and not fleet.balance
-        if is_plain or random.random() >= _RESHARING:
-            return space.land.districts
-        return reshared(space.land.districts, space.piece_of_unit, random)
+        if labels is None and fixed is None:
+            labels = bisect_land(graph, space.piece_of_unit, space.land.districts, True, rng)
+        return Draft.of(cooling.descend(graph, count, sweeps, rng, labels, begin, fixed, vans))
 
     def _cooling(self, charged: float, heat: float, exchange_share: float) -> Cooling:
         exchange_share += _SMALL_PLAN_EXCHANGES * (1 - self._charged)

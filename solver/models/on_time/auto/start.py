@@ -7,8 +7,7 @@ from solver.city.travel import local_drives
 from solver.compiled.kernels import Rng
 from solver.models.on_time.auto.layout import Layout
 from solver.models.on_time.days import Days
-from solver.partition.bisection import bisect_each
-from solver.partition.coarsening import coarsen
+from solver.partition.bisection import bisect_land
 from solver.partition.even.cooling import Cooling
 from solver.partition.graph import with_rules, with_service
 
@@ -38,14 +37,8 @@ class Starter:
         usual = work.sum() / count + layout.graph.hauls.min(axis=1).mean()
         graph = with_rules(with_service(layout.graph, work), usual_workload=usual)
 
-        levels = coarsen(graph, count, None, rng)
         piece = layout.of_nodes(layout.space.piece_of_unit)
-        for level in levels[1:]:
-            piece = level.coarse_labels(piece)
-        districts = layout.space.land.districts
-        if (np.bincount(piece) < districts).any():  # an island has too few clusters
-            levels, piece = levels[:1], layout.of_nodes(layout.space.piece_of_unit)
-        first = bisect_each(levels[-1].graph, piece, districts, False, rng)
+        first = bisect_land(graph, piece, layout.space.land.districts, False, rng)
         cooling = Cooling(
             mean_diameter_weight=random.uniform(*_DIAMETER_WEIGHTS),
             border_weight=_BORDER_WEIGHT / np.sqrt(len(work) / count),
@@ -54,7 +47,7 @@ class Starter:
             halt=self._halt,
         )
         sweeps = _HASTY_SWEEPS if hasty else _SWEEPS
-        return cooling.descend(levels, first, None, sweeps, 0, rng).labels
+        return cooling.descend(graph, count, sweeps, rng, first).labels
 
     def _work(self, patience: float) -> Floats:
         """Each node's minutes on a mean day. Orders that are likely to be given up count less."""
