@@ -1,0 +1,58 @@
+"""A task is one iteration of a search: a start, or a new design for a part of a plan."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.compiled.kernels import Rng
+from solver.search.drafts import Draft
+
+# How far a plan is outside its rules, the gravest first, and last its cost. Lower is better.
+Value = tuple[float, ...]
+
+_RIVAL_SHARE = 0.4  # of the tasks
+_STAGES = 20  # of a run of annealing
+_FIRST_STEPS, _STEP_GROWTH = 200, 4  # a run against the clock feels its way to a stage's length
+
+
+class Leader(NamedTuple):
+    value: Value
+    draft: Draft
+
+
+@dataclass(frozen=True)
+class Task:
+    """Its result depends on this alone, so it may run on any thread."""
+
+    number: int  # in its phase
+    leaders: list[Leader]  # the best plan of each size so far, and the very best first
+    steps: float  # for each node. It ends when these are used up, or its seconds
+    seconds: float
+    rng: Rng
+
+    @cached_property
+    def random(self) -> np.random.Generator:
+        return np.random.default_rng(self.rng + 2)
+
+    @cached_property
+    def draft(self) -> Draft:
+        """The best plan; or at times its nearest rival, which would be cheaper if it kept the
+        rules. So a fleet with a van fewer gets the chance to be mended."""
+        best, *others = self.leaders
+        rivals = [other for other in others if other.value[-1] < best.value[-1]]
+        return (rivals[0] if rivals and self.random.random() < _RIVAL_SHARE else best).draft
+
+    def stages(self, nodes: int) -> Iterator[tuple[float, int]]:
+        """For annealing: before each stage, the share of the run that is over, and its steps."""
+        began, all_steps, done, share = time.monotonic(), self.steps * nodes, 0, 0.0
+        steps = np.inf if self.seconds == np.inf else _FIRST_STEPS
+        while share < 1:
+            steps = max(int(min(steps, all_steps / _STAGES)), 1)
+            yield share, steps
+            done += steps
+            share = max(done / all_steps, (time.monotonic() - began) / self.seconds)
+            steps = min(_STEP_GROWTH * steps, done / share / _STAGES) + 0.5
