@@ -6,12 +6,7 @@ from solver.models.balanced.parameters import BalancedParameters
 from solver.models.interface import Model, Sizing
 
 _ROUTES = "solver.day.rehearsals:routes"
-_AUTO = (
-    "solver.partition.rehearsals:annealing",
-    _ROUTES,
-    "solver.partition.rehearsals:coarsening",
-    "solver.models.balanced.rehearsals:allocation",
-)
+_AUTO = "solver.partition.rehearsals:annealing", _ROUTES, "solver.partition.rehearsals:coarsening"
 
 BALANCED = Model(
     parameters=BalancedParameters,

@@ -10,8 +10,8 @@ from solver.city.districting import Districting
 from solver.day.router import MOST_KICKS, TIME_SHARE, Router
 from solver.day.workdays import Workdays
 from solver.models.balanced import advice
-from solver.models.balanced.auto.routed import RoutedSearch
-from solver.models.balanced.auto.search import auto
+from solver.models.balanced.auto.routed import RoutedDesigner
+from solver.models.balanced.auto.search import auto, search
 from solver.models.balanced.bound import bounds_hold_for, lower_bounds
 from solver.models.balanced.evaluate import Figures
 from solver.models.balanced.exact.search import exact
@@ -49,9 +49,9 @@ class BalancedSearch:
         if self._parameters.method == "evaluate":
             yield self._scored()
         elif self._on_routes:
-            search = RoutedSearch(problem, build_graph(problem), self._router, run)
-            self._problem = search.problem
-            yield from search.plans()
+            designer = RoutedDesigner(problem, build_graph(problem), self._router, run.halt)
+            self._problem = designer.problem
+            yield from search(designer.problem, designer, run)
         else:
             yield from _METHODS[self._parameters.method](problem, build_graph(problem), run)
 

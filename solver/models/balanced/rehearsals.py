@@ -5,7 +5,7 @@ from typing import get_args
 import numpy as np
 
 from solver.city.city import City
-from solver.compiled.kernels import NEVER, new_rng
+from solver.compiled.kernels import NEVER
 from solver.generate.city import demo_city
 from solver.models.balanced.graph import build_graph
 from solver.models.balanced.grasp.neighbourhoods import make_move
@@ -17,11 +17,6 @@ from solver.partition.even.state import new_state
 from solver.reading.files import read_instance
 
 _CUSTOMERS = 24
-
-
-def allocation() -> None:
-    """`auto` makes some of its starts with it."""
-    _grasp("one_step").construct(0, np.random.default_rng(0), new_rng(0))
 
 
 def tabu() -> None:

@@ -22,6 +22,8 @@ from solver.partition.even.moves import commit, try_move, undo
 from solver.partition.even.score import score
 from solver.partition.even.state import new_state, recount
 from solver.partition.graph import border_of, link_ends
+from solver.search.drafts import Patch
+from solver.search.tasks import Leader, Task
 from tests.support.towns import scattered
 
 SEEDS = st.integers(0, 10**6)
@@ -123,8 +125,9 @@ def test_a_subgraph_has_the_links_among_its_nodes():
 def test_a_patch_gives_the_figures_of_the_whole_plan_and_is_void_once_its_region_changes():
     problem, graph = prepared(0, stops=300, districts=9)
     designer = Designer(problem, graph, np.zeros(1, np.uint8))
-    draft = designer.start(30, new_rng(0))
-    patch = designer.redesign(draft, 2, 4, 100, new_rng(1))
+    draft = designer.first(new_rng(0))
+    tasks = (Task(0, [Leader((0,), draft)], 100, np.inf, new_rng(k)) for k in range(20))
+    patch = next(own for own in map(designer.redesign, tasks) if isinstance(own, Patch))
     patched = patch.applied_to(draft)
     whole = new_state(graph, patched.labels)
     assert patched.border == border_of(graph, whole.labels)

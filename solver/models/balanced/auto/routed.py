@@ -5,10 +5,6 @@ the plan in hand, and close for the plans near it.
 """
 
 import dataclasses
-import itertools
-from collections.abc import Iterator
-from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,100 +13,73 @@ from solver.compiled.kernels import Rng, new_rng
 from solver.day.router import Router
 from solver.day.workdays import Workdays
 from solver.models.balanced.auto.designer import Designer
-from solver.models.balanced.auto.drafts import Draft
 from solver.models.balanced.graph import shift_days
 from solver.models.balanced.problem import Problem
-from solver.models.interface import Found
 from solver.partition.even.state import new_state
 from solver.partition.graph import Graph, with_rules, with_service
 from solver.partition.vans import todays_postings
-from solver.run import Run
-from solver.search.driver import Driver, Limits
+from solver.search.drafts import Draft
+from solver.search.tasks import Task
 
-_FIRST_SWEEPS, _SWEEPS, _FITTING_SWEEPS = 90, 500, 100
 _FITTINGS = 3
-_STARTS, _STARTS_IF_LARGE, _LARGE_STOPS = 12, 2, 10_000
-_START_SHARE = 0.1  # of the tasks after those
-_RESCUE_SHARE = 0.15  # of the other tasks, while a limit is broken
-_REGION_SIZES = (3, 5, 8, 12)
-_IDLE_TASKS_PER_DISTRICT = 25
 # The search keeps this far inside the limits on workloads, which covers the error of an estimate.
 _MARGIN = 0.003
 
 
-class _Routed(NamedTuple):
-    value: tuple[float, float]
-    draft: Draft  # with the figures of the real tours
-    graph: Graph  # each node has its share of its tours
+class RoutedDesigner:
+    """Each task of `Designer` is followed by a few rounds of routing and refitting."""
 
-
-class RoutedSearch:
-    """An iteration is one new plan or region, with a few rounds of routing and refitting."""
-
-    def __init__(self, problem: Problem, graph: Graph, router: Router, run: Run) -> None:
-        self.problem, self._graph, self._router, self._run = problem, graph, router, run
-        self._shift_days = shift_days(problem.city)
-        sweeps = 0 if problem.space.ties else _FIRST_SWEEPS
-        first = self._designer(graph).start(sweeps, new_rng(problem.parameters.seed))
-        # Nw is the mean workload of the starting plan.
-        days = self._todays_workdays() if problem.city.today else self._workdays(first)
-        usual = float(days.mean(days.minutes).mean()) or 1
+    def __init__(self, problem: Problem, graph: Graph, router: Router, halt: Ints) -> None:
+        city = problem.city
+        self.problem, self._router, self._halt = problem, router, halt
+        self._shift_days = shift_days(city)
+        self._first = first = self._designer(graph).first(new_rng(problem.parameters.seed))
+        labels, depots = first.labels[city.units.of_customer], first.districts["depot"]
+        if city.today:
+            labels, depots = city.today.labels, todays_postings(city, lambda: graph).depots
+        days = self._workdays(labels, depots)
+        usual = float(days.mean(days.minutes).mean()) or 1  # Nw, from the starting plan
         self._graph = with_rules(graph, usual_workload=usual)
         self.problem = dataclasses.replace(problem, usual_workload=usual)
-        designer = Designer(self.problem, self._graph, run.halt)
-        self._judge = designer.judge
-        self._driver = Driver[_Routed](run, problem.parameters.seed, lambda routed: routed.value)
-        self._driver.offer(self._routed(designer.resumed(run.resume) if run.resume else first))
+        self.judge = Designer(self.problem, self._graph, halt).judge
 
-    def plans(self) -> Iterator[Found]:
-        driver, count = self._driver, self.problem.districts
-        found = self._judge.found(driver.best.draft)
-        yield found
-        if count in (1, len(self._graph.nodes)):
-            return
-        attempts = (partial(self._attempt, driver.best, number) for number in itertools.count())
-        for routed in driver.whole_plans(
-            attempts, Limits(patience=_IDLE_TASKS_PER_DISTRICT * count)
-        ):
-            if routed is driver.best:
-                found = self._judge.found(driver.best.draft)
-            yield found
+    def draft(self, labels: Ints, vans: Ints) -> Draft:
+        return self._routed(Draft.of(new_state(self._graph, labels, vans=vans)))[0]
 
-    def _attempt(self, start: _Routed, number: int) -> _Routed | None:
-        rng = new_rng(self.problem.parameters.seed, number)
-        draft, best = self._shaken(start, number, rng), None
+    def first(self, _: Rng) -> Draft:
+        return self._routed(self._first)[0]
+
+    def start(self, task: Task) -> Draft:
+        return self._fitted(self._designer(self._routed(task.draft)[1]).start(task), task)
+
+    def redesign(self, task: Task) -> Draft:
+        patch = self._designer(self._routed(task.draft)[1]).redesign(task)
+        return self._fitted(patch.applied_to(task.draft) or task.draft, task)
+
+    def _fitted(self, draft: Draft, task: Task) -> Draft:
+        tried = []
         for fitting in range(_FITTINGS + 1):
-            if self._run.halted:
+            if self._halt[0]:
                 break
-            routed = self._routed(draft)
-            if best is None or routed.value < best.value:
-                best = routed
+            routed, graph = self._routed(draft)
+            tried.append(routed)
             if fitting < _FITTINGS:
-                draft = self._designer(routed.graph).refit(draft, _FITTING_SWEEPS, rng)
-        return best
-
-    def _shaken(self, start: _Routed, number: int, rng: Rng) -> Draft:
-        random, designer = np.random.default_rng(rng), self._designer(start.graph)
-        starts = _STARTS if self.problem.stops < _LARGE_STOPS else _STARTS_IF_LARGE
-        if number < starts or random.random() < _START_SHARE * starts / _STARTS:
-            return designer.start(_SWEEPS, rng)
-        if start.draft.over_limits.any() and random.random() < _RESCUE_SHARE:
-            return designer.rescue(start.draft, _SWEEPS, rng)
-        first, size = self._judge.region_for(start.draft, _REGION_SIZES, random)
-        patch = designer.redesign(start.draft, first, size, _SWEEPS, rng)
-        return patch.applied_to(start.draft) or start.draft
+                draft = self._designer(graph).refit(draft, task.rng)
+        return min(tried, key=self.judge.value, default=task.draft)
 
     def _designer(self, graph: Graph) -> Designer:
         band, vans, bounds = graph.rules["max_imbalance"][0], graph.vans.copy(), graph.bounds.copy()
         vans["shift"] *= 1 - _MARGIN
         bounds["high"][bounds["with_haul"]] *= 1 - _MARGIN
         graph = with_rules(graph, max_imbalance=band - min(_MARGIN, band / 4))
-        return Designer(self.problem, graph._replace(vans=vans, bounds=bounds), self._run.halt)
+        return Designer(self.problem, graph._replace(vans=vans, bounds=bounds), self._halt)
 
-    def _routed(self, draft: Draft) -> _Routed:
+    def _routed(self, draft: Draft) -> tuple[Draft, Graph]:
+        """With the figures of its real tours; and a graph whose nodes have their share of those."""
         labels, vans, graph = draft.labels, draft.districts["van"], self._graph
         state = new_state(graph, labels, vans=vans)
-        districts, days = state.districts, self._workdays(Draft.of(state))
+        districts = state.districts
+        days = self._workdays(labels[self.problem.city.units.of_customer], districts["depot"])
 
         def spread(real: Floats, estimate: Floats) -> Floats:
             """A drive that the estimate misses falls on all of a district's nodes alike."""
@@ -125,17 +94,7 @@ class RoutedSearch:
             graph = graph._replace(amounts=amounts)
             districts["overload"] = new_state(graph, labels, vans=vans).districts["overload"]
         districts["service"] = mean - districts["haul"]
-        draft = draft._replace(districts=districts)
-        return _Routed(self._judge.value(draft), draft, graph)
+        return draft._replace(districts=districts), graph
 
-    def _workdays(self, draft: Draft) -> Workdays:
-        labels = draft.labels[self.problem.city.units.of_customer]
-        return self._route(labels, draft.districts["depot"])
-
-    def _todays_workdays(self) -> Workdays:
-        city = self.problem.city
-        assert city.today is not None
-        return self._route(city.today.labels, todays_postings(city, lambda: self._graph).depots)
-
-    def _route(self, labels: Ints, depots: Ints) -> Workdays:
+    def _workdays(self, labels: Ints, depots: Ints) -> Workdays:
         return self._router.workdays([""] * len(depots), labels, depots, thorough=True)

@@ -65,12 +65,12 @@ class Grasp:
     def start(self, number: int) -> Scored:
         asked, halt = self._parameters, self._halt
         random, rng = np.random.default_rng([asked.seed, number]), new_rng(asked.seed, number)
-        state = new_state(self._graph, self.construct(number, random, rng))
+        state = new_state(self._graph, self._construct(number, random, rng))
         state = reallocate(state, asked.tabu_tenure, self._draws, random, halt)
         _mend(state, rng, halt)
         return improve(state, asked.local_search, self._iterations, asked.tabu_tenure, random, halt)
 
-    def construct(self, number: int, random: np.random.Generator, rng: Rng) -> Ints:
+    def _construct(self, number: int, random: np.random.Generator, rng: Rng) -> Ints:
         methods = self._parameters.seed_methods
         seeds = self._seeder.choose(methods[number % len(methods)], random)
         nearest = np.array([self._nearest(seed) for seed in seeds], np.int64)
