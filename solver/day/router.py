@@ -8,11 +8,12 @@ import numpy as np
 
 from solver.arrays import Ints, groups
 from solver.city.city import City
-from solver.compiled.kernels import new_rng
+from solver.compiled.kernels import NEVER, new_rng
 from solver.day.building import UNRANKED, lay_out, shorten
 from solver.day.drives import Drives
 from solver.day.routes import new_routes, visits_of
 from solver.day.scheduler import Scheduler
+from solver.day.tidying import REACH
 from solver.day.workdays import Workdays
 
 Each = Callable[..., Iterable[Any]]  # `map`, on this thread or on several
@@ -26,10 +27,9 @@ class _Seconds:
     """What routing takes on a usual core, so that time can be kept for it."""
 
     route = 2e-5
-    stop = 2e-6
-    kick = 3e-6
-    kick_for_each_stop = 4e-8  # of its route; and this many times as much on roads:
-    roads = 3
+    stop, kick = 2e-6, 3e-6
+    stop_for_each_stop, kick_for_each_stop = 1e-8, 4e-8  # of its route
+    roads = 3  # times as much for those
 
 
 class Router:
@@ -46,7 +46,8 @@ class Router:
         scan = visits / routes * (1 if travel.matrix is None else _Seconds.roads)
         kick = _Seconds.kick + _Seconds.kick_for_each_stop * scan
         self._kicks = min(seconds / kick / visits, most_kicks)
-        self.seconds = routes * _Seconds.route + visits * (_Seconds.stop + self._kicks * kick)
+        stop = _Seconds.stop + _Seconds.stop_for_each_stop * min(scan, 4 * REACH)
+        self.seconds = routes * _Seconds.route + visits * (stop + self._kicks * kick)
         self._known_order = lru_cache(8 * count)(self._order)
 
     def workdays(
@@ -104,6 +105,7 @@ class Router:
         sizes, rows = np.bincount(route[first]), np.arange(len(days))
         routes = new_routes(self._drives, len(rows) + 1, sizes.max())
         lay_out(routes, rows, np.full(len(rows), depot), calls % places, route[first], rank[first])
+        shorten(routes, rows, len(rows), 0.0, new_rng(0), NEVER)
         shorten(routes, rows, len(rows), float(kicks), new_rng(0), self._halt)
         position = np.argsort(rows.repeat(sizes) * places + visits_of(routes, rows))
         return customers[np.argsort(position[call], kind="stable")]

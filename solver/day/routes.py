@@ -139,6 +139,14 @@ def drop(routes: Routes, row: int, slot: int) -> None:
     _link(routes, route, calls[slot - 1], calls[slot])
 
 
+@inlined
+def swap_left(routes: Routes, row: int, one: int, other: int) -> None:
+    calls = routes.calls[row]
+    visit = calls[one].visit
+    calls[one] = calls[other]
+    _write(routes, calls[other], visit)
+
+
 @lean
 def cheapest_place(routes: Routes, row: int, visit: int, fixed: int) -> tuple[float, int]:
     """The least driving that `visit` would add after call `fixed`, and the call to follow."""

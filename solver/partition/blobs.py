@@ -1,18 +1,10 @@
-"""Annealing for a cost that is dear to price, such as that of routes.
-
-A *blob* is a few adjacent nodes at a border. It is moved first, which settles contiguity, locks,
-limits and the budget of moves. Only then is the model asked what the moves in the journal cost.
-"""
-
-from collections.abc import Callable
-from typing import Any
+"""A *blob* is a few adjacent nodes at a border, which go to another district together."""
 
 import numpy as np
 
-from solver.arrays import Ints, Record
+from solver.arrays import Record
 from solver.compiled.kernels import (
     Rng,
-    halted,
     inlined,
     lean,
     random_below,
@@ -27,99 +19,46 @@ from solver.partition.moves import (
     beside,
     border_change,
     can_move,
-    forget,
     move,
-    next_toll,
-    take_back,
 )
 from solver.partition.state import PLACE_FIELDS, State
 
-STAGE_FIELDS = {
-    "steps": np.int64,
-    "temperature": np.float64,
-    "border_weight": np.float64,  # for each pair of neighbours in different districts
-    "limit_weight": np.float64,  # for each share outside a limit
-    "balance_weight": np.float64,  # for each share out of balance
-    "toll": np.float64,  # for each moved customer; it follows the budget
-    "max_blob": np.float64,  # nodes
-    "exchanges": np.int64,  # tries at a second blob that pays for the first
-}
 PLACE = record_type(**PLACE_FIELDS, entry=np.int64)  # its last position in the journal
 NOBODY = -1
-# The source, the target, and a third district that takes a second blob or else NOBODY.
+# The source, the target, and a third district or else NOBODY.
 Touched = tuple[int, int, int]
 
-_HALT_STEPS = 64
-_PARTNER_DRAWS = 12
 _JUMP_SHARE = 0.05  # of the moves, where districts may be in pieces
+_PARTNER_DRAWS = 12
 _EXCHANGED_SHARE = 0.7  # of the first blob's service: a second one stops growing there
 
 
-def blob_annealer(
-    price: Callable[[State, Any, Record, Touched, float], tuple[float, float]],
-    keep: Callable[[State, Any, Touched], None],
-) -> Callable[[State, Any, Record, Rng, Ints], None]:
-    """The loop for one model, to be called from a kernel with the model's own data.
-
-    `price` returns the change in cost that the journal's moves make, and the part of it that a
-    second blob could not win back. It changes nothing that lasts, and may give up once it is sure
-    to pass the allowance. `keep` makes the moves that were last priced stand.
-    """
-
-    @inlined
-    def attempt(state: State, model: Any, stage: Record, node: int, target: int, rng: Rng) -> None:
-        counters, source, to = state.counters[0], state.labels[node], target
-        allowance = -stage.temperature * np.log(random_share(rng))
-        moved, most_moved = counters.moved, max(state.graph.rules[0].max_moved, counters.moved)
-        size = int(stage.max_blob ** (random_share(rng) ** 2) + 0.5)
-        first_moves, first_border, service = 0, 0, np.inf
-        for exchange in range(1 + stage.exchanges):
-            if exchange:
-                node, to = _partner(state, target, rng)
-                if node == NOBODY:
-                    break
-            border = first_border + take_blob(state, node, to, size, service)
-            if counters.moves > first_moves:
-                touched = source, target, NOBODY if to == source or to == target else to  # noqa: SIM109
-                left = allowance - stage.border_weight * border
-                left -= stage.toll * (counters.moved - moved)
-                loads = _reweigh(state, stage, touched, False)
-                cost, sunk = price(state, model, stage, touched, left - loads)
-                if cost + loads <= left and counters.moved <= most_moved:
-                    _reweigh(state, stage, touched, True)
-                    keep(state, model, touched)
-                    forget(state)
-                    return
-                if not exchange and sunk <= left:
-                    first_moves, first_border, size = counters.moves, border, 2 * counters.moves
-                    service = _EXCHANGED_SHARE * _service_moved(state, 0)
-            if not first_moves:
-                break
-            _undo(state, first_moves)
-        _undo(state, 0)
-
-    @inlined
-    def anneal(state: State, model: Any, stage: Record, rng: Rng, halt: Ints) -> None:
-        nodes = len(state.labels)
-        for step in range(stage.steps):
-            if step % _HALT_STEPS == 0 and halted(halt):
-                return
-            if step % nodes == 0:
-                stage.toll = next_toll(state, stage.toll)
-            node = random_below(rng, nodes)
-            target = _target(state, node, rng)
-            if can_move(state, node, target):
-                attempt(state, model, stage, node, target, rng)
-
-    return anneal
+@inlined
+def take_blob(state: State, node: int, target: int, most: float, rng: Rng) -> int:
+    """Moves `node`, and up to `most` nodes around it; fewer are likelier. Returns the change in
+    border."""
+    return _grow(state, node, target, int(most ** (random_share(rng) ** 2) + 0.5), np.inf)
 
 
 @lean
-def take_blob(state: State, node: int, target: int, size: int, service: float) -> int:
-    """Moves `node`, and nodes around it until there are `size` or they have `service`.
+def make_room(state: State, touched: Touched, rng: Rng) -> tuple[Touched, int]:
+    """After a blob, about as much work leaves its target: for its source, or a third district."""
+    source, k, _ = touched
+    for _draw in range(_PARTNER_DRAWS):
+        node = state.members[k, random_below(rng, state.districts[k].size)]
+        to = beside(state, node, rng)
+        if _is_free(state, node, to):
+            size, service = 2 * state.counters[0].moves, _EXCHANGED_SHARE * _service_moved(state, 0)
+            return (source, k, NOBODY if to == source else to), _grow(
+                state, node, to, size, service
+            )
+    return touched, 0
 
-    Nodes that a move would cut off go with it, if they are few. Returns the change in border.
-    """
+
+@lean
+def _grow(state: State, node: int, target: int, size: int, service: float) -> int:
+    """Moves nodes from `node` on, until there are `size` or they have `service`. Those that a move
+    would cut off go with it, if they are few."""
     graph, counters, source = state.graph, state.counters[0], state.labels[node]
     begin = head = counters.moves
     link, border = 0, 0
@@ -155,14 +94,11 @@ def weigh_district(state: State, district: Record, k: int) -> float:
 
 
 @inlined
-def _reweigh(state: State, stage: Record, touched: Touched, lasting: bool) -> float:
+def reweigh(state: State, stage: Record, touched: Touched, lasting: bool) -> float:
     """The change in the charges for limits and balance."""
     change = 0.0
     for k in touched:
-        if k == NOBODY:
-            continue
-        district = state.districts[k]
-        if state.totals.shape[1] or district.max_diameter < NO_LIMIT:
+        if k != NOBODY and (state.totals.shape[1] or state.districts[k].max_diameter < NO_LIMIT):
             change += _reweigh_district(state, stage, k, lasting)
     return change
 
@@ -179,7 +115,7 @@ def _reweigh_district(state: State, stage: Record, k: int, lasting: bool) -> flo
 
 
 @inlined
-def _target(state: State, node: int, rng: Rng) -> int:
+def draw_target(state: State, node: int, rng: Rng) -> int:
     """A neighbour's district. Where districts may be in pieces, it may be one step farther, or
     one that the node is nowhere near."""
     graph = state.graph
@@ -205,17 +141,6 @@ def _jump(state: State, k: int, rng: Rng) -> int:
         if other != k:
             return other
     return k
-
-
-@inlined
-def _partner(state: State, k: int, rng: Rng) -> tuple[int, int]:
-    """A node that could leave district k, and for where."""
-    for _ in range(_PARTNER_DRAWS):
-        node = state.members[k, random_below(rng, state.districts[k].size)]
-        target = beside(state, node, rng)
-        if _is_free(state, node, target):
-            return node, target
-    return NOBODY, NOBODY
 
 
 @inlined
@@ -245,9 +170,3 @@ def _service_moved(state: State, first_entry: int) -> float:
     for entry in range(first_entry, state.counters[0].moves):
         service += state.graph.nodes[state.journal[entry].node].service
     return service
-
-
-@inlined
-def _undo(state: State, keep: int) -> None:
-    while state.counters[0].moves > keep:
-        take_back(state)

@@ -12,7 +12,13 @@ from solver.compiled.kernels import Rng, by_reference, inlined, lean, record_typ
 from solver.day.routes import Routes, add, copy, has_room, remove, serve_next
 from solver.day.tidying import tidy
 from solver.models.cost.overtime import expected_overtime, sampled_overtime
-from solver.partition.blobs import NOBODY, STAGE_FIELDS, Touched, blob_annealer, weigh_district
+from solver.partition.blob_annealer import (
+    NOBODY,
+    STAGE_FIELDS,
+    Touched,
+    blob_annealer,
+    weigh_district,
+)
 from solver.partition.hulls import Hulls, copy_hull, try_hull, wrap_district
 from solver.partition.state import DISTRICT_FIELDS, State, enrol
 

@@ -11,7 +11,7 @@ from solver.models.cost.calendar import Calendar
 from solver.models.cost.drafts import MARGIN, District, Draft, shifts
 from solver.models.cost.overtime import chance, expected_overtime, reach_of
 from solver.models.cost.pricing import DISTRICT, SLOTS, WORK, Tours, recount
-from solver.partition.blobs import PLACE
+from solver.partition.blob_annealer import PLACE
 from solver.partition.graph import Graph, border_of
 from solver.partition.hulls import new_hulls
 from solver.partition.state import empty_state

@@ -14,7 +14,7 @@ from solver.models.on_time.compactness import compactness
 from solver.models.on_time.orienteering import force, improve, mend
 from solver.models.on_time.path import Path, Terrain, add, pin, remove
 from solver.models.on_time.rota import Rota, copy_path
-from solver.partition.blobs import STAGE_FIELDS, Touched, blob_annealer
+from solver.partition.blob_annealer import STAGE_FIELDS, Touched, blob_annealer
 from solver.partition.state import State
 
 STAGE = record_type(

@@ -14,7 +14,7 @@ from solver.models.on_time.compactness import compactness
 from solver.models.on_time.days import Days
 from solver.models.on_time.parameters import OnTimeParameters
 from solver.models.on_time.rota import Rota, build_paths, dealt_rota, empty_rota, terrain_of
-from solver.partition.blobs import PLACE
+from solver.partition.blob_annealer import PLACE
 from solver.partition.graph import border_of, with_rules
 from solver.partition.state import DISTRICT_FIELDS, State, empty_state, enrol
 
