@@ -11,11 +11,10 @@ from solver.models.cost.parameters import CostParameters
 from solver.models.cost.pricing import STAGE
 from solver.models.cost.problem import Problem
 from solver.models.cost.starts import first_design
-from solver.models.cost.workshop import Workshop
 from tests.support.towns import adding, point, scattered
 
 
-def workshop(seed, matrix, days, **parameters):
+def laid_out(seed, matrix, days, **parameters):
     rows = [{"day": k % days, "deliveries": 1 + k % 3} for k in range(45 * days)]
     document = scattered(len(rows), seed, rows, matrix=matrix)
     if not matrix:
@@ -25,24 +24,17 @@ def workshop(seed, matrix, days, **parameters):
     problem = Problem.of(city, asked, 4)
     sample = History(city).sample(days, NO_DAYS, False, np.random.default_rng(seed))
     designer = Designer(problem, sample, NEVER)
-    labels, postings = first_design(problem, 4, None, rng, NEVER)
-    shop = Workshop(designer.calendar, problem.graph, np.arange(len(labels)), labels, postings)
-    shop.route(rng, NEVER)
-    return designer, shop
+    own = designer.whole(*first_design(problem, 4, rng, NEVER))
+    own.shorten(0, rng, NEVER)
+    return designer, own, sample
 
 
-def stage_of(designer, temperature):
-    stage, is_expected = np.zeros(1, STAGE), len(designer.calendar.volumes) > 0
-    stage["steps"], stage["temperature"], stage["max_blob"], stage["exchanges"] = (
-        40,
-        temperature,
-        5,
-        2,
-    )
-    stage["expected_weight" if is_expected else "overtime_weight"] = (
-        designer.problem.prices.overtime
-    )
-    stage["ramp"], stage["border_weight"] = 1e-9, designer.judge.charges.border
-    stage["tangle_weight"] = designer.judge.charges.tangle
-    stage["sharing_weight"] = designer.judge.charges.sharing
+def stage_of(designer, own, temperature, cluster_share=0.3):
+    stage, charges = np.zeros(1, STAGE), designer.judge.charges
+    stage["steps"], stage["temperature"], stage["max_blob"] = 1500, temperature, 5
+    stage["cluster_share"] = cluster_share
+    priced = "expected_weight" if len(own.pricing.volumes) else "overtime_weight"
+    stage[priced] = designer.problem.prices.overtime
+    stage["border_weight"], stage["tangle_weight"] = charges.border, charges.tangle
+    stage["sharing_weight"] = charges.sharing
     return stage

@@ -31,6 +31,7 @@ class Sample(NamedTuple):
     stop: Ints
     day: Ints
     service: Floats
+    customer: Ints  # the first who is served there on a real day; on a dealt one, any
     # Where the days differ only by chance: some typical days' work, as shares of its mean.
     volumes: Floats
 
@@ -40,7 +41,8 @@ class History:
         instance, demand = city.instance, city.demand
         self._city, self.days = city, instance.day_count
         call = (instance.stops.of_customer * self.days + instance.day)[demand.visited]
-        calls, of_customer = np.unique(call, return_inverse=True)
+        calls, first, of_customer = np.unique(call, return_index=True, return_inverse=True)
+        self._customer = np.flatnonzero(demand.visited)[first]
         self._stop, self._day = np.divmod(calls, self.days)
         self._service = np.bincount(of_customer, demand.service()[demand.visited]).astype(float)
         self._daily_visits = len(calls) / self.days
@@ -84,12 +86,12 @@ class History:
         # gain from which customer happened to order on which day.
         dealt = [random.permutation(day) + k * len(real) for k in range(1, copies)]
         days = copies * len(real)
-        calls, call = np.unique(
-            np.tile(stop, copies) * days + np.concatenate([day, *dealt]), return_inverse=True
-        )
+        call = np.tile(stop, copies) * days + np.concatenate([day, *dealt])
+        calls, first, call = np.unique(call, return_index=True, return_inverse=True)
+        customer = np.tile(self._customer[kept], copies)[first]
         service = np.bincount(call, np.tile(service, copies)).astype(float)
         volumes = self._volumes(without, real) if alike else np.zeros(0)
-        return Sample(real, days, calls // days, calls % days, service, volumes)
+        return Sample(real, days, calls // days, calls % days, service, customer, volumes)
 
     def _volumes(self, without: Ints, sampled: Ints) -> Floats:
         work = np.sort(np.delete(self._work, without))

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Ints
 from solver.city.city import City
 from solver.city.design_space import DesignSpace
 from solver.city.districting import Design, Districting
@@ -69,16 +68,16 @@ class CostSearch:
         if isinstance(found.plan, Outcome):
             return found.plan
         best: Best = found.plan
-        plan = best.problem.space.drawn(best.design)
+        plan = best.designer.problem.space.drawn(best.design)
         days = self._router.workdays(
             plan.names,
             plan.labels,
             plan.postings.depots,
             thorough=final and self._run.stopped_by != "cancelled",
             each=self._run.map if final else map,
-            rank=_sequence(best),
+            rank=best.designer.ranks(best.draft),
         )
-        outcome = self._priced(best.problem.space, plan, days, final)
+        outcome = self._priced(best.designer.problem.space, plan, days, final)
         before = self._run.before
         if isinstance(before, _Priced) and todays_stands(
             self._city, self._parameters, before, outcome
@@ -101,11 +100,8 @@ class CostSearch:
         )
 
     def _found(self, best: Best) -> Found:
-        prices = best.problem.prices
-        if best.entry is None:
-            return Found(best.problem.estimated_cost(best.design) * prices.minute, False, best)
-        minutes = best.entry.designer.judge.real_cost(best.entry.draft)
-        return Found(minutes * prices.minute, best.entry.value.is_feasible, best)
+        judge = best.designer.judge
+        return Found(judge.real_cost(best.draft), judge.value(best.draft).is_feasible, best)
 
     def _test(self, best: Best, final: bool) -> Test | None:
         """Of the last plan with this fleet that had not seen the days that were set aside."""
@@ -197,19 +193,3 @@ class CostSearch:
     def _new_router(self, count: int, share: float) -> Router:
         seconds = share * (self._parameters.time_limit_seconds or 1)
         return Router(self._city, count, seconds, self._run.cancelled)
-
-
-def _sequence(best: Best) -> Ints | None:
-    """Each customer's position in the search's own tours; -1 on a day that it did not route."""
-    if best.entry is None or best.problem.is_sketch:
-        return None
-    city, (draft, designer) = best.problem.city, best.entry
-    instance, calendar = city.instance, designer.calendar
-    day = np.concatenate([np.arange(calendar.days).repeat(own.stops) for own in draft.districts])
-    stop = np.concatenate([own.order for own in draft.districts]) - city.travel.depots
-    is_real = day < len(calendar.real)
-    calls = stop[is_real].astype(np.int64) * instance.day_count + calendar.real[day[is_real]]
-    wanted = instance.stops.of_customer * instance.day_count + instance.day
-    by_call = np.argsort(calls)
-    position = by_call[np.minimum(np.searchsorted(calls, wanted, sorter=by_call), len(calls) - 1)]
-    return np.where(calls[position] == wanted, position, -1)

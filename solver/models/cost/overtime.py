@@ -24,12 +24,11 @@ def sampled_overtime(stage: Record, district: Record, minutes: float, is_real: b
         cost = stage.sampled_chance_weight * chance(over, district.reach)
     if over <= 0:
         return cost
-    eased = _eased(over, stage.ramp)
-    cost += stage.overtime_weight * eased
+    cost += stage.overtime_weight * over
     if is_real:
         weight = stage.long_weight if district.is_held else stage.sharing_weight
-        cost += weight * shared_out(_eased(minutes - district.longest, stage.ramp), district.shift)
-        cost += stage.late_weight * min(eased, stage.late_minutes)
+        cost += weight * shared_out(max(minutes - district.longest, 0.0), district.shift)
+        cost += stage.late_weight * min(over, stage.late_minutes)
     return float(cost)
 
 
@@ -68,10 +67,3 @@ def expected_overtime(
         minutes += max(over, 0.0) + near * near * near / (6 * reach * reach)
         chances += chance(over, reach)
     return float(minutes / len(volumes)), float(chances / len(volumes))
-
-
-@inlined
-def _eased(over: float, ramp: float) -> float:
-    if over <= 0:
-        return 0.0
-    return over * over / (2 * ramp) if over < ramp else over - ramp / 2

@@ -1,4 +1,4 @@
-"""What a move costs: the rounds that it touches are mended on every day, in spare rows.
+"""What a move costs: the routes that it touches are mended on every day.
 
 Costs are minutes of driving on a mean day. Other prices are turned into those.
 """
@@ -7,20 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Bools, Floats, Ints, Record, Records
-from solver.compiled.kernels import Rng, by_reference, inlined, lean, record_type
-from solver.day.routes import Routes, add, copy, has_room, remove, serve_next
+from solver.arrays import Floats, Ints, Record, Records
+from solver.compiled.kernels import by_reference, inlined, lean, record_type
+from solver.day.routes import minutes
 from solver.day.tidying import tidy
 from solver.models.cost.overtime import expected_overtime, sampled_overtime
-from solver.partition.blob_annealer import (
-    NOBODY,
-    STAGE_FIELDS,
-    Touched,
-    blob_annealer,
-    weigh_district,
-)
+from solver.partition.blobs import NOBODY, Touched, weigh_district
 from solver.partition.hulls import Hulls, copy_hull, try_hull, wrap_district
 from solver.partition.state import DISTRICT_FIELDS, State, enrol
+from solver.search.annealing import STAGE_FIELDS
+from solver.search.trials import SLOTS, Trials, follow_journal, least_mean, slot_of
 
 # Of a node, a district, or the change that a move makes. The variance is that of its minutes.
 MEAN_DAY = {"service": np.float64, "variance": np.float64, "driving": np.float64}
@@ -36,6 +32,7 @@ DISTRICT = record_type(
 )
 STAGE = record_type(
     **STAGE_FIELDS,
+    cluster_share=np.float64,  # of the moves; the others are blobs
     overtime_weight=np.float64,  # on the days of the sample
     expected_weight=np.float64,  # on a new day
     # On real days, where overtime is limited: a further weight on its first `late_minutes`.
@@ -48,109 +45,83 @@ STAGE = record_type(
     long_weight=np.float64,
     sharing_weight=np.float64,
     tangle_weight=np.float64,
-    # Overtime reaches its full price over this many minutes, so that work can pass through a
-    # district that is full.
-    ramp=np.float64,
     mean_minutes=np.float64,  # of a mean van's mean day
     max_imbalance=np.float64,
-    # Kept up by `_price`: what tidying usually gains for each visit that is moved.
+    # Kept up by `price`: what tidying usually gains for each visit that is moved.
     tidying_gain=np.float64,
 )
-SLOTS = 3  # the districts that one move can touch
 
 _CHECK_DAYS = 4  # a hopeless move is given up after a multiple of this many
-_DOUBT = 1.5  # standard errors
 _OPTIMISM = 2.0  # times the usual gain of tidying
 _MEMORY = 0.02  # the weight of the last move in that usual gain
 
 
 @by_reference
-class Tours(NamedTuple):
-    rounds: Routes
-    row: Ints  # (districts + SLOTS, days): each district's rounds, then the spare ones
-    first: Ints  # (nodes * days + 1,): where the visits of each node on each day begin
-    visits: Ints
+class Pricing(NamedTuple):
+    trials: Trials
     real_days: int  # they come first
     work: Records  # (nodes,) WORK
     volumes: Floats  # for `expected_overtime`; empty where that is not used
-    changes: Records  # (SLOTS,) WORK: of the move in hand
-    copied: Bools  # (SLOTS, days): the move in hand has changed that district's round
     hulls: Hulls  # kept up only while tangles have a weight
+    changes: Records  # (SLOTS,) WORK: of the move in hand
+    cluster: Ints  # scratch
 
 
 @lean
-def _price(
-    state: State, tours: Tours, stage: Record, touched: Touched, allowance: float
+def price(
+    state: State, own: Pricing, stage: Record, touched: Touched, allowance: float
 ) -> tuple[float, float]:
     tangle = 0.0
     for slot in range(SLOTS if stage.tangle_weight else 0):
         if touched[slot] != NOBODY:
-            tangle += stage.tangle_weight * try_hull(
-                state, tours.hulls, touched[slot], slot - SLOTS
-            )
-    cost, sunk = _price_days(state, tours, stage, touched, allowance - tangle)
-    return cost + tangle, sunk
+            tangle += stage.tangle_weight * try_hull(state, own.hulls, touched[slot], slot - SLOTS)
+    cost, driving = _price_days(state, own, stage, touched, allowance - tangle)
+    return cost + tangle, driving
 
 
-@lean
+@inlined
 def _price_days(
-    state: State, tours: Tours, stage: Record, touched: Touched, allowance: float
+    state: State, own: Pricing, stage: Record, touched: Touched, allowance: float
 ) -> tuple[float, float]:
-    days, visits = tours.row.shape[1], _start_changes(state, tours, touched)
-    before = _mean_days(state, tours, stage, touched, 0)
+    """The routes are tidied, which takes longest, only once the move may pay on all the days."""
+    trials, days = own.trials, own.trials.row.shape[1]
+    visits = _start_changes(state, own, touched)
+    before = _mean_days(state, own, stage, touched, 0)
     hope = _OPTIMISM * stage.tidying_gain * visits / days
-
-    cost = driving = squares = 0.0
-    for day in range(days):
-        if not _move_visits(state, tours, touched, day):
+    cost = squares = 0.0
+    for done in range(1, days + 1):
+        if not follow_journal(state, trials, touched, done - 1):
             return np.inf, np.inf
-        own, drive = _change(state, tours, stage, touched, day)
-        cost, driving, squares = cost + own, driving + drive, squares + own * own
-        done = day + 1
+        change = _day_change(state, own, stage, touched, done - 1)
+        cost, squares = cost + change, squares + change * change
         if done % _CHECK_DAYS == 0 or done == days:
-            mean = cost / done
-            error = np.sqrt(max(squares / done - mean * mean, 0.0) * (1 / done - 1 / days))
-            mean += _mean_days(state, tours, stage, touched, done) - before
-            if mean - _DOUBT * error - hope > allowance:
-                return np.inf, driving / done - hope / _OPTIMISM
+            least = least_mean(cost, squares, done, days) - hope
+            if least + _mean_days(state, own, stage, touched, done) - before > allowance:
+                return np.inf, _driving_change(own) / done - hope / _OPTIMISM
 
-    untidy, cost, driving = driving, 0.0, 0.0
+    untidy, cost = _driving_change(own), 0.0
     for slot in range(SLOTS):
-        tours.changes[slot].driving = 0.0
+        own.changes[slot].driving = 0.0
     for day in range(days):
         for slot in range(SLOTS):
-            if tours.copied[slot, day]:
-                tidy(tours.rounds, tours.row[slot - SLOTS, day], 0)
-        own, drive = _change(state, tours, stage, touched, day)
-        cost, driving = cost + own, driving + drive
-    if visits:
-        stage.tidying_gain += _MEMORY * ((untidy - driving) / visits - stage.tidying_gain)
-    return cost / days + _mean_days(state, tours, stage, touched, days) - before, driving / days
+            if trials.copied[slot, day]:
+                tidy(trials.routes, trials.row[slot - SLOTS, day], 0)
+        cost += _day_change(state, own, stage, touched, day)
+    gain = untidy - _driving_change(own)
+    stage.tidying_gain += _MEMORY * (gain / max(visits, 1) - stage.tidying_gain)
+    cost = cost / days + _mean_days(state, own, stage, touched, days) - before
+    return cost, _driving_change(own) / days
 
 
 @lean
-def _keep(state: State, tours: Tours, touched: Touched) -> None:
-    row = tours.row
+def keep(state: State, own: Pricing, touched: Touched) -> None:
     for slot in range(SLOTS):
-        k = touched[slot]
-        if k == NOBODY:
-            continue
-        district, change = state.districts[k], tours.changes[slot]
-        copy_hull(tours.hulls, slot - SLOTS, k)
-        district.service += change.service
-        district.variance += change.variance
-        district.driving += change.driving / row.shape[1]
-        for day in range(row.shape[1]):
-            if tours.copied[slot, day]:
-                row[k, day], row[slot - SLOTS, day] = row[slot - SLOTS, day], row[k, day]
-
-
-_anneal = blob_annealer(_price, _keep)
-
-
-@lean
-def anneal(state: State, tours: Tours, stages: Records, rng: Rng, halt: Ints) -> None:
-    _anneal(state, tours, stages[0], rng, halt)
+        if touched[slot] != NOBODY:
+            district, change = state.districts[touched[slot]], own.changes[slot]
+            copy_hull(own.hulls, slot - SLOTS, touched[slot])
+            district.service += change.service
+            district.variance += change.variance
+            district.driving += change.driving / own.trials.row.shape[1]
 
 
 @lean
@@ -163,95 +134,75 @@ def recount(state: State, hulls: Hulls) -> None:
 
 
 @inlined
-def _start_changes(state: State, tours: Tours, touched: Touched) -> int:
-    """Enters the moves' work in `changes`, as yet with no driving. Returns their visits."""
-    days, visits = tours.row.shape[1], 0
-    for change in tours.changes:
+def clear_changes(own: Pricing) -> None:
+    for change in own.changes:
         change.service = change.variance = change.driving = 0.0
-    for entry in range(state.counters[0].moves):
-        node = state.journal[entry].node
-        visits += tours.first[(node + 1) * days] - tours.first[node * days]
-        for k, sign in ((state.journal[entry].source, -1), (state.labels[node], 1)):
-            change = tours.changes[_slot(touched, k)]
-            change.service += sign * tours.work[node].service
-            change.variance += sign * tours.work[node].variance
+
+
+@inlined
+def count_work(own: Pricing, slot: int, node: int, sign: int) -> None:
+    own.changes[slot].service += sign * own.work[node].service
+    own.changes[slot].variance += sign * own.work[node].variance
+
+
+@lean
+def mean_day_cost(
+    own: Pricing, stage: Record, district: Record, service: float, variance: float, driving: float
+) -> float:
+    """Of overtime and imbalance, if the district's mean day had so much more of those three."""
+    service, driving, cost = district.service + service, district.driving + driving, 0.0
+    if len(own.volumes):
+        overtime, chance = expected_overtime(
+            service, driving, district.variance + variance, district.shift, own.volumes
+        )
+        cost += stage.expected_weight * overtime + stage.chance_weight * chance
+    if stage.mean_minutes:
+        off_mean = abs((service + driving) / district.share / stage.mean_minutes - 1)
+        over = max(off_mean - stage.max_imbalance, 0.0)
+        # The square passes an excess on through neighbours that are themselves at their limit.
+        cost += stage.balance_weight * over * (1 + 4 * over)
+    return cost
+
+
+@inlined
+def _driving_change(own: Pricing) -> float:
+    return float(own.changes[0].driving + own.changes[1].driving + own.changes[2].driving)
+
+
+@inlined
+def _start_changes(state: State, own: Pricing, touched: Touched) -> int:
+    """Enters the moves' work in `changes`, as yet with no driving. Returns their visits."""
+    first, days, visits = own.trials.first, own.trials.row.shape[1], 0
+    clear_changes(own)
+    for move in state.journal[: state.counters[0].moves]:
+        visits += first[(move.node + 1) * days] - first[move.node * days]
+        count_work(own, slot_of(touched, move.source), move.node, -1)
+        count_work(own, slot_of(touched, state.labels[move.node]), move.node, 1)
     return visits
 
 
-@inlined
-def _slot(touched: Touched, k: int) -> int:
-    if k == touched[0]:
-        return 0
-    return 1 if k == touched[1] else 2
-
-
-@inlined
-def _move_visits(state: State, tours: Tours, touched: Touched, day: int) -> bool:
-    """Makes the journal's moves on one day, in the spare rows. Returns whether there is room."""
-    rounds, days = tours.rounds, tours.row.shape[1]
+@lean
+def _day_change(state: State, own: Pricing, stage: Record, touched: Touched, day: int) -> float:
+    """In the cost of one day. That in its driving is added to `changes`."""
+    heads, row, cost = own.trials.routes.heads, own.trials.row, 0.0
     for slot in range(SLOTS):
-        tours.copied[slot, day] = False
-    for arriving in range(2):  # all leave first, so that none is placed beside one that leaves
-        for entry in range(state.counters[0].moves):
-            node = state.journal[entry].node
-            k = state.labels[node] if arriving else state.journal[entry].source
-            slot = _slot(touched, k)
-            row = tours.row[slot - SLOTS, day]
-            for at in range(tours.first[node * days + day], tours.first[node * days + day + 1]):
-                if not tours.copied[slot, day]:
-                    tours.copied[slot, day] = True
-                    copy(rounds, tours.row[k, day], row)
-                if not arriving:
-                    remove(rounds, row, tours.visits[at])
-                elif has_room(rounds, row):
-                    add(rounds, row, tours.visits[at])
-                    serve_next(rounds, row, 0)
-                else:
-                    return False
-    return True
+        if own.trials.copied[slot, day]:
+            district, is_real = state.districts[touched[slot]], day < own.real_days
+            old, new = heads[row[touched[slot], day]], heads[row[slot - SLOTS, day]]
+            own.changes[slot].driving += new.driving - old.driving
+            cost += new.driving + sampled_overtime(stage, district, minutes(new), is_real)
+            cost -= old.driving + sampled_overtime(stage, district, minutes(old), is_real)
+    return cost
 
 
 @lean
-def _change(
-    state: State, tours: Tours, stage: Record, touched: Touched, day: int
-) -> tuple[float, float]:
-    """In the cost of one day, and in its driving, which is added to `changes` too."""
-    overtime = driving = 0.0
+def _mean_days(state: State, own: Pricing, stage: Record, touched: Touched, days: int) -> float:
+    """Of the touched districts after the move, as far as its first `days` tell; or with none,
+    before it."""
+    cost, made = 0.0, min(days, 1)
     for slot in range(SLOTS):
-        if tours.copied[slot, day]:
-            own, is_real = state.districts[touched[slot]], day < tours.real_days
-            old = tours.rounds.heads[tours.row[touched[slot], day]]
-            new = tours.rounds.heads[tours.row[slot - SLOTS, day]]
-            driving += new.driving - old.driving
-            tours.changes[slot].driving += new.driving - old.driving
-            overtime += sampled_overtime(stage, own, new.driving + new.service, is_real)
-            overtime -= sampled_overtime(stage, own, old.driving + old.service, is_real)
-    return driving + overtime, driving
-
-
-@lean
-def _mean_days(state: State, tours: Tours, stage: Record, touched: Touched, days: int) -> float:
-    """The costs that follow from the touched districts' mean days: overtime, and imbalance.
-
-    They are those after the move, as far as its first `days` tell; with none, those before it.
-    """
-    cost = 0.0
-    for slot in range(SLOTS):
-        if touched[slot] == NOBODY:
-            continue
-        own, change = state.districts[touched[slot]], tours.changes[slot]
-        service, variance, driving = own.service, own.variance, own.driving
-        if days:
-            service, variance = service + change.service, variance + change.variance
-            driving += change.driving / days
-        if len(tours.volumes):
-            overtime, chance = expected_overtime(
-                service, driving, variance, own.shift, tours.volumes
-            )
-            cost += stage.expected_weight * overtime + stage.chance_weight * chance
-        if stage.mean_minutes:
-            off_mean = abs((service + driving) / own.share / stage.mean_minutes - 1)
-            over = max(off_mean - stage.max_imbalance, 0.0)
-            # The square passes an excess on through neighbours that are themselves at their limit.
-            cost += stage.balance_weight * over * (1 + 4 * over)
+        if touched[slot] != NOBODY:
+            district, change = state.districts[touched[slot]], own.changes[slot]
+            more = made * change.service, made * change.variance, change.driving / max(days, 1)
+            cost += mean_day_cost(own, stage, district, more[0], more[1], more[2])
     return cost

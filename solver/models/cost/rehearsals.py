@@ -6,20 +6,19 @@ from solver.city.city import City
 from solver.city.fleet import Postings
 from solver.compiled.kernels import NEVER, new_rng
 from solver.generate.city import demo_city
-from solver.models.cost.calendar import Calendar
 from solver.models.cost.days import NO_DAYS, History
+from solver.models.cost.designer import Designer
+from solver.models.cost.moves import anneal
 from solver.models.cost.parameters import CostParameters
-from solver.models.cost.pricing import STAGE, anneal
+from solver.models.cost.pricing import STAGE
 from solver.models.cost.problem import Problem
-from solver.models.cost.workshop import Workshop
 from solver.reading.files import read_instance
 
 
 def annealing() -> None:
     asked = CostParameters(districts=2)
     city = City(read_instance(demo_city(customers=20)), asked)
-    problem = Problem.of(city, asked, 2)
     sample = History(city).sample(1, NO_DAYS, False, np.random.default_rng(0))
-    nodes = np.arange(len(problem.graph.nodes))
-    shop = Workshop(Calendar(problem, sample), problem.graph, nodes, nodes % 2, Postings.alike(2))
-    anneal(shop.state, shop.tours, np.zeros(1, STAGE), new_rng(0), NEVER)
+    designer = Designer(Problem.of(city, asked, 2), sample, NEVER)
+    own = designer.whole(np.arange(len(designer.graph.nodes)) % 2, Postings.alike(2))
+    anneal(own.state, own.pricing, np.zeros(1, STAGE), new_rng(0), NEVER)

@@ -6,49 +6,64 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import solver
+from solver.arrays import totals_by
 from solver.city.city import City
 from solver.compiled.kernels import NEVER, new_rng
 from solver.day.scheduler import Scheduler
+from solver.geography.graphs import pieces
 from solver.models.cost.days import NO_DAYS, History
+from solver.models.cost.moves import anneal
 from solver.models.cost.overtime import expected_overtime
 from solver.models.cost.parameters import CostParameters
-from solver.models.cost.pricing import anneal
-from tests.support.cost_search import stage_of, workshop
+from solver.partition.graph import link_ends
+from tests.support.cost_search import laid_out, stage_of
 from tests.support.towns import assert_valid_map, solve, town
 
 
 @settings(max_examples=16)
 @given(st.integers(0, 10**6), st.booleans(), st.sampled_from([1, 2, 4]), st.booleans())
 def test_mended_tours_have_the_plain_evaluators_minutes(seed, matrix, days, anywhere):
-    designer, shop = workshop(seed, matrix, days, start="anywhere" if anywhere else "depot")
-    problem, stage, before = designer.problem, stage_of(designer, 30), shop.state.labels.copy()
-    stage["steps"] = 1500
-    anneal(shop.state, shop.tours, stage, new_rng(seed), NEVER)
-    draft, city = shop.draft(), problem.city
+    designer, own, sample = laid_out(seed, matrix, days, start="anywhere" if anywhere else "depot")
+    before = own.state.labels.copy()
+    anneal(own.state, own.pricing, stage_of(designer, own, 30), new_rng(seed), NEVER)
+    draft, city, heads = own.draft(), designer.problem.city, own.heads
     assert (draft.labels != before).any()
-    assert shop.state.districts["driving"] == pytest.approx(draft.driving.mean(axis=1), abs=1e-3)
-    router, labels = Scheduler(city), draft.labels[problem.node_of_unit][city.units.of_customer]
-    for k, district in enumerate(draft.districts):
-        tours = np.split(district.order - city.travel.depots, np.cumsum(district.stops)[:-1])
-        for position, day in enumerate(designer.calendar.real):
-            customers = city.instance.stops.first_customer[tours[position]]
+    assert own.state.districts["driving"] == pytest.approx(heads["driving"].mean(axis=1), abs=1e-3)
+    labels, rank = draft.labels[designer.problem.nodes.of_customer], designer.ranks(draft)
+    for k, depot in enumerate(draft.postings.depots):
+        for head, day in zip(heads[k], sample.real, strict=False):
             due = np.flatnonzero((labels == k) & (city.instance.day == day))
-            assert sorted(customers) == list(due)
+            assert sorted(rank[due]) == list(range(head["size"] - 2))
             if len(due):
-                route = router.route("", day, customers, district.depot)
-                assert district.driving[position] == pytest.approx(route.travel_minutes, abs=1e-2)
-                assert district.service[position] == pytest.approx(route.service_minutes)
+                route = Scheduler(city).route("", day, due[np.argsort(rank[due])], depot)
+                assert head["driving"] == pytest.approx(route.travel_minutes, abs=1e-2)
+                assert head["service"] == pytest.approx(route.service_minutes)
 
 
+@pytest.mark.parametrize("cluster_share", [0, 1])
 @pytest.mark.parametrize(("matrix", "days"), [(False, 1), (True, 2), (False, 4), (True, 4)])
-def test_every_move_that_is_priced_as_a_gain_is_one(matrix, days):
-    designer, shop = workshop(1, matrix, days)
-    stage, rng, costs = stage_of(designer, 1e-9), new_rng(0), []
+def test_every_move_that_is_priced_as_a_gain_is_one(matrix, days, cluster_share):
+    designer, own, _ = laid_out(1, matrix, days)
+    stage, rng, costs = stage_of(designer, own, 1e-9, cluster_share), new_rng(0), []
     stage["steps"] = 4
     for _ in range(300):
-        costs.append(designer.judge.value(shop.draft()).cost)
-        anneal(shop.state, shop.tours, stage, rng, NEVER)
+        costs.append(designer.judge.value(own.draft()).cost)
+        anneal(own.state, own.pricing, stage, rng, NEVER)
     assert np.diff(costs).max() < 1e-3 and costs[-1] < costs[0] - 1
+
+
+@settings(max_examples=12)
+@given(st.integers(0, 10**6), st.booleans())
+def test_clusters_keep_the_loads_and_the_districts_whole(seed, contiguous):
+    designer, own, _ = laid_out(seed, False, 2, max_deliveries=30, contiguous=contiguous)
+    stage, before, graph = stage_of(designer, own, 30, 1), own.state.labels.copy(), designer.graph
+    stage["limit_weight"] = 100
+    anneal(own.state, own.pricing, stage, new_rng(seed), NEVER)
+    labels, links = own.state.labels, np.column_stack(link_ends(graph))
+    assert (labels != before).any()
+    assert own.state.totals == pytest.approx(totals_by(labels, graph.amounts, 4))
+    inside = links[labels[links[:, 0]] == labels[links[:, 1]]]
+    assert pieces(inside, len(labels)).max() == 3 or not contiguous
 
 
 def test_expected_overtime_is_that_of_drawn_days():

@@ -6,8 +6,8 @@ import shapely
 
 import solver
 from solver.compiled.kernels import NEVER, new_rng
-from solver.models.cost.pricing import anneal
-from tests.support.cost_search import stage_of, workshop
+from solver.models.cost.moves import anneal
+from tests.support.cost_search import laid_out, stage_of
 from tests.support.towns import solve, street, town
 
 
@@ -30,14 +30,13 @@ def test_the_tangled_share_counts_customers_inside_another_hull(model):
 @pytest.mark.parametrize("contiguous", [True, False])
 @pytest.mark.parametrize("seed", range(6))
 def test_hulls_that_moves_have_mended_cover_what_shapelys_do(seed, contiguous):
-    designer, shop = workshop(seed, matrix=False, days=1 + seed % 3, contiguous=contiguous)
-    stage, before = stage_of(designer, temperature=30), shop.state.labels.copy()
-    stage["steps"] = 1500
-    anneal(shop.state, shop.tours, stage, new_rng(seed), NEVER)
-    labels, (points, heads, *_) = shop.state.labels, shop.tours.hulls
+    designer, own, _ = laid_out(seed, matrix=False, days=1 + seed % 3, contiguous=contiguous)
+    before = own.state.labels.copy()
+    anneal(own.state, own.pricing, stage_of(designer, own, temperature=30), new_rng(seed), NEVER)
+    labels, (points, heads, *_) = own.state.labels, own.pricing.hulls
     assert (labels != before).any()
     nodes = shapely.points(points.xs, points.ys)
-    for k in range(shop.count):
+    for k in range(own.count):
         hull = shapely.multipoints(nodes[points.of_node[labels == k]]).convex_hull
         assert heads["cover"][k] == pytest.approx(
             points.shares[shapely.dwithin(hull, nodes, 1e-9)].sum()

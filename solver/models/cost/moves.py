@@ -1,0 +1,156 @@
+"""The cost search's two moves: a blob, and a cluster of nodes that are all taken off their routes
+and put back one by one, each in the district where it is cheapest.
+
+The second is the ruin and recreate of Christiaens and Vanden Berghe (2020). It finds exchanges
+between vans that are full, and lets a node go to a district that it does not touch.
+"""
+
+import numpy as np
+
+from solver.arrays import Ints, Record, Records
+from solver.compiled.kernels import Rng, inlined, lean, random_below, random_share, shuffle
+from solver.day.routes import cheapest_place, minutes
+from solver.models.cost.overtime import sampled_overtime
+from solver.models.cost.pricing import (
+    Pricing,
+    clear_changes,
+    count_work,
+    keep,
+    mean_day_cost,
+    price,
+)
+from solver.partition.blobs import NOBODY, Touched, take_blob
+from solver.partition.contiguity import cut_off
+from solver.partition.graph import touches
+from solver.partition.limits import weigh
+from solver.partition.moves import border_change, can_move, move, moved_change, take_back
+from solver.partition.state import State
+from solver.search.annealing import annealer
+from solver.search.trials import SLOTS, current_row, put_in, slot_of, take_out, visits_on
+
+
+@inlined
+def _propose(
+    state: State, own: Pricing, stage: Record, node: int, target: int, rng: Rng
+) -> tuple[Touched, int]:
+    touched = state.labels[node], target, NOBODY
+    if random_share(rng) > stage.cluster_share:
+        return touched, take_blob(state, node, target, stage.max_blob, rng)
+    room = own.cluster[: 2 + random_below(rng, len(own.cluster) - 1)]
+    size, touched = _gather(state, room, node, touched, rng)
+    return touched, _reinsert(state, own, stage, room[:size], touched)
+
+
+_anneal = annealer(_propose, price, keep)
+
+
+@lean
+def anneal(state: State, own: Pricing, stages: Records, rng: Rng, halt: Ints) -> None:
+    _anneal(state, own, stages[0], rng, halt)
+
+
+@lean
+def _gather(
+    state: State, cluster: Ints, seed: int, touched: Touched, rng: Rng
+) -> tuple[int, Touched]:
+    """Fills `cluster` with nodes around `seed`, in no order. Returns how many they are, and
+    `touched` with any third district that they lie in."""
+    graph, (source, target, third), size = state.graph, touched, 1
+    cluster[0] = seed
+    for _ in range(4 * len(cluster)):
+        at = cluster[random_below(rng, size)]
+        links = graph.links[graph.first[at] : graph.first[at + 1]]
+        if size == len(cluster) or not len(links):
+            break
+        node = links[random_below(rng, len(links))].node
+        k, is_new = state.labels[node], True
+        for other in cluster[:size]:
+            is_new &= other != node
+        if third == NOBODY and k != source and k != target:
+            third = k
+        if is_new and (k == source or k == target or k == third):  # noqa: SIM109
+            cluster[size], size = node, size + 1
+    shuffle(rng, cluster[:size])
+    return size, (source, target, third)
+
+
+@lean
+def _reinsert(state: State, own: Pricing, stage: Record, cluster: Ints, touched: Touched) -> int:
+    """Returns the change in border. If a route has no room, no node has moved."""
+    days, border, fits = own.trials.row.shape[1], 0, True
+    clear_changes(own)
+    for node in cluster:
+        slot = slot_of(touched, state.labels[node])
+        count_work(own, slot, node, -1)
+        _count_amounts(state, node, -1)
+        for day in range(days):
+            take_out(own.trials, touched, slot, node, day)
+    for node in cluster:
+        slot = _cheapest_slot(state, own, stage, touched, node)
+        count_work(own, slot, node, 1)
+        _count_amounts(state, node, 1)
+        if touched[slot] != state.labels[node]:
+            border += border_change(state, node, touched[slot])
+            state.places[node].entry = state.counters[0].moves
+            move(state, node, touched[slot])
+        for day in range(days):
+            fits = fits and put_in(own.trials, touched, slot, node, day)
+    while state.counters[0].moves and not fits:
+        take_back(state)
+    return border
+
+
+@inlined
+def _count_amounts(state: State, node: int, sign: int) -> None:
+    for column in range(state.totals.shape[1]):
+        state.totals[state.labels[node], column] += sign * state.graph.amounts[node, column]
+
+
+@inlined
+def _cheapest_slot(state: State, own: Pricing, stage: Record, touched: Touched, node: int) -> int:
+    graph, home = state.graph, slot_of(touched, state.labels[node])
+    best, least = home, np.inf
+    for slot in range(SLOTS):
+        k = touched[slot]
+        if k == NOBODY or not can_move(state, node, k):
+            continue
+        if touches(graph, state.labels, node, k) or not graph.rules[0].contiguous:
+            cost = _insertion_cost(state, own, stage, touched, slot, node)
+            cost += stage.border_weight * border_change(state, node, k)
+            cost += stage.toll * moved_change(state, node, k)
+            if cost < least:
+                best, least = slot, cost
+    if best == home or _insertion_cost(state, own, stage, touched, home, node) <= least:
+        return home
+    return home if cut_off(state, node) else best
+
+
+@lean
+def _insertion_cost(
+    state: State, own: Pricing, stage: Record, touched: Touched, slot: int, node: int
+) -> float:
+    """An estimate: of several visits on one day, the first stands for the drive to all."""
+    trials, routes, days = own.trials, own.trials.routes, own.trials.row.shape[1]
+    district, driving, cost = state.districts[touched[slot]], 0.0, 0.0
+    for day in range(days):
+        visits, row = visits_on(trials, node, day), current_row(trials, touched, slot, day)
+        if len(visits):
+            detour = cheapest_place(routes, row, trials.visits[visits.start], 0)[0]
+            before = minutes(routes.heads[row])
+            after = before + detour
+            for at in visits:
+                after += routes.drives.visits[trials.visits[at]].service
+            driving += detour / days
+            cost += sampled_overtime(stage, district, after, day < own.real_days) / days
+            cost -= sampled_overtime(stage, district, before, day < own.real_days) / days
+
+    change, work, trial = own.changes[slot], own.work[node], state.trial[0]
+    trial.van, trial.depot = district.van, district.depot
+    for more in range(2):  # without the node, and with it
+        service = change.service + more * work.service
+        variance = change.variance + more * work.variance
+        weigh(state, trial, touched[slot], node, more)
+        charge = stage.limit_weight * trial.overload + stage.balance_weight * trial.unevenness
+        charge += mean_day_cost(own, stage, district, service, variance, more * driving)
+        cost += charge if more else -charge
+    return cost + driving

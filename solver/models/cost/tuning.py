@@ -1,0 +1,48 @@
+"""The numbers that steer the search."""
+
+
+class Ends:
+    """Where the parts of the search end, as shares of its time or of its iterations."""
+
+    starts = 0.15  # of what is left
+    sketch = 0.45
+    hidden_days = 0.65
+    design = 0.88  # where smoothing follows
+    hand_over_starts = 0.95  # it has one budget of moves for the city, so it keeps to whole plans
+
+
+class Shares:
+    """Of the time, for one task at the most."""
+
+    reheat = 0.12  # a sketch's plan
+    other_count = 0.03  # a whole plan with more or fewer vans
+    test = 0.06  # a design without the days that are set aside
+
+
+class Steps:
+    """Of annealing, for each node, if the time allows."""
+
+    start = 2000
+    region = 150
+    smoothing = 100
+
+
+class Heat:
+    """The schedule runs from 0, hot, to 1, cold."""
+
+    hot, cold = 3.0, 0.1  # temperatures, as shares of the usual leg
+    warm = 0.5  # where a plan joins that is to keep its shapes; a region may join anywhere before
+    repostings = 0.25, 0.6  # where vans and depots are chosen again
+
+
+class Moves:
+    hot_blob = 0.3  # of a district's nodes
+    cold_blob, largest_cluster = 4, 10  # nodes
+    cluster_share = 0.1  # of the moves
+    kicks = 1.0  # for each visit: on new routes, in the course of a run, and at its end
+
+
+class Regions:
+    sizes = 3, 4, 6, 8, 12  # districts
+    resized = 0.25  # of the tasks close or open a district
+    smoothed = 4  # districts together; and each is the middle of so many regions
