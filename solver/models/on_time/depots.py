@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from solver.arrays import Ints
+from solver.arrays import Ints, totals_by
 from solver.city.city import City
 from solver.city.fleet import ANY_DEPOT
 from solver.models.on_time.days import Days, sample
 from solver.models.on_time.parameters import OnTimeParameters
-from solver.models.on_time.rota import build_paths, dealt_rota, terrain_of
+from solver.models.on_time.routes import OnTimeRoutes, deadline_of, drives_of
 
 _TRIED = 3  # depots for each district, the nearest
 _MAX_VISITS = 10_000  # on which they are tried
@@ -21,25 +21,23 @@ class DepotChooser:
     ) -> None:
         self._named = _named_depots(city, names)
         self._days = sample(days, _MAX_VISITS, np.random.default_rng(0))
-        self._terrain = terrain_of(city, parameters, self._days.customer)
+        self._drives, self._deadline = drives_of(city, self._days), deadline_of(parameters)
 
     def best(self, labels: Ints) -> Ints:
         """For one label a customer."""
         if (self._named != ANY_DEPOT).all():
             return self._named
-        terrain, days, count = self._terrain, self._days, len(self._named)
+        drives, days, count = self._drives, self._days, len(self._named)
         district = labels[days.customer]
-        places = terrain.sites["place"][len(terrain.hauls) :]
-        remoteness = [np.bincount(district, hauls[places], count) for hauls in terrain.hauls]
-        nearest = np.argsort(remoteness, axis=0, kind="stable")[:_TRIED]
-        if terrain.from_first_stop:  # the drive from the depot has no bearing on the deadline
-            nearest = nearest[:1]
-
-        values = []
+        remoteness = totals_by(district, drives.out[drives.visits["place"]], count)
+        # Where the clock starts at the first stop, the drive from the depot has no bearing on it.
+        nearest = np.argsort(remoteness.T, axis=0, kind="stable")[
+            : 1 if self._deadline.fixed else _TRIED
+        ]
+        visits, route, values = np.arange(len(district)), district * days.size + days.day, []
         for depots in nearest:
-            rota = dealt_rota(terrain, district * days.size + days.day, depots.repeat(days.size))
-            build_paths(terrain, rota, 0, count * days.size)
-            values.append(rota.vans["value"].reshape(count, days.size).sum(axis=1))
+            routes = OnTimeRoutes(drives, self._deadline, visits, route, depots.repeat(days.size))
+            values.append(routes.search().reshape(count, days.size).sum(axis=1))
         best = nearest[np.argmax(values, axis=0), np.arange(count)]
         return np.where(self._named == ANY_DEPOT, best, self._named)
 

@@ -7,7 +7,6 @@ from solver.generate.city import demo_city
 from solver.models.on_time.days import scored_days
 from solver.models.on_time.model import OnTimeModel
 from solver.models.on_time.parameters import OnTimeParameters
-from solver.models.on_time.rota import build_paths, empty_rota, terrain_of
 from solver.models.on_time.router import OnTimeRouter
 from solver.reading.files import read_instance
 from solver.run import Run
@@ -19,7 +18,6 @@ _ASKED = OnTimeParameters(districts=2, deadline_minutes=120, hexagon_km=0.5, max
 def scoring() -> None:
     city, first = _city(), np.zeros(_CUSTOMERS, np.int64)
     OnTimeRouter(city, _ASKED, scored_days(city.instance, _ASKED)).routes(["1"], first, first[:1])
-    build_paths(terrain_of(city, _ASKED, first), empty_rota(1, 1), 0, 0)
 
 
 def annealing() -> None:

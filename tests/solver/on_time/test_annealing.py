@@ -8,11 +8,13 @@ from solver.compiled.kernels import NEVER, new_rng
 from solver.day.scheduler import Scheduler
 from solver.geography.outlines import on_chart
 from solver.geography.projection import Frame
+from solver.models.on_time.auto.designer import Designer
 from solver.models.on_time.auto.layout import Layout
 from solver.models.on_time.auto.pricing import anneal
-from solver.models.on_time.auto.start import Starter
-from solver.models.on_time.auto.workshop import Workshop
+from solver.models.on_time.auto.shapes import shapes_of
 from solver.models.on_time.days import design_days, scored_days
+from solver.partition.regions import Region
+from solver.search.tasks import Task
 from tests.support.towns import adding, land, scattered
 
 WALL = land("barrier", "LineString", [(1, -3), (1, 3)])
@@ -44,37 +46,40 @@ def test_what_annealing_keeps_is_what_a_recount_gives(matrix, barrier, parameter
         instance, asked, scored_days(instance, asked), np.random.default_rng(0)
     )
     days = days.only(np.arange(12))
-    workshop, everyone = Workshop(layout, asked, days, scored, NEVER), np.arange(4)
-    first = layout.opened(Starter(layout, days, NEVER).labels(new_rng(0), hasty=True))
-    draft = workshop.draft(first, np.zeros(4, int))
-    state, bench = workshop._state(draft, everyone), workshop._bench(draft, everyone)
-    stage = workshop.stage(0)
-    stage["steps"] = 4000
-    anneal(state, bench, stage, new_rng(0), NEVER)
-    draft.labels[:] = state.labels
+    designer = Designer(layout, asked, days, scored, NEVER)
+    first = designer.start(Task(0, [], 1, np.inf, new_rng(0))).labels
+    own, pricing = designer.laid_out(
+        first, Region.whole(layout.graph, first), np.zeros(4, int), None
+    )
+    stage = designer.judge.stage.copy()
+    stage["steps"], stage["max_blob"] = 4000, 5
+    stage["temperature"] = 0.2 * designer.judge.usual_orders
+    anneal(own.state, pricing, stage, new_rng(0), NEVER)
+    draft = own.drafted(own.state.districts)
     assert (draft.labels != first).any()
 
-    fresh = workshop._bench(draft, everyone)
-    assert np.array_equal(bench.shapes.labels, fresh.shapes.labels)
-    assert np.array_equal(bench.shapes.contacts[:4], fresh.shapes.contacts[:4])
-    for name in ("orders", "late"):
-        assert bench.periods[name] == pytest.approx(fresh.periods[name])
-    drawn = on_chart(layout.drawn(draft.labels, draft.depots).shapes, Frame.around(instance.lonlat))
-    kept = bench.shapes.districts[:4]
+    fresh = shapes_of(layout.outlines, layout.customers, draft.labels, 4)
+    assert np.array_equal(pricing.shapes.labels, fresh.labels)
+    assert np.array_equal(pricing.shapes.contacts[:4], fresh.contacts[:4])
+    drawn = on_chart(layout.drawn(draft).shapes, Frame.around(instance.lonlat))
+    kept = pricing.shapes.districts[:4]
     assert np.sort(kept["area"]) == pytest.approx(np.sort(shapely.area(drawn)), rel=1e-3)
     assert np.sort(kept["perimeter"]) == pytest.approx(np.sort(shapely.length(drawn)), rel=1e-3)
     assert not kept["surrounds"].any() and not shapely.get_num_interior_rings(drawn).any()
 
-    node = layout.node_of_customer[days.customer]
-    order = np.argsort(node, kind="stable")
-    customer, path = days.customer[order], (draft.labels[node] * 12 + days.day)[order]
-    for number, van in enumerate(draft.rota.vans):
-        sites = draft.rota.visits["site"][number, 1 : van["size"]] - 1
-        assert sorted(sites) == np.flatnonzero(path == number).tolist()
-        punctual, late = np.split(customer[sites], [van["count"] - 1])
-        assert van["late"] == instance.deliveries[late].sum()
-        arrivals = Scheduler(layout.city).route("", 0, punctual).arrival_minutes
-        minutes = arrivals[-1] - (arrivals[0] if asked.clock_starts == "first_stop" else 0)
-        assert minutes - 1e-3 <= van["minutes"] <= 70
+    route = draft.labels[layout.nodes.of_customer[days.customer]] * 12 + days.day
+    for number, row in enumerate(own.rows):
+        head, calls = own.trials.routes.heads[row], own.trials.routes.calls[row]
+        punctual, late = (
+            calls["visit"][1 : head["size"] - 1],
+            calls["visit"][head["size"] :][: head["left"]],
+        )
+        assert sorted([*punctual, *late]) == np.flatnonzero(route == number).tolist()
+        assert head["load_left"] == instance.deliveries[days.customer[late]].sum()
+        assert 0 <= pricing.values[row] + head["load_left"] < 1
+        arrivals = Scheduler(layout.city).route("", 0, days.customer[punctual]).arrival_minutes
+        uncounted = arrivals[0] if asked.clock_starts == "first_stop" else 0
+        minutes = head["driving"] + head["service"]
+        assert arrivals[-1] - 1e-3 <= minutes <= 70 + uncounted + 1e-3
         if not asked.stop_minutes:  # the search charges a stop again if it comes back to it
-            assert van["minutes"] == pytest.approx(minutes, rel=1e-5)
+            assert minutes == pytest.approx(arrivals[-1], rel=1e-5)

@@ -8,9 +8,7 @@ from solver.arrays import Ints
 from solver.city.city import City
 from solver.city.design_space import LOOSE_FIT, DesignSpace
 from solver.city.districting import Design, Districting
-from solver.city.fleet import Postings
 from solver.city.hexagons import HexagonCity, suits_hexagons
-from solver.compiled.kernels import new_rng
 from solver.errors import Notice
 from solver.geography.graphs import pieces
 from solver.geography.outlines import Outlines, hexagon_outlines, polygon_outlines
@@ -18,9 +16,10 @@ from solver.geography.projection import Frame
 from solver.models.on_time.holes import without_holes
 from solver.models.on_time.parameters import OnTimeParameters
 from solver.partition.building import unit_graph
-from solver.partition.coarsening import coarsen
 from solver.partition.graph import CLOSEST, Graph, link_ends
 from solver.plan import Plan
+from solver.search.drafts import Draft
+from solver.search.nodes import Nodes
 
 _CLUSTERS_PER_DISTRICT = 150
 _REMOTE_SHARE = 0.05  # of the stops, which have no say in a district's usual diameter
@@ -41,17 +40,15 @@ class Layout:
         self.city = city
         work = city.demand.stop_service + 1e-6
         self.space = DesignSpace(city, self.count, work, LOOSE_FIT, realigning=True)
-        self.graph = self._unit_graph(parameters)
-
-        today = self.space.first_labels(contiguous=True) if self.space.ties else None
-        resumed = city.labels_of_units(resume) if resume else None
-        self._node_of_unit: Ints = np.arange(city.units.count)
+        self.today = self.space.first_labels(contiguous=True) if self.space.ties else None
+        self.resumed = city.labels_of_units(resume) if resume else None
+        self.nodes = Nodes(self.space, self._unit_graph(parameters), np.arange(city.units.count))
         if not isinstance(city, HexagonCity):
-            self._cluster([labels for labels in (today, resumed) if labels is not None])
-        self.today = None if today is None else self.of_nodes(today)
-        self.resumed = None if resumed is None else self.of_nodes(resumed)
-        self.node_of_customer = self._node_of_unit[city.units.of_customer]
-        self.customers = np.bincount(self.node_of_customer, minlength=len(self.graph.nodes))
+            self.nodes = self.nodes.clustered(
+                _CLUSTERS_PER_DISTRICT, work, self.today, self.resumed
+            )
+        self.graph = self.nodes.graph
+        self.customers = np.bincount(self.nodes.of_customer, minlength=len(self.graph.nodes))
         self.outlines = self._outlines()
 
     @property
@@ -60,15 +57,8 @@ class Layout:
         if self._hexagon_km and not isinstance(self.city, HexagonCity):
             yield _NO_HEXAGONS
 
-    def of_nodes(self, of_units: Ints) -> Ints:
-        """A value that the units of each node have in common."""
-        values = np.zeros(len(self.graph.nodes), np.int64)
-        values[self._node_of_unit] = of_units
-        return values
-
-    def drawn(self, labels: Ints, depots: Ints) -> Districting:
-        postings = Postings(np.zeros_like(depots), depots)
-        return self.space.drawn(Design(labels[self._node_of_unit], postings))
+    def drawn(self, draft: Draft) -> Districting:
+        return self.space.drawn(Design(draft.labels[self.nodes.of_unit], draft.postings))
 
     def opened(self, labels: Ints) -> Ints:
         """Without holes, unless that would break a harder rule."""
@@ -96,19 +86,9 @@ class Layout:
             usual_diameter=2 * radius / np.sqrt(self.count) or 1,
         )
 
-    def _cluster(self, plans: list[Ints]) -> None:
-        """No cluster lies in two districts of one of the `plans`."""
-        kinds = np.zeros(len(self.graph.nodes), np.int64)
-        for labels in plans:
-            kinds = kinds * self.count + labels
-        levels = coarsen(self.graph, self.count, kinds, new_rng(0), _CLUSTERS_PER_DISTRICT)
-        self.graph = levels[-1].graph
-        for level in levels[1:]:
-            self._node_of_unit = level.cluster[self._node_of_unit]
-
     def _outlines(self) -> Outlines:
         city = self.city
         if isinstance(city, HexagonCity):
             return hexagon_outlines(city.honeycomb, city.tile_of_hexagon)
-        shapes = city.tiles.draw(self._node_of_unit[city.units.of_tile], len(self.graph.nodes))
+        shapes = city.tiles.draw(self.nodes.of_unit[city.units.of_tile], len(self.graph.nodes))
         return polygon_outlines(shapes, Frame.around(city.instance.stops.lonlat))

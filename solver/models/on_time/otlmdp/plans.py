@@ -10,6 +10,7 @@ import numpy as np
 from solver.arrays import Floats, Ints
 from solver.city.city import City
 from solver.compiled.kernels import Rng
+from solver.day.drives import Drives
 from solver.geography.hexagons import AREA, OUTSIDE, Honeycomb
 from solver.geography.outlines import hexagon_outlines
 from solver.models.on_time.compactness import compactness
@@ -18,7 +19,7 @@ from solver.models.on_time.otlmdp.generation import HEXAGON, grown
 from solver.models.on_time.otlmdp.routes import route
 from solver.models.on_time.otlmdp.tessellation import basic_units
 from solver.models.on_time.parameters import OnTimeParameters
-from solver.models.on_time.rota import terrain_of
+from solver.models.on_time.routes import deadline_of
 
 # The paper restarts until the shapes pass, which may be never.
 _RESTARTS, _PAIR_RESTARTS = 200, 5
@@ -57,15 +58,18 @@ class Generator:
         self.hexagon_of_stop = self.honeycomb.holding(instance.stops.lonlat)
         critical_day = np.bincount(instance.day, instance.deliveries).argmax()
         customers = np.flatnonzero(instance.day == critical_day)
-        self._terrain = terrain_of(city, parameters, customers)
+        (travel, places), self._orders = city.route_travel, instance.deliveries[customers]
+        sites = places[customers], city.demand.handling[customers], self._orders
+        drives = Drives.of(travel, *(np.append(0, own) for own in sites))
+        self._drives = drives._replace(parking=float(city.stop_minutes))
+        self._deadline = deadline_of(parameters)
         self._hexagon_of_site = self.hexagon_of_stop[instance.stops.of_customer[customers]]
 
-        sites, size = self._terrain.sites[1:], len(self.honeycomb.cells)
-        lengths = sites["orders"] * self._terrain.hauls[0, sites["place"]]
+        size, lengths = len(self.honeycomb.cells), self._orders * drives.out[places[customers], 0]
         self._hexagons = hexagons = np.zeros(size, HEXAGON)
         hexagons["x"], hexagons["y"] = self.honeycomb.centres.T
         hexagons["occupied"][self.hexagon_of_stop] = True
-        hexagons["orders"] = np.bincount(self._hexagon_of_site, sites["orders"], size)
+        hexagons["orders"] = np.bincount(self._hexagon_of_site, self._orders, size)
         hexagons["length"] = np.bincount(self._hexagon_of_site, lengths, size)
 
     @property
@@ -118,8 +122,8 @@ class Generator:
 
     def _route(self, packed_sites: bytes) -> tuple[float, float, float]:
         sites = np.frombuffer(packed_sites, np.int64).copy()
-        served, driving = route(self._terrain, sites, self._halt)
-        return served, float(self._terrain.sites["orders"][sites].sum()), driving
+        served, driving = route(self._drives, self._deadline, sites, self._halt)
+        return served, float(self._orders[sites - 1].sum()), driving
 
 
 def _shapes(honeycomb: Honeycomb, labels: Ints, count: int) -> tuple[Floats, Floats]:

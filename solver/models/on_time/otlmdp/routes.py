@@ -4,33 +4,39 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.compiled.kernels import halted, inlined, lean
-from solver.models.on_time.path import Terrain, leg
+from solver.day.deadline import Deadline
+from solver.day.drives import Drives, gap
 
-_DEPOT = 0
+_DEPOT = 0  # a site is a position in `Drives.visits`
+
+
+@inlined
+def _leg(drives: Drives, start: int, end: int) -> float:
+    return gap(drives, drives.visits[start], drives.visits[end])
 
 
 @lean
-def route(terrain: Terrain, sites: Ints, halt: Ints) -> tuple[float, float]:
+def route(drives: Drives, deadline: Deadline, sites: Ints, halt: Ints) -> tuple[float, float]:
     """Puts `sites` in order. Returns the on-time orders and the driving."""
-    _nearest_neighbour(terrain, sites)
-    served = _two_opt(terrain, sites, halt)
+    _nearest_neighbour(drives, deadline, sites)
+    served = _two_opt(drives, deadline, sites, halt)
     at, driving = _DEPOT, 0.0
     for site in sites:
-        driving += leg(terrain, at, site)
+        driving += _leg(drives, at, site)
         at = site
     return served, driving
 
 
 @inlined
-def _nearest_neighbour(terrain: Terrain, sites: Ints) -> None:
+def _nearest_neighbour(drives: Drives, deadline: Deadline, sites: Ints) -> None:
     """Always on to the fewest minutes an order."""
     at = _DEPOT
     for k in range(len(sites)):
         chosen, least = k, np.inf
         for other in range(k, len(sites)):
-            minutes = leg(terrain, at, sites[other])
-            if k or not terrain.from_first_stop:
-                minutes /= terrain.sites[sites[other]].orders + 1e-9
+            minutes = _leg(drives, at, sites[other])
+            if k or not deadline.fixed:
+                minutes /= drives.visits[sites[other]].load + 1e-9
             if minutes < least:
                 chosen, least = other, minutes
         sites[k], sites[chosen] = sites[chosen], sites[k]
@@ -38,18 +44,18 @@ def _nearest_neighbour(terrain: Terrain, sites: Ints) -> None:
 
 
 @inlined
-def _two_opt(terrain: Terrain, sites: Ints, halt: Ints) -> float:
+def _two_opt(drives: Drives, deadline: Deadline, sites: Ints, halt: Ints) -> float:
     """Turns stretches round while that puts more orders on time."""
     count = len(sites)
-    served, reached = _served(terrain, sites, 0, -1)
+    served, reached = _served(drives, deadline, sites, 0, -1)
     improved = True
     while improved and reached < count:
         improved = False
-        for first in range(int(terrain.from_first_stop), min(reached + 1, count)):
+        for first in range(deadline.fixed, min(reached + 1, count)):
             if halted(halt):
                 return served
             for last in range(first + 1, count):
-                orders, customers = _served(terrain, sites, first, last)
+                orders, customers = _served(drives, deadline, sites, first, last)
                 if orders > served:
                     for k in range((last - first + 1) // 2):
                         sites[first + k], sites[last - k] = sites[last - k], sites[first + k]
@@ -59,15 +65,17 @@ def _two_opt(terrain: Terrain, sites: Ints, halt: Ints) -> float:
 
 
 @inlined
-def _served(terrain: Terrain, sites: Ints, first: int, last: int) -> tuple[float, int]:
+def _served(
+    drives: Drives, deadline: Deadline, sites: Ints, first: int, last: int
+) -> tuple[float, int]:
     """The orders and the customers on time, if those from `first` to `last` were turned round."""
     at, clock, orders = _DEPOT, 0.0, 0.0
     for k in range(len(sites)):
         site = sites[first + last - k if first <= k <= last else k]
-        if k or not terrain.from_first_stop:
-            clock += terrain.sites[at].service + leg(terrain, at, site)
-        if clock > terrain.deadline:
+        if k or not deadline.fixed:
+            clock += drives.visits[at].service + _leg(drives, at, site)
+        if clock > deadline.minutes:
             return orders, k
-        orders += terrain.sites[site].orders
+        orders += drives.visits[site].load
         at = site
     return orders, len(sites)
