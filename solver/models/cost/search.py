@@ -26,7 +26,7 @@ from solver.models.cost.starts import count_to_try, first_design, likely_count
 from solver.models.cost.tuning import Ends, Heat, Regions, Shares, Steps
 from solver.run import Run
 from solver.search.drafts import Draft, Patch
-from solver.search.loop import Driver, Phase
+from solver.search.driver import Driver, Phase
 from solver.search.tasks import Task
 
 Designers = Callable[[int], Designer]  # for each number of districts

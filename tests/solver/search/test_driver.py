@@ -6,7 +6,7 @@ import pytest
 from solver.compiled.kernels import new_rng
 from solver.run import Run
 from solver.search.drafts import Draft, Patch
-from solver.search.loop import Driver, Phase
+from solver.search.driver import Driver, Phase
 from solver.search.tasks import Task
 
 

@@ -13,7 +13,7 @@ from solver.models.balanced.problem import Problem
 from solver.models.interface import Found
 from solver.partition.graph import Graph
 from solver.run import Run
-from solver.search.loop import Driver
+from solver.search.driver import Driver
 
 
 def auto(problem: Problem, graph: Graph, run: Run) -> Iterator[Found]:

@@ -19,7 +19,7 @@ from solver.models.on_time.days import Days, design_days
 from solver.models.on_time.parameters import OnTimeParameters
 from solver.run import Run
 from solver.search.drafts import Draft
-from solver.search.loop import Driver, Phase
+from solver.search.driver import Driver, Phase
 
 
 class OnTimeSearch:
