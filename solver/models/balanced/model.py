@@ -51,7 +51,7 @@ class BalancedSearch:
         elif self._on_routes:
             designer = RoutedDesigner(problem, build_graph(problem), self._router, run.halt)
             self._problem = designer.problem
-            yield from search(designer.problem, designer, run)
+            yield from search(designer.problem, designer, designer.judge.value, run)
         else:
             yield from _METHODS[self._parameters.method](problem, build_graph(problem), run)
 

@@ -22,7 +22,7 @@ _SHARPEST = 400
 _MAX_SOFT_SIZE = 600
 _NO_LABELS = np.zeros(0, np.int64)
 _HOT, _WARM, _COLD = 0.1, 0.012, 0.0005
-_WORKLOAD_SHARPNESS, _DIAMETER_SHARPNESS = 80, 100
+WORKLOAD_SHARPNESS, DIAMETER_SHARPNESS = 80, 100
 
 
 @dataclass(frozen=True)
@@ -66,9 +66,9 @@ class Cooling:
         """Sharpens the smooth maxima until they are the objective's own."""
         stages = self._stages(state.graph, len(state.members), start, 1, sweeps, _POLISH_STAGES)
         stages["workload_sharpness"] = np.geomspace(
-            _WORKLOAD_SHARPNESS * 0.5, _SHARPEST, _POLISH_STAGES
+            WORKLOAD_SHARPNESS * 0.5, _SHARPEST, _POLISH_STAGES
         )
-        stages["diameter_sharpness"] = np.geomspace(_DIAMETER_SHARPNESS, _SHARPEST, _POLISH_STAGES)
+        stages["diameter_sharpness"] = np.geomspace(DIAMETER_SHARPNESS, _SHARPEST, _POLISH_STAGES)
         stages["softness"][_POLISH_STAGES // 2 :] = 0
         anneal(state, stages, state.labels.copy(), rng, self.halt)
         return state
@@ -87,8 +87,8 @@ class Cooling:
         stages = np.zeros(steps, STAGE)
         stages["sweeps"] = max(sweeps / steps, 1)
         stages["temperature"] = _between(progress, _HOT * self.heat, _WARM, _COLD)
-        stages["workload_sharpness"] = _between(progress, 2, 5, _WORKLOAD_SHARPNESS)
-        stages["diameter_sharpness"] = _between(progress, 4, 12, _DIAMETER_SHARPNESS)
+        stages["workload_sharpness"] = _between(progress, 2, 5, WORKLOAD_SHARPNESS)
+        stages["diameter_sharpness"] = _between(progress, 4, 12, DIAMETER_SHARPNESS)
         stages["penalty"] = _between(progress, 0.5, 2, 10)
         # The widest district's gain from leaving its limits grows with the number of districts.
         stages["penalty"] *= max(graph.rules["districts"][0] / 20, 1)

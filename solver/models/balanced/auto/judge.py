@@ -8,6 +8,7 @@ from solver.arrays import Bools, Floats
 from solver.city.districting import Design
 from solver.models.interface import Found
 from solver.partition.building import LIMITS_FIRST
+from solver.partition.even.cooling import DIAMETER_SHARPNESS, WORKLOAD_SHARPNESS
 from solver.partition.even.score import score
 from solver.partition.even.van_swaps import UPHEAVAL
 from solver.partition.graph import Graph
@@ -15,8 +16,8 @@ from solver.partition.limits import SLACK
 from solver.partition.vans import changed_vans
 from solver.search.drafts import Draft
 
-# A polish, and the choice among plans, pay only this share of the charges for shape. By then the
-# shapes are settled, and the objective is what the caller asked for.
+# A polish, and the choice of the plan to return, pay only this share of the charges for shape.
+# By then the shapes are settled, and the objective is what the caller asked for.
 FINAL_CHARGE = 0.25
 _OVERSPENDING = 1e9  # for each customer moved beyond the budget, which comes before all limits
 _LITTLE_TROUBLE = 0.1
@@ -45,6 +46,20 @@ class Judge:
         objective = score(self.graph.rules, draft.districts)[1]
         cost = objective + FINAL_CHARGE * self._untidiness(draft) + self._upheaval(draft)
         return self._excess(draft), cost
+
+    def promise(self, draft: Draft) -> tuple[float, float]:
+        """The same with smooth maxima, which fall when any large district shrinks."""
+        rules, districts = self.graph.rules[0], draft.districts
+        workloads = (districts["service"] + districts["haul"]) / districts["share"]
+        workload = _smooth_max(workloads, WORKLOAD_SHARPNESS)
+        diameter = _smooth_max(districts["diameter"], DIAMETER_SHARPNESS)
+        weight = rules["balance_weight"]
+        return self._excess(draft), (
+            weight * workload / rules["usual_workload"]
+            + (1 - weight) * diameter / rules["usual_diameter"]
+            + self._untidiness(draft)
+            + self._upheaval(draft)
+        )
 
     def trouble(self, draft: Draft) -> Floats:
         """From 0 to 1 for each district: 1 for the widest, or for any that breaks the first rule
@@ -78,3 +93,10 @@ class Judge:
         diameters = draft.districts["diameter"].sum() / self.graph.rules["usual_diameter"][0]
         charges = self.mean_diameter_weight * diameters + self.border_weight * draft.border
         return charges / len(draft.districts)
+
+
+def _smooth_max(values: Floats, sharpness: float) -> float:
+    largest = values.max()
+    if not largest:
+        return 0
+    return largest * (1 + np.log(np.exp(sharpness * (values / largest - 1)).sum()) / sharpness)
