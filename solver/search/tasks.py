@@ -24,6 +24,13 @@ class Leader(NamedTuple):
     draft: Draft
 
 
+def contenders(leaders: list[Leader]) -> list[Draft]:
+    """The best plan, and any rival: the next that would be cheaper if it kept the rules. So a fleet
+    with a van fewer gets the chance to be mended."""
+    best, *others = leaders
+    return [best.draft, *[own.draft for own in others if own.value[-1] < best.value[-1]][:1]]
+
+
 @dataclass(frozen=True)
 class Task:
     """Its result depends on this alone, so it may run on any thread."""
@@ -40,11 +47,9 @@ class Task:
 
     @cached_property
     def draft(self) -> Draft:
-        """The best plan; or at times its nearest rival, which would be cheaper if it kept the
-        rules. So a fleet with a van fewer gets the chance to be mended."""
-        best, *others = self.leaders
-        rivals = [other for other in others if other.value[-1] < best.value[-1]]
-        return (rivals[0] if rivals and self.random.random() < _RIVAL_SHARE else best).draft
+        """The plan to work on: the best, or at times its rival."""
+        best, *rival = contenders(self.leaders)
+        return rival[0] if rival and self.random.random() < _RIVAL_SHARE else best
 
     def stages(self, nodes: int) -> Iterator[tuple[float, int]]:
         """For annealing: before each stage, the share of the run that is over, and its steps."""

@@ -27,7 +27,7 @@ from solver.models.cost.tuning import Ends, Heat, Regions, Shares, Steps
 from solver.run import Run
 from solver.search.drafts import Draft, Patch
 from solver.search.driver import Driver, Phase
-from solver.search.tasks import Task
+from solver.search.tasks import Task, contenders
 
 Designers = Callable[[int], Designer]  # for each number of districts
 
@@ -106,10 +106,10 @@ class Auto:
             yield from driver.starts(self._start, Steps.start, until)
             return
         in_full = self._designers
-        self._carry_over(lambda _: sketcher, with_routes=False)
+        self._carry_over(lambda _: sketcher)
         yield from driver.starts(self._start, Steps.start, Ends.starts)
         yield from driver.improve(self._redesign, Steps.region, Ends.sketch)
-        self._carry_over(in_full, with_routes=False)
+        self._carry_over(in_full)
         tasks = 2 if self._run.repeatable else self._run.threads
         yield from driver.run(self._reheat, Phase(Steps.start, tasks=tasks, share=Shares.reheat))
 
@@ -128,7 +128,7 @@ class Auto:
         coarse = self._designers(driver.best.size)
         problem = coarse.problem.detailed(coarse.design(driver.best).labels)
         designer = Designer(problem, self._sample, self._run.halt)
-        self._carry_over(lambda _: designer, leaders=1)
+        self._carry_over(lambda _: designer, plans=1)
         middles = np.random.default_rng(driver.rng()).permutation(driver.best.size)
 
         def smoothed(task: Task) -> Patch:
@@ -163,12 +163,12 @@ class Auto:
             return self._start(task)
         return redesigned(self._designers(task.draft.size), self._counts, task)
 
-    def _carry_over(self, designers: Designers, with_routes: bool = True, leaders: int = 2) -> None:
-        """The best plans go on with other nodes, or on other days."""
+    def _carry_over(self, designers: Designers, plans: int = 2) -> None:
+        """The best plan and its rival go on with other nodes, or on other days."""
         drafts = []
-        for _, draft in self._driver.leaders[:leaders]:
+        for draft in contenders(self._driver.leaders)[:plans]:
             old, new = self._designers(draft.size), designers(draft.size)
-            ranks = old.ranks(draft) if with_routes else None
+            ranks = None if new.problem.is_sketch else old.ranks(draft)
             drafts += new.adopted(old.design(draft), ranks, self._driver.rng())
         self._designers = designers
         self._driver.restart(drafts)

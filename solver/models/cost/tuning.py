@@ -44,5 +44,5 @@ class Moves:
 
 class Regions:
     sizes = 3, 4, 6, 8, 12  # districts
-    resized = 0.25  # of the tasks close or open a district
+    resized = 0.4  # of the tasks close or open a district
     smoothed = 4  # districts together; and each is the middle of so many regions
