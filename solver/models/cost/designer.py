@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Records
+from solver.arrays import Ints, Records
 from solver.city.districting import Design
 from solver.city.fleet import Postings
 from solver.compiled.kernels import NEVER, Rng
@@ -22,17 +22,13 @@ from solver.partition.regions import Region
 from solver.search.drafts import Draft
 from solver.search.tasks import Task
 
-_FIT = 0, 2  # the bounds on the factor that fits a sketch's estimates
-
 
 class Designer:
-    def __init__(
-        self, problem: Problem, sample: Sample, halt: Ints, fit: Floats | None = None
-    ) -> None:
-        self.problem, self.halt, self._work = problem, halt, Work(problem, sample, fit)
-        charges, hidden = Charges.of(problem), self._work.hidden_driving.sum()
+    def __init__(self, problem: Problem, sample: Sample, halt: Ints) -> None:
+        self.problem, self.halt, self._work = problem, halt, Work(problem, sample)
+        charges = Charges.of(problem)
         self.graph = with_rules(problem.graph, move_weight=charges.move)
-        self.judge = Judge(problem, charges, sample.days, hidden)
+        self.judge = Judge(problem, charges, sample.days, self._work.hidden_driving)
         self._chooser = VanChooser(problem.city, problem.parameters, charges.swap)
 
     def design(self, draft: Draft) -> Design:
@@ -57,17 +53,6 @@ class Designer:
         as_it_is = own.draft()
         self._repost(own, rng)
         return [as_it_is, own.draft()]
-
-    def sketcher(self, draft: Draft, rng: Rng) -> "Designer | None":
-        """For the problem's sketch, if it has one: fitted so that `draft` drives as much there."""
-        design, sample = self.design(draft), self._work.sample
-        if (sketch := self.problem.sketch(design.labels)) is None:
-            return None
-        rough = Designer(sketch, sample, self.halt)
-        between = rough.adopted(design, None, rng)[0]
-        inside = np.bincount(between.labels, rough._work.hidden_driving) + 1e-9
-        fit = np.clip((draft.districts["driving"] - between.districts["driving"]) / inside, *_FIT)
-        return Designer(sketch, sample, self.halt, fit[between.labels])
 
     def laid_out(
         self, region: Region, postings: Postings, rank: Ints | None, outside: Records | None = None

@@ -28,6 +28,7 @@ class Schedule:
         self.stage = stage = np.zeros(1, STAGE)
         stage["border_weight"], stage["tangle_weight"] = charges.border, charges.tangle
         stage["sharing_weight"] = charges.sharing
+        stage["max_blob"] = max(Moves.largest_blob * self._nodes, 2)
         stage["cluster_share"] = Moves.cluster_share
         priced = "expected_weight" if len(own.pricing.volumes) else "overtime_weight"
         stage[priced] = judge.problem.prices.overtime
@@ -36,8 +37,6 @@ class Schedule:
     def go_to(self, point: float) -> None:
         stage, minutes, districts = self.stage, self._own.minutes, self._own.state.districts
         stage["temperature"] = self._leg * Heat.hot * (Heat.cold / Heat.hot) ** point
-        widest = max(Moves.hot_blob * self._nodes, 2)
-        stage["max_blob"] = widest * (min(Moves.cold_blob, widest) / widest) ** point
 
         vans = np.append(districts["van"], self._outside["van"])
         minutes = np.vstack([minutes[:, : self._own.real_days], self._outside["minutes"]])

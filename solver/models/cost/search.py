@@ -1,8 +1,8 @@
 """`auto`: anneals whole plans from several starts, then again and again on regions of the best.
 
-That is first done on a sketch, with few nodes. With several days, some are set aside at
-first, to give the forecast. Last, the borders are smoothed at the scale of streets. An iteration is
-one whole plan, or one region.
+That is first done on a sketch, with few nodes. With several days, some are set aside at first, to
+give the forecast. Last, the borders are smoothed at the scale of streets. An iteration is one whole
+plan, or one region.
 """
 
 from collections.abc import Callable, Iterator
@@ -18,6 +18,7 @@ from solver.models.cost.checks import possible_counts
 from solver.models.cost.days import NO_DAYS, History, Sample
 from solver.models.cost.designer import Designer
 from solver.models.cost.holdout import Holdout
+from solver.models.cost.judge import Value
 from solver.models.cost.long_days import LongestDays
 from solver.models.cost.parameters import CostParameters
 from solver.models.cost.problem import Problem
@@ -45,10 +46,8 @@ class Auto:
         self._counts, self._history = possible_counts(city, parameters), History(city)
         self._driver = Driver(run, parameters.seed, self._value)
         self._problems = cache(self._problem)
-        count = (
-            len(run.resume.names) if run.resume else likely_count(city, parameters, self._counts)
-        )
-        self._first = self._problems(count)
+        likely = likely_count(city, parameters, self._counts)
+        self._first = self._problems(len(run.resume.names) if run.resume else likely)
         # A resumed plan may have seen all the days.
         days = NO_DAYS if run.resume else self._history.set_aside()
         self.holdout = Holdout.of(city, days, has_borders=self._counts != range(1, 2))
@@ -59,11 +58,10 @@ class Auto:
         best = None
         for _ in self._steps():
             draft = self._driver.best
-            designer = self._designers(draft.size)
-            design = best.design if best and best.draft is draft else designer.design(draft)
+            design = best.design if best and best.draft is draft else self._design(draft)
             unfitted = self.holdout.stand_in(design)
             if not best or best.draft is not draft or best.unfitted is not unfitted:
-                best = Best(designer, draft, design, unfitted)
+                best = Best(self._designers(draft.size), draft, design, unfitted)
             yield best
 
     def _steps(self) -> Iterator[object]:
@@ -76,7 +74,7 @@ class Auto:
         if self.holdout.is_hidden:
             yield from self._improve(Ends.hidden_days)
             if not self._run.halted:
-                self.holdout.reveal(self._designers(driver.best.size).design(driver.best))
+                self.holdout.reveal(self._design(driver.best))
                 self._sample = self._sample_without(NO_DAYS)
                 self._carry_over(self._on_sample())
         is_clustered = problem.nodes is not problem.units
@@ -97,15 +95,15 @@ class Auto:
         self._driver.restart(self._designers(problem.space.count).adopted(design, None, rng))
 
     def _broad_shapes(self) -> Iterator[object]:
-        problem, driver, sketcher = self._first, self._driver, None
+        problem, driver, sketch = self._first, self._driver, None
         is_new = not self._run.resume and not problem.space.ties
         if is_new and (problem.is_resizable or len(self._counts) == 1) and not self._run.halted:
-            sketcher = self._designers(driver.best.size).sketcher(driver.best, driver.rng())
-        if sketcher is None:
+            sketch = problem.sketch(self._design(driver.best).labels)
+        if sketch is None:
             until = Ends.hand_over_starts if problem.is_hand_over else Ends.starts
             yield from driver.starts(self._start, Steps.start, until)
             return
-        in_full = self._designers
+        in_full, sketcher = self._designers, Designer(sketch, self._sample, self._run.halt)
         self._carry_over(lambda _: sketcher)
         yield from driver.starts(self._start, Steps.start, Ends.starts)
         yield from driver.improve(self._redesign, Steps.region, Ends.sketch)
@@ -118,15 +116,14 @@ class Auto:
         driver, count = self._driver, 0
         while len(self._counts) > 1 and not self._first.is_resizable and count != driver.best.size:
             count = driver.best.size
-            yield from driver.run(
-                self._start, Phase(Steps.start, until, 4, share=Shares.other_count)
-            )
+            other_counts = Phase(Steps.start, until, tasks=4, share=Shares.other_count)
+            yield from driver.run(self._start, other_counts)
         yield from driver.improve(self._redesign, Steps.region, until)
 
     def _smooth(self) -> Iterator[object]:
         driver = self._driver
-        coarse = self._designers(driver.best.size)
-        problem = coarse.problem.detailed(coarse.design(driver.best).labels)
+        coarse = self._designers(driver.best.size).problem
+        problem = coarse.detailed(self._design(driver.best).labels)
         designer = Designer(problem, self._sample, self._run.halt)
         self._carry_over(lambda _: designer, plans=1)
         middles = np.random.default_rng(driver.rng()).permutation(driver.best.size)
@@ -139,13 +136,15 @@ class Auto:
         share = 2 * (1 - Ends.design) * self._run.threads / tasks
         yield from driver.run(smoothed, Phase(Steps.smoothing, tasks=tasks, share=share))
 
-    def _value(self, draft: Draft) -> tuple[float, ...]:
+    def _value(self, draft: Draft) -> Value:
         return self._designers(draft.size).judge.value(draft)
+
+    def _design(self, draft: Draft) -> Design:
+        return self._designers(draft.size).design(draft)
 
     def _start(self, task: Task) -> Draft:
         best = task.leaders[0].draft
-        lacks_vans = self._designers(best.size).judge.value(best).lacks_vans
-        count = count_to_try(task.number, best.size, lacks_vans, self._counts)
+        count = count_to_try(task.number, best.size, self._value(best).lacks_vans, self._counts)
         designer = self._designers(count)
         own = designer.whole(*first_design(designer.problem, count, task.rng, self._run.halt))
         return designer.annealed(own, 0, task)
@@ -153,9 +152,8 @@ class Auto:
     def _reheat(self, task: Task) -> Draft:
         """The whole plan, warm enough to move its borders and not its districts."""
         draft, designer = task.draft, self._designers(task.draft.size)
-        return designer.annealed(
-            designer.whole(draft.labels, draft.postings, draft.rank), Heat.warm, task
-        )
+        own = designer.whole(draft.labels, draft.postings, draft.rank)
+        return designer.annealed(own, Heat.warm, task)
 
     def _redesign(self, task: Task) -> Draft | Patch:
         """A plan that is no larger than a region gains more from other starts."""
@@ -187,8 +185,8 @@ class Auto:
         if len(days) and self.holdout.stand_in(best.design(draft)) is None and not run.overdue[0]:
             designer = Designer(best.problem.without(days), self._sample_without(days), run.overdue)
             task = self._driver.task(Phase(Steps.region, share=Shares.test))
-            draft = designer.annealed(designer.whole(draft.labels, draft.postings), 0, task, False)
-            self.holdout.unfitted = designer.design(draft)
+            own = designer.whole(draft.labels, draft.postings)
+            self.holdout.unfitted = designer.design(designer.annealed(own, 0, task, reposts=False))
 
     def _on_sample(self) -> Designers:
         sample = self._sample

@@ -36,13 +36,17 @@ class Heat:
 
 
 class Moves:
-    hot_blob = 0.3  # of a district's nodes
-    cold_blob, largest_cluster = 4, 10  # nodes
-    cluster_share = 0.1  # of the moves
+    """Of the annealing, and of the routes beside it."""
+
+    largest_blob = 0.2  # of a district's nodes
+    largest_cluster = 10  # nodes
+    cluster_share = 0.05  # of the moves; the others are blobs
     kicks = 1.0  # for each visit: on new routes, in the course of a run, and at its end
 
 
 class Regions:
+    """That are designed again."""
+
     sizes = 3, 4, 6, 8, 12  # districts
     resized = 0.4  # of the tasks close or open a district
     smoothed = 4  # districts together; and each is the middle of so many regions

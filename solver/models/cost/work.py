@@ -11,8 +11,7 @@ from solver.search.routed import Calendar
 
 
 class Work:
-    def __init__(self, problem: Problem, sample: Sample, fit: Floats | None = None) -> None:
-        """`fit` corrects a sketch's estimate of the driving inside each node."""
+    def __init__(self, problem: Problem, sample: Sample) -> None:
         self.problem, self.sample = problem, sample
         city, count, days = problem.city, len(problem.graph.nodes), sample.days
         stop, day, service = sample.stop, sample.day, sample.service
@@ -22,12 +21,11 @@ class Work:
         # real days, which makes a new day a little less certain still.
         squares = (service + city.local_drives[stop] / 2) ** 2 * (1 + 1 / len(sample.real))
         self.of_nodes["variance"] = np.bincount(node, squares, count) / days
-        self.hidden_driving = np.zeros(count)  # of a mean day; it counts as service
+        self.hidden_driving = 0.0  # inside a sketch's nodes on a mean day; it counts as service
         if problem.is_sketch:
             cell, stop, service, inside = _merged(problem, node * days + day, stop, service)
             node, day = np.divmod(cell, days)
-            inside *= 1 if fit is None else fit[node]
-            service, self.hidden_driving = service + inside, np.bincount(node, inside, count) / days
+            service, self.hidden_driving = service + inside, inside.sum() / days
         self.of_nodes["service"] = np.bincount(node, service, count) / days
         drives = Drives.of(city.travel, city.travel.stops[stop], service)
         self.calendar = Calendar(drives, node, day, days)
@@ -45,9 +43,5 @@ def _merged(
     by_nearness = np.lexsort((np.linalg.norm(xy - middles[group], axis=1), group))
     # n stops take n short drives, and merely to pass through them takes the root of n.
     inside = np.bincount(group, problem.city.local_drives[stop]) * (1 - sizes**-0.5)
-    return (
-        cells,
-        stop[by_nearness[np.cumsum(sizes) - sizes]],
-        np.bincount(group, service).astype(float),
-        inside,
-    )
+    middle = stop[by_nearness[np.cumsum(sizes) - sizes]]
+    return cells, middle, np.bincount(group, service).astype(float), inside
