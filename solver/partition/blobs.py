@@ -3,24 +3,12 @@
 import numpy as np
 
 from solver.arrays import Record
-from solver.compiled.kernels import (
-    Rng,
-    inlined,
-    lean,
-    random_below,
-    random_share,
-    record_type,
-)
+from solver.compiled.kernels import Rng, inlined, lean, random_below, random_share, record_type
 from solver.partition.contiguity import cut_off
 from solver.partition.diameters import exact_diameter
 from solver.partition.graph import NO_LIMIT
 from solver.partition.limits import too_wide, weigh
-from solver.partition.moves import (
-    beside,
-    border_change,
-    can_move,
-    move,
-)
+from solver.partition.moves import beside, border_change, can_move, move
 from solver.partition.state import PLACE_FIELDS, State
 
 PLACE = record_type(**PLACE_FIELDS, entry=np.int64)  # its last position in the journal
@@ -49,9 +37,8 @@ def make_room(state: State, touched: Touched, rng: Rng) -> tuple[Touched, int]:
         to = beside(state, node, rng)
         if _is_free(state, node, to):
             size, service = 2 * state.counters[0].moves, _EXCHANGED_SHARE * _service_moved(state, 0)
-            return (source, k, NOBODY if to == source else to), _grow(
-                state, node, to, size, service
-            )
+            border = _grow(state, node, to, size, service)
+            return (source, k, NOBODY if to == source else to), border
     return touched, 0
 
 

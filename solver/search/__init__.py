@@ -1,1 +1,1 @@
-"""What drives the `auto` searches: the clock, the threads, and the best plans so far."""
+"""What the `auto` searches share: their driver, their drafts, and districts with routes."""

@@ -28,6 +28,8 @@ class Phase(NamedTuple):
 
 
 class _Pacing:
+    """How the time is shared out, and when a search has converged."""
+
     start_rounds, most_starts = 3, 24  # the starts share their time as if each thread made so many
     idle_tasks, idle_tasks_per_district = 20, 5  # after which the effort doubles
     doublings = 3  # after which the search has converged

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.arrays import Ints
 from solver.city.city import City
 from solver.city.design_space import DesignSpace
 from solver.city.districting import Design, Districting
@@ -61,36 +62,33 @@ class CostSearch:
                 self._router = self._new_router(len(best.design.postings.vans), TIME_SHARE)
                 self._reserve_time()
             if found is None or found.plan is not best:
-                found = self._found(best)
+                judge, draft = best.designer.judge, best.draft
+                found = Found(judge.real_cost(draft), judge.value(draft).is_feasible, best)
             yield found
 
     def outcome(self, found: Found, final: bool) -> Outcome:
         if isinstance(found.plan, Outcome):
             return found.plan
         best: Best = found.plan
-        plan = best.designer.problem.space.drawn(best.design)
-        days = self._router.workdays(
-            plan.names,
-            plan.labels,
-            plan.postings.depots,
-            thorough=final and self._run.stopped_by != "cancelled",
-            each=self._run.map if final else map,
-            rank=best.designer.ranks(best.draft),
-        )
-        outcome = self._priced(best.designer.problem.space, plan, days, final)
-        before = self._run.before
-        if isinstance(before, _Priced) and todays_stands(
-            self._city, self._parameters, before, outcome
-        ):
-            outcome, plan, days = (
-                with_newcomers(self._city, before),
-                before.districting,
-                before.bill.days,
-            )
+        space, asked, before = best.designer.problem.space, self._parameters, self._run.before
+        plan, ranks = space.drawn(best.design), best.designer.ranks(best.draft)
+        days = self._routed(plan, final, is_thorough=final, rank=ranks)
+        outcome = self._priced(space, plan, days, final)
+        if isinstance(before, _Priced) and todays_stands(self._city, asked, before, outcome):
+            outcome = with_newcomers(self._city, before)
+            plan, days = before.districting, before.bill.days
         elif best.unfitted is not best.design:
             return self._with_forecast(outcome, self._test(best, final), final)
-        test = Test(self._parameters, plan, days, self._set_aside) if len(self._set_aside) else None
+        test = Test(asked, plan, days, self._set_aside) if len(self._set_aside) else None
         return self._with_forecast(outcome, test, final)
+
+    def _routed(
+        self, plan: Districting, final: bool, is_thorough: bool = True, **which: Ints
+    ) -> Workdays:
+        """Until it is `final`, the search has the threads."""
+        thorough = is_thorough and self._run.stopped_by != "cancelled"
+        each, depots = self._run.map if final else map, plan.postings.depots
+        return self._router.workdays(plan.names, plan.labels, depots, thorough, each, **which)
 
     def _reserve_time(self) -> None:
         instance = self._city.instance
@@ -98,10 +96,6 @@ class CostSearch:
         self._run.reserve(
             report + self._router.seconds * (1 + len(self._set_aside) / instance.day_count)
         )
-
-    def _found(self, best: Best) -> Found:
-        judge = best.designer.judge
-        return Found(judge.real_cost(best.draft), judge.value(best.draft).is_feasible, best)
 
     def _test(self, best: Best, final: bool) -> Test | None:
         """Of the last plan with this fleet that had not seen the days that were set aside."""
@@ -111,17 +105,10 @@ class CostSearch:
             city, (labels, postings) = self._city, best.unfitted
             names, tiles = [""] * len(postings.vans), labels[city.units.of_tile]
             plan = Districting(city, names, tiles[city.tile_of_customer], tiles, [], postings)
-            days = self._router.workdays(
-                names,
-                plan.labels,
-                postings.depots,
-                thorough=self._run.stopped_by != "cancelled",
-                each=self._run.map if final else map,
-                among=np.flatnonzero(np.isin(city.instance.day, self._set_aside)),
-            )
-            self._tested = _Tested(
-                best.unfitted, Test(self._parameters, plan, days, self._set_aside)
-            )
+            among = np.flatnonzero(np.isin(city.instance.day, self._set_aside))
+            days = self._routed(plan, final, among=among)
+            test = Test(self._parameters, plan, days, self._set_aside)
+            self._tested = _Tested(best.unfitted, test)
         return self._tested.test
 
     def _with_forecast(self, outcome: Outcome, test: Test | None, final: bool) -> Outcome:
@@ -149,13 +136,11 @@ class CostSearch:
         postings = todays_postings(city, lambda: estimated_graph(space, self._parameters))
         plan = Districting.of_today(city, postings)
         self._router = self._new_router(count, SCORING_SHARE)
-        days = self._router.workdays(plan.names, plan.labels, postings.depots, True, self._run.map)
-        cheapest = self._with_cheapest_vans(space, postings, days)
-        if (cheapest.depots != postings.depots).any():
-            days = self._router.workdays(
-                plan.names, plan.labels, cheapest.depots, True, self._run.map
-            )
-        return self._priced(space, Districting.of_today(city, cheapest), days, final=True)
+        days = self._routed(plan, final=True)
+        plan = Districting.of_today(city, self._with_cheapest_vans(space, postings, days))
+        if (plan.postings.depots != postings.depots).any():
+            days = self._routed(plan, final=True)
+        return self._priced(space, plan, days, final=True)
 
     def _with_cheapest_vans(
         self, space: DesignSpace, postings: Postings, days: Workdays

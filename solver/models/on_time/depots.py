@@ -31,9 +31,8 @@ class DepotChooser:
         district = labels[days.customer]
         remoteness = totals_by(district, drives.out[drives.visits["place"]], count)
         # Where the clock starts at the first stop, the drive from the depot has no bearing on it.
-        nearest = np.argsort(remoteness.T, axis=0, kind="stable")[
-            : 1 if self._deadline.fixed else _TRIED
-        ]
+        tried = 1 if self._deadline.fixed else _TRIED
+        nearest = np.argsort(remoteness.T, axis=0, kind="stable")[:tried]
         visits, route, values = np.arange(len(district)), district * days.size + days.day, []
         for depots in nearest:
             routes = OnTimeRoutes(drives, self._deadline, visits, route, depots.repeat(days.size))

@@ -29,6 +29,8 @@ _FIGURES = record_type(
 
 
 class Tuning:
+    """The numbers that steer the search."""
+
     starts = 0.35  # of the time or the iterations
     patience = 1.3, 5  # an order that takes this many times the usual is likely to be given up
     steps = 30  # for each node

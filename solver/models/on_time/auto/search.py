@@ -25,9 +25,8 @@ from solver.search.driver import Driver, Phase
 class OnTimeSearch:
     def __init__(self, city: City, parameters: OnTimeParameters, scored: Days, run: Run) -> None:
         self._layout = Layout(city, parameters, run.resume)
-        days = design_days(
-            city.instance, parameters, scored, np.random.default_rng(parameters.seed)
-        )
+        random = np.random.default_rng(parameters.seed)
+        days = design_days(city.instance, parameters, scored, random)
         self._designer = Designer(self._layout, parameters, *days, run.halt)
         self._driver = Driver(run, parameters.seed, self._designer.judge.value)
 
