@@ -15,12 +15,15 @@ from solver.day.routes import new_routes, visits_of
 from solver.day.scheduler import Scheduler
 from solver.day.tidying import REACH
 from solver.day.workdays import Workdays
+from solver.geography.curve import from_first
 
 Each = Callable[..., Iterable[Any]]  # `map`, on this thread or on several
 
 # Of the time limit, for improving the routes: after a search, and where scoring is the whole job.
 TIME_SHARE, SCORING_SHARE = 0.04, 0.25
 MOST_KICKS = 40  # for each stop; more gain nothing
+# Orders of so few often tie, as on one street. They start along a curve, which passes none by.
+_FEW_STOPS = 8
 
 
 class _Seconds:
@@ -104,7 +107,11 @@ class Router:
         calls, first, call = np.unique(call, return_index=True, return_inverse=True)
         sizes, rows = np.bincount(route[first]), np.arange(len(days))
         routes = new_routes(self._drives, len(rows) + 1, sizes.max())
-        lay_out(routes, rows, np.full(len(rows), depot), calls % places, route[first], rank[first])
+        visits, rank = calls % places, rank[first]
+        if len(visits) <= _FEW_STOPS and (rank == UNRANKED).all():
+            xy = self._drives.times.xy[np.append(depot, visits)]
+            rank, kicks = np.argsort(from_first(xy)), MOST_KICKS
+        lay_out(routes, rows, np.full(len(rows), depot), visits, route[first], rank)
         shorten(routes, rows, len(rows), 0.0, new_rng(0), NEVER)
         shorten(routes, rows, len(rows), float(kicks), new_rng(0), self._halt)
         position = np.argsort(rows.repeat(sizes) * places + visits_of(routes, rows))

@@ -44,7 +44,8 @@ def kick(routes: Routes, row: int, spare: int, fixed: int, rng: Rng) -> None:
     copy(routes, row, spare)
     swap_pieces(routes, spare, fixed, rng)
     tidy(routes, spare, fixed)
-    if routes.heads[spare].driving < routes.heads[row].driving:
+    before = routes.heads[row].driving
+    if routes.heads[spare].driving < before - _ROUNDING * abs(before):
         copy(routes, spare, row)
 
 

@@ -19,3 +19,9 @@ def curve_distances(xy: Floats) -> Ints:
         mirror = -(right & ~up & 1)
         x, y = np.where(up, x, y ^ mirror), np.where(up, y, x ^ mirror)
     return distance
+
+
+def from_first(xy: Floats) -> Ints:
+    """The other points in the order of the curve, from where it passes the first."""
+    order = np.argsort(curve_distances(xy), kind="stable")
+    return np.roll(order, -int(order.argmin()))[1:]

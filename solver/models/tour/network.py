@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from solver.arrays import Floats, Ints
 from solver.city.travel import Travel
-from solver.geography.curve import curve_distances
+from solver.geography.curve import from_first
 from solver.models.tour.tour import NO_CAPACITY, Network
 from solver.roads.clusters import NO_CLUSTERS
 
@@ -72,5 +72,4 @@ def spacing(network: Network) -> float:
 
 def along_curve(network: Network) -> Ints:
     """The customers in the order of a Hilbert curve, from where it passes the depot."""
-    order = np.argsort(curve_distances(network.xy), kind="stable")
-    return np.roll(order, -int(order.argmin()))[1:]
+    return from_first(network.xy)

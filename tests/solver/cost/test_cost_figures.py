@@ -15,17 +15,13 @@ def codes(result):
 
 def test_the_daily_cost_of_one_day():
     # The near van drives 12 minutes and the far one 52. Each serves for 15.
-    solution = solve(street(), shift_minutes=60, **TODAY)
-    result = solution.result
+    result = solve(street(), shift_minutes=60, **TODAY).result
     metrics, (far, near) = result.metrics, result.districts
     assert metrics.objective == pytest.approx(500 + 64 / 60 * 15 + 7 / 60 * 45)
     assert (metrics.driving_minutes, metrics.overtime_minutes) == pytest.approx((64, 7))
     assert (metrics.overtime_share, metrics.longest_day_minutes) == pytest.approx((0.5, 67))
     assert (far.daily_cost, near.daily_cost) == pytest.approx((268.25, 253))
-    # On one street, several orders are as short. Customer k of the far van is 8 + k km out.
-    first, _, last = 8 + solution.plan.routes[0].customers
-    assert far.stem_minutes == pytest.approx(2 * (first + last))
-    assert far.stops_per_hour == pytest.approx(3 / (67 / 60))
+    assert (far.stem_minutes, far.stops_per_hour) == pytest.approx((48, 3 / (67 / 60)))
     assert result.feasible and result.forecast is None
 
 
