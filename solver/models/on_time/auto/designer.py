@@ -33,7 +33,7 @@ class Tuning:
 
     starts = 0.35  # of the time or the iterations
     patience = 1.3, 5  # an order that takes this many times the usual is likely to be given up
-    steps = 30  # for each node
+    steps = 300, 30  # for each node, on one day and on a hundred: more days make a step dearer
     hot, cold = 0.2, 0.01  # temperatures, in a usual node's orders
     warm = 0.3  # where a start joins the schedule from 0, hot, to 1; and regions on average
     blob = 0.1  # of a usual district's nodes, at most
@@ -51,6 +51,7 @@ class Designer:
         node, (travel, places) = layout.nodes.of_customer[own], city.route_travel
         self._calendar = Calendar(drives_of(city, days), node, days.day, days.size)
         self._deadline = deadline_of(parameters)
+        self.steps = float(np.interp(days.size, (1, 100), Tuning.steps))
         self._minutes = city.demand.service()[own] + local_drives(travel, places[own], days.size)
         orders = np.bincount(node, city.instance.deliveries[own], len(layout.customers))
         self.orders = orders.astype(float)

@@ -38,8 +38,8 @@ class OnTimeSearch:
             yield self._found()
         steps = driver.run(designer.start, Phase(1, tasks=1))
         if layout.count > 1:
-            starts = driver.starts(designer.start, Tuning.steps, Tuning.starts)
-            steps = chain(starts, driver.improve(designer.redesign, Tuning.steps, 1))
+            starts = driver.starts(designer.start, designer.steps, Tuning.starts)
+            steps = chain(starts, driver.improve(designer.redesign, designer.steps, 1))
         for _ in steps:
             yield self._found()
 
