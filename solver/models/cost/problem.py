@@ -110,6 +110,12 @@ class Problem:
         return self.nodes.graph
 
     @property
+    def heft(self) -> float:
+        """A node's visits on a day, or 1 if they are fewer. Moving large units is dear, and the
+        moves differ by much less than a unit's driving."""
+        return 1 if self.is_sketch else max(self.city.visits.sum() / len(self.graph.nodes), 1)
+
+    @property
     def is_resizable(self) -> bool:
         """Whether nothing in it depends on the number of districts."""
         asked = self.parameters

@@ -25,18 +25,19 @@ class Schedule:
         self._judge, self._own, self._outside = judge, own, own.outside
         self._asked, charges = judge.problem.parameters, judge.charges
         self._leg, self._nodes = own.usual_leg, len(own.state.labels) / own.count
+        self._cold = Heat.cold / np.sqrt(judge.problem.heft)
         self.stage = stage = np.zeros(1, STAGE)
         stage["border_weight"], stage["tangle_weight"] = charges.border, charges.tangle
         stage["sharing_weight"] = charges.sharing
         stage["max_blob"] = max(Moves.largest_blob * self._nodes, 2)
-        stage["cluster_share"] = Moves.cluster_share
+        stage["cluster_share"] = Moves.cluster_share / judge.problem.heft
         priced = "expected_weight" if len(own.pricing.volumes) else "overtime_weight"
         stage[priced] = judge.problem.prices.overtime
         stage["late_minutes"] = _Weights.late_minutes if self._asked.max_overtime_share else 1e9
 
     def go_to(self, point: float) -> None:
         stage, minutes, districts = self.stage, self._own.minutes, self._own.state.districts
-        stage["temperature"] = self._leg * Heat.hot * (Heat.cold / Heat.hot) ** point
+        stage["temperature"] = self._leg * Heat.hot * (self._cold / Heat.hot) ** point
 
         vans = np.append(districts["van"], self._outside["van"])
         minutes = np.vstack([minutes[:, : self._own.real_days], self._outside["minutes"]])

@@ -118,7 +118,7 @@ class Auto:
             count = driver.best.size
             other_counts = Phase(Steps.start, until, tasks=4, share=Shares.other_count)
             yield from driver.run(self._start, other_counts)
-        yield from driver.improve(self._redesign, Steps.region, until)
+        yield from driver.improve(self._redesign, Steps.region / np.sqrt(self._first.heft), until)
 
     def _smooth(self) -> Iterator[object]:
         driver = self._driver
