@@ -30,8 +30,8 @@ class _Seconds:
     """What routing takes on a usual core, so that time can be kept for it."""
 
     route = 2e-5
-    stop, kick = 2e-6, 3e-6
-    stop_for_each_stop, kick_for_each_stop = 1e-8, 4e-8  # of its route
+    stop, kick = 2e-6, 6e-6
+    stop_for_each_stop, kick_for_each_stop = 1e-8, 5e-8  # of its route
     roads = 3  # times as much for those
 
 
