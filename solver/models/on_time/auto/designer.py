@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.city.travel import local_drives
-from solver.compiled.kernels import new_rng, record_type
+from solver.compiled.kernels import NEVER, new_rng, record_type
 from solver.day.deadline import reach_most
 from solver.models.on_time.auto.judge import Judge
 from solver.models.on_time.auto.layout import Layout
@@ -37,6 +37,8 @@ class Tuning:
     hot, cold = 0.2, 0.01  # temperatures, in a usual node's orders
     warm = 0.3  # where a start joins the schedule from 0, hot, to 1; and regions on average
     blob = 0.1  # of a usual district's nodes, at most
+    rebuilds = 2  # of each route before a task, since mending alone would let it decay
+    resumed_rebuilds = 12  # a plan that is resumed had routes that were long improved
     region_sizes = 4, 6, 10
     depot_share = 0.2  # of the regions, whose depots are chosen again
 
@@ -72,10 +74,12 @@ class Designer:
             labels = nodes._replace(graph=graph).even_labels(layout.count, task.rng, self._halt)
         return self.drafted(layout.opened(labels), Tuning.warm if task.number else 1, task)
 
-    def drafted(self, labels: Ints, begin: float, task: Task) -> Draft:
+    def drafted(
+        self, labels: Ints, begin: float, task: Task, rebuilds: int = Tuning.rebuilds
+    ) -> Draft:
         """With its routes, and annealed from the point `begin` of the schedule."""
         region, depots = Region.whole(self._graph, labels), self._best_depots(labels)
-        return self._annealed(*self.laid_out(labels, region, depots, None), begin, task)
+        return self._annealed(*self.laid_out(labels, region, depots, None, rebuilds), begin, task)
 
     def redesign(self, task: Task) -> Patch:
         draft, random, depots = task.draft, task.random, task.draft.postings.depots
@@ -89,7 +93,12 @@ class Designer:
         return Patch(region, after, own.trials.visits)
 
     def laid_out(
-        self, labels: Ints, region: Region, depots: Ints, rank: Ints | None
+        self,
+        labels: Ints,
+        region: Region,
+        depots: Ints,
+        rank: Ints | None,
+        rebuilds: int = Tuning.rebuilds,
     ) -> tuple[RoutedDistricts, Pricing]:
         """A `region` of the plan that has those `labels` and `depots`."""
         layout, districts = self._layout, np.zeros(len(region.districts), _DISTRICT)
@@ -106,12 +115,9 @@ class Designer:
             nodes=region.nodes,
             districts=region.districts,
         )
-        # With no rebuilds, mending would let the routes decay from task to task.
         routes, spares = own.trials.routes, own.trials.row[-2:, 0].copy()
-        effort, rng = (2, 0.0), new_rng(len(region.nodes))
-        reach_most(
-            routes, own.rows, spares, self._deadline, effort, pricing.values, rng, self._halt
-        )
+        effort, rng = (rebuilds, 0.0), new_rng(len(region.nodes))
+        reach_most(routes, own.rows, spares, self._deadline, effort, pricing.values, rng, NEVER)
         return own, pricing
 
     def _annealed(self, own: RoutedDistricts, pricing: Pricing, begin: float, task: Task) -> Draft:

@@ -34,7 +34,9 @@ class OnTimeSearch:
         layout, designer, driver = self._layout, self._designer, self._driver
         if layout.resumed is not None:
             labels = layout.nodes.labels(layout.resumed)
-            driver.offer(designer.drafted(labels, 1, driver.task(Phase(1))))
+            driver.offer(
+                designer.drafted(labels, 1, driver.task(Phase(1)), Tuning.resumed_rebuilds)
+            )
             yield self._found()
         steps = driver.run(designer.start, Phase(1, tasks=1))
         if layout.count > 1:
