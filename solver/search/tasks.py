@@ -52,12 +52,17 @@ class Task:
         return rival[0] if rival and self.random.random() < _RIVAL_SHARE else best
 
     def stages(self, nodes: int) -> Iterator[tuple[float, int]]:
-        """For annealing: before each stage, the share of the run that is over, and its steps."""
-        began, all_steps, done, share = time.monotonic(), self.steps * nodes, 0, 0.0
-        steps = np.inf if self.seconds == np.inf else _FIRST_STEPS
-        while share < 1:
-            steps = max(int(min(steps, all_steps / _STAGES)), 1)
-            yield share, steps
-            done += steps
-            share = max(done / all_steps, (time.monotonic() - began) / self.seconds)
-            steps = min(_STEP_GROWTH * steps, done / share / _STAGES) + 0.5
+        return paced(self.steps * nodes, self.seconds, _STAGES)
+
+
+def paced(all_steps: float, seconds: float, stages: int) -> Iterator[tuple[float, int]]:
+    """For a run of annealing that ends with its steps or its seconds, in about so many `stages`.
+    Before each, it yields the share of the run that is over, and the stage's steps."""
+    began, done, share = time.perf_counter(), 0, 0.0
+    steps = np.inf if seconds == np.inf else _FIRST_STEPS
+    while share < 1:
+        steps = max(int(min(steps, all_steps / stages)), 1)
+        yield share, steps
+        done += steps
+        share = max(done / all_steps, (time.perf_counter() - began) / seconds)
+        steps = min(_STEP_GROWTH * steps, done / share / stages) + 0.5

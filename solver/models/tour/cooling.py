@@ -1,6 +1,7 @@
 """`auto` for a tour: one run of annealing, as slow as its budget allows."""
 
 import time
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from solver.models.tour.anneal import BEST, STAGE, anneal
 from solver.models.tour.descent import descend
 from solver.models.tour.network import spacing
 from solver.models.tour.tour import NO_CAPACITY, SLACK, Network, Order, Tour, length, new_tour
+from solver.search.tasks import paced
 
 NEIGHBOURS = 20
 
@@ -22,8 +24,7 @@ _STEPS_TO_MELT = 1500  # for each node. With fewer, a run starts cooler and keep
 _PRICE = 35  # of spilling a usual load, in the same unit
 _FEASIBLE_SHARE = 0.05  # of the steps; below it the price rises
 _PRICE_RISE, _PRICE_FALL = 1.2, 1.1  # in each stage
-_MOLTEN_STAGES = 25  # in which a tour need not be feasible
-_MAX_GROWTH, _MIN_STEPS = 3, 100  # of a stage that is fitted to the clock
+_MOLTEN = 0.25  # of a run, in which a tour need not be feasible
 # Where customers lie in clumps, the order of the clumps sets the scale of the hot end: this share
 # of the mean arc. The scale of the cold end is at least the second share of that.
 _MEAN_ARC_SHARE, _NARROWEST = 0.6, 0.1
@@ -40,8 +41,11 @@ def cool(
         _descended(tour, halt)
     best = Best(tour)
     if len(start) > 1:
-        until = None if seconds is None else began + seconds
-        _run_stages(best, _schedule(tour, steps), until, rng, halt)
+        if seconds is None:
+            pace = paced(steps, np.inf, _STAGES)
+        else:
+            pace = paced(np.inf, max(began + seconds - time.monotonic(), 1e-3), _STAGES)
+        _run_stages(best, _schedule(tour, steps), pace, rng, halt)
     if loaded:
         return best.order
     return order_of(_descended(new_tour(network, best.order.customers), halt))
@@ -68,23 +72,20 @@ class Best:
         return Order(spill if spill > SLACK else 0, minutes, self._customers)
 
 
-def _run_stages(best: Best, stages: Records, until: float | None, rng: Rng, halt: Ints) -> None:
-    """Raises the price while the tour is rarely feasible, and fits the steps to the time left."""
+def _run_stages(
+    best: Best, stages: Records, pace: Iterator[tuple[float, int]], rng: Rng, halt: Ints
+) -> None:
+    """Raises the price while the tour is rarely feasible."""
     rise = 1.0
-    for k in range(len(stages)):
-        stage, later = stages[k : k + 1], stages[k + 1 :]
-        stage["price"] *= rise
-        began = time.monotonic()
+    for share, steps in pace:
+        stage = stages[[round(share * (len(stages) - 1))]]
+        stage["steps"], stage["price"] = steps, rise * stage["price"]
         best.anneal(stage, rng, halt)
         if halt[0]:
             return
-        steps, now = stage["steps"][0], time.monotonic()
-        if k > _MOLTEN_STAGES:
+        if share > _MOLTEN:
             rarely_feasible = stage["feasible"][0] < _FEASIBLE_SHARE * steps
             rise = rise * _PRICE_RISE if rarely_feasible else max(rise / _PRICE_FALL, 1)
-        if until is not None and len(later):
-            growth = (until - now) / len(later) / max(now - began, 1e-6)
-            later["steps"] = max(steps * min(growth, _MAX_GROWTH), _MIN_STEPS)
 
 
 def _descended(tour: Tour, halt: Ints) -> Tour:
@@ -101,7 +102,6 @@ def _schedule(tour: Tour, steps: float) -> Records:
     melt = min(steps / nodes / _STEPS_TO_MELT, 1) ** 0.5
     last = cold * narrow
     stages = np.zeros(_STAGES, STAGE)
-    stages["steps"] = max(steps / _STAGES, 1)
     stages["temperature"] = np.geomspace(max(hot * wide * melt, last), last, _STAGES)
     stages["price"] = _PRICE * wide / (np.abs(network.load).mean() or 1)
     stages["reach"] = min(NEIGHBOURS if loaded else NEIGHBOURS // 2, network.near.shape[1])
