@@ -71,16 +71,6 @@ def border_change(state: State, node: int, target: int) -> int:
 
 
 @inlined
-def count_border(state: State) -> int:
-    """The pairs of neighbouring tiles that are in different districts."""
-    graph, ends = state.graph, 0
-    for node in range(len(state.labels)):
-        for link in graph.links[graph.first[node] : graph.first[node + 1]]:
-            ends += link.count * (state.labels[link.node] != state.labels[node])
-    return ends // 2
-
-
-@inlined
 def moved_change(state: State, node: int, target: int) -> int:
     """How many more customers would be away from home."""
     here = state.graph.nodes[node]

@@ -23,7 +23,7 @@ def coarsening() -> None:
 def annealing() -> None:
     graph = _small_graph()
     state = new_state(graph, np.arange(len(graph.nodes)) % 2)
-    Cooling(0.1, 0.1, 1, 0.1, NEVER).polish(state, 1, 0, new_rng(0))
+    Cooling(0.1, 0.1, 0.1, NEVER).polish(state, 1, 0, new_rng(0))
     score(graph.rules, state.districts)
 
 

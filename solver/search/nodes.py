@@ -72,7 +72,6 @@ class Nodes(NamedTuple):
         cooling = Cooling(
             np.random.default_rng(rng + 1).uniform(*_EvenPlans.mean_diameter_weights),
             _EvenPlans.border_weight / np.sqrt(len(self.space.city.units.of_tile) / count),
-            heat=1,
             exchange_share=_EvenPlans.exchange_share,
             halt=halt,
         )

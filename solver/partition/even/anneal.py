@@ -7,18 +7,9 @@ from solver.compiled.kernels import Rng, halted, inlined, lean, random_below, ra
 from solver.partition.contiguity import cut_off
 from solver.partition.even.costs import load_cost, reprice, shape_cost
 from solver.partition.even.moves import commit, try_joining, try_leaving, try_totals, undo
-from solver.partition.even.score import score
 from solver.partition.even.state import recount
 from solver.partition.even.van_swaps import swap_vans
-from solver.partition.moves import (
-    beside,
-    border_change,
-    can_move,
-    count_border,
-    forget,
-    moved_change,
-    next_toll,
-)
+from solver.partition.moves import beside, border_change, can_move, forget, moved_change, next_toll
 from solver.partition.state import State
 
 _PARTNER_DRAWS = 24
@@ -29,59 +20,43 @@ _MAX_LIMIT_WEIGHT = 30.0
 
 
 @lean
-def anneal(state: State, stages: Records, best: Ints, rng: Rng, halt: Ints) -> None:
-    """Runs `stages` in turn, and ends with exact diameters.
-
-    If `best` is not empty, the plan that is left is the best one met in the stages with exact
-    diameters, as the last stage values plans, and `best` holds it.
-    """
+def anneal(state: State, stages: Records, rng: Rng, halt: Ints) -> None:
+    """Runs `stages` in turn, and ends with exact diameters."""
     rules = state.graph.rules[0]
-    least, toll = (np.inf, np.inf), rules.move_weight
-    rise = limit_weight = 1.0
+    toll, rise, limit_weight = rules.move_weight, 1.0, 1.0
     for index in range(len(stages)):
         stage = stages[index]
         recount(state, stage.softness)
-        border, penalty = count_border(state), stage.penalty
+        penalty = stage.penalty
         for _ in range(stage.sweeps):
+            if halted(halt):
+                break
             stage.penalty, stage.limit_weight = penalty * rise, limit_weight
             uneven, over = reprice(state, stage)
             rise = _adapted(rise, uneven or over, stage.max_penalty_rise)
             limit_weight = _adapted(limit_weight, over, min(rules.priority, _MAX_LIMIT_WEIGHT))
             stage.toll = toll = next_toll(state, toll)
-            if len(best) and not stage.softness:
-                value = _value(state, stages[-1], border)
-                if value < least:
-                    least = value
-                    _copy(state.labels, best)
-            if halted(halt):
-                break
-            # `best` holds no vans, so they stay as they are once it is in use.
-            if len(state.graph.vans) > 1 and (stage.softness or not len(best)):
+            if len(state.graph.vans) > 1:
                 swap_vans(state, stage, rng)
-            border += _sweep(state, stage, rng)
+            _sweep(state, stage, rng)
         stage.penalty = penalty
         if halted(halt):
             break
     recount(state, 0)
-    if least < _value(state, stages[-1], count_border(state)):
-        _copy(best, state.labels)
-        recount(state, 0)
 
 
 @lean
-def _sweep(state: State, stage: Record, rng: Rng) -> int:
-    """Offers each node to the district of a random neighbour. Returns the change in border."""
-    graph, change = state.graph, 0
-    jumps = graph.rules[0].jumps
+def _sweep(state: State, stage: Record, rng: Rng) -> None:
+    """Offers each node to the district of a random neighbour."""
+    rules = state.graph.rules[0]
     for node in range(len(state.labels)):
         target = beside(state, node, rng)
-        if jumps and random_share(rng) < _JUMP_SHARE:
+        if rules.jumps and random_share(rng) < _JUMP_SHARE:
             target = random_below(rng, len(state.members))
         if not can_move(state, node, target):
             continue
         allowance = -stage.temperature * np.log(random_share(rng))
-        border = border_change(state, node, target)
-        allowance -= stage.border_weight * border
+        allowance -= stage.border_weight * border_change(state, node, target)
         exchanging = random_share(rng) < stage.exchange_share
         price = _price(state, stage, node, target, np.inf if exchanging else allowance)
         if price > allowance and not (
@@ -91,48 +66,43 @@ def _sweep(state: State, stage: Record, rng: Rng) -> int:
         source, branch = state.labels[node], cut_off(state, node)
         if branch + state.districts[target].size >= state.members.shape[1]:
             continue
-        most = max(graph.rules[0].max_moved, state.counters[0].moved)
+        most = max(rules.max_moved, state.counters[0].moved)
         commit(state, node, target)
-        done, extra = True, 0
-        if branch or price > allowance:
-            done, extra = _complete(state, stage, source, target, branch, allowance - price, rng)
-        if not done or state.counters[0].moved > most:
+        stands = not branch and price <= allowance
+        stands = stands or _complete(state, stage, source, target, branch, allowance - price, rng)
+        if stands and state.counters[0].moved <= most:
+            forget(state)
+        else:
             undo(state, 0)
-            continue
-        change += border + extra
-        forget(state)
-    return change
 
 
 @lean
 def _complete(
     state: State, stage: Record, source: int, target: int, branch: int, allowance: float, rng: Rng
-) -> tuple[bool, int]:
-    """Follows up a move that cannot stand alone. Returns whether it may, and the border change.
+) -> bool:
+    """Follows up a move that cannot stand alone, and returns whether it then may.
 
     The `branch` nodes that the move cut off go with it. If the price is then too high, a node is
     sought that leaves the target, for the source or for another district.
     """
-    border = 0
     for draw in range(branch + _PARTNER_DRAWS):
         if draw >= branch and allowance >= 0:
             break
         if draw < branch:
             node, to = state.queue[draw], target
             if state.graph.nodes[node].locked:
-                return False, 0
+                return False
         else:
             node = state.members[target, random_below(rng, state.districts[target].size)]
             to = beside(state, node, rng) if state.graph.rules[0].contiguous else source
             if not can_move(state, node, to) or node == state.journal[0].node:
                 continue
-        change = border_change(state, node, to)
-        left = allowance - stage.border_weight * change
+        left = allowance - stage.border_weight * border_change(state, node, to)
         left -= _price(state, stage, node, to, np.inf if draw < branch else left)
         if draw < branch or (left >= 0 and not cut_off(state, node)):
             commit(state, node, to)
-            allowance, border = left, border + change
-    return allowance >= 0, border
+            allowance = left
+    return allowance >= 0
 
 
 @inlined
@@ -162,23 +132,5 @@ def _shape_change(state: State, node: int, target: int) -> float:
 
 
 @inlined
-def _value(state: State, stage: Record, border: int) -> tuple[float, float]:
-    """The excess, then the true objective with the stage's charges for untidy shapes."""
-    outside, objective, _ = score(state.graph.rules, state.districts)
-    diameters = 0.0
-    for k in range(len(state.members)):
-        diameters += state.districts[k].diameter
-    untidy = stage.mean_diameter_weight * diameters / state.graph.rules[0].usual_diameter
-    untidy += state.graph.rules[0].move_weight * state.counters[0].moved
-    return outside, objective + (untidy + stage.border_weight * border) / len(state.districts)
-
-
-@inlined
 def _adapted(factor: float, broken: bool, most: float) -> float:
     return min(factor * _RISE, most) if broken else max(factor / _FALL, 1.0)
-
-
-@inlined
-def _copy(source: Ints, target: Ints) -> None:
-    for k in range(len(source)):
-        target[k] = source[k]

@@ -20,7 +20,6 @@ _FINER_SHARE = 0.3  # of the coarsest level's sweeps, on each level after it
 _SHARPEST = 400
 # Above this many nodes a district, sums over all pairs cost more than their slope is worth.
 _MAX_SOFT_SIZE = 600
-_NO_LABELS = np.zeros(0, np.int64)
 _HOT, _WARM, _COLD = 0.1, 0.012, 0.0005
 WORKLOAD_SHARPNESS, DIAMETER_SHARPNESS = 80, 100
 
@@ -29,7 +28,6 @@ WORKLOAD_SHARPNESS, DIAMETER_SHARPNESS = 80, 100
 class Cooling:
     mean_diameter_weight: float
     border_weight: float
-    heat: float  # scales the temperature at the hot end
     exchange_share: float  # of the moves that may be followed by a second, to pay for them
     halt: Ints
 
@@ -58,7 +56,7 @@ class Cooling:
             begin = start if depth == 0 else 0.5 + 0.2 * depth / len(levels)
             end = 1 if finest else 0.65 + 0.2 * depth / len(levels)
             own = sweeps * (1 if depth == 0 else _FINER_SHARE)
-            anneal(state, self._stages(graph, count, begin, end, own), _NO_LABELS, rng, self.halt)
+            anneal(state, self._stages(graph, count, begin, end, own), rng, self.halt)
             labels, vans = state.labels[cluster], state.districts["van"][:count]
         return state
 
@@ -70,7 +68,7 @@ class Cooling:
         )
         stages["diameter_sharpness"] = np.geomspace(DIAMETER_SHARPNESS, _SHARPEST, _POLISH_STAGES)
         stages["softness"][_POLISH_STAGES // 2 :] = 0
-        anneal(state, stages, state.labels.copy(), rng, self.halt)
+        anneal(state, stages, rng, self.halt)
         return state
 
     def _stages(
@@ -86,7 +84,7 @@ class Cooling:
         progress = np.linspace(begin, end, steps)
         stages = np.zeros(steps, STAGE)
         stages["sweeps"] = max(sweeps / steps, 1)
-        stages["temperature"] = _between(progress, _HOT * self.heat, _WARM, _COLD)
+        stages["temperature"] = _between(progress, _HOT, _WARM, _COLD)
         stages["workload_sharpness"] = _between(progress, 2, 5, WORKLOAD_SHARPNESS)
         stages["diameter_sharpness"] = _between(progress, 4, 12, DIAMETER_SHARPNESS)
         stages["penalty"] = _between(progress, 0.5, 2, 10)

@@ -60,7 +60,7 @@ def test_the_annealer_swaps_vans_that_no_border_could_mend():
     graph = build_graph(Problem.of(City(solver.read_instance(town(ROW, loads)), asked), asked))
     graph.nodes["locked"] = True
     state = new_state(graph, np.repeat([0, 1], 6), vans=np.array([0, 1]))
-    Cooling(0.1, 0.1, 1, 0.1, NEVER).polish(state, 60, 0.8, new_rng(0))
+    Cooling(0.1, 0.1, 0.1, NEVER).polish(state, 60, 0.8, new_rng(0))
     assert state.districts["van"].tolist() == [1, 0] and not state.districts["overload"].any()
 
 

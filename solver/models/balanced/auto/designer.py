@@ -101,11 +101,10 @@ class Designer:
         return Draft.of(self._drawn_cooling(rng).descend(graph, space.count, sweeps, rng, labels))
 
     def _drawn_cooling(self, rng: Rng) -> Cooling:
-        random = np.random.default_rng(rng + 1)
-        charged = self._charged + (1 - self._charged) * random.random() ** 2
-        return self._cooling(charged, Heat.spread ** random.uniform(-1, 1))
+        draw = np.random.default_rng(rng + 1).random()
+        return self._cooling(self._charged + (1 - self._charged) * draw**2)
 
-    def _cooling(self, charged: float, heat: float = 1) -> Cooling:
+    def _cooling(self, charged: float) -> Cooling:
         exchange_share = Mix.exchanges + Mix.small_plan_exchanges * (1 - self._charged)
         mean_diameter_weight, border_weight = charged * self._weights
-        return Cooling(mean_diameter_weight, border_weight, heat, exchange_share, self._halt)
+        return Cooling(mean_diameter_weight, border_weight, exchange_share, self._halt)

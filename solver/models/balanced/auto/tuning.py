@@ -35,4 +35,3 @@ class Heat:
     reheated = 0.55  # or anywhere before, so that only some keep much of their shape
     polish, refit = 0.8, 0.92
     small_plan_melt = 0.6  # how much earlier a small plan's polish may join
-    spread = 4  # no one temperature suits all cities, so each task draws it within this factor

@@ -97,4 +97,4 @@ def _mend(state: State, rng: Rng, halt: Ints) -> None:
     for _ in range(_MENDING_ROUNDS):
         if halt[0] or not score(state.graph.rules, state.districts)[0]:
             return
-        anneal(state, stage, np.zeros(0, np.int64), rng, halt)
+        anneal(state, stage, rng, halt)
