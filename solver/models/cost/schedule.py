@@ -16,7 +16,7 @@ class _Weights:
     rise, fall = 1.5, 1.15  # from stage to stage
     cold = 10  # times the least, which is low while it is hot so that work can flow
     most, most_for_balance = 300, 10  # times the least. The balance gives way first
-    hot_overtime, overtime_rises_from = 0.1, 0.5
+    hot_overtime = 0.1
     late_minutes = 20  # where some overtime is allowed, more than this makes a day no later
 
 
@@ -60,21 +60,21 @@ class Schedule:
 
     def _weigh_overtime(self, point: float, vans: Ints, minutes: Floats) -> None:
         own, judge, stage = self._own, self._judge, self.stage
-        districts, may_rise = own.state.districts, point > _Weights.overtime_rises_from
+        districts = own.state.districts
         least = (_Weights.hot_overtime + _Weights.cold * point**4) * own.days / own.real_days
         is_long = minutes[: own.count].max(axis=1) > districts["longest"]
-        self._adapt("long_weight", may_rise * is_long * districts["is_held"], least)
+        self._adapt("long_weight", is_long * districts["is_held"], least)
         if self._asked.max_overtime_share is None:
             return
         has_overtime = minutes[: own.count].max(axis=1) > districts["shift"]
         is_too_often = judge.lateness(vans, minutes).any()
-        self._adapt("late_weight", may_rise * is_too_often * has_overtime, least)
+        self._adapt("late_weight", is_too_often * has_overtime, least)
         # No driver is to have a long day so that another has no overtime.
         stage["long_weight"] = max(stage["long_weight"], 2 * stage["late_weight"])
         if judge.problem.aimed_share is not None:
             excess = judge.excess_chance(np.append(own.outlook()[1], self._outside["chance"]))
             weight = "chance_weight" if len(own.pricing.volumes) else "sampled_chance_weight"
-            self._adapt(weight, may_rise * excess, _Weights.late_minutes * _Weights.hot_overtime)
+            self._adapt(weight, excess, _Weights.late_minutes * _Weights.hot_overtime)
 
     def _adapt(
         self, weight: str, excess: Floats, least: float, most: float = _Weights.most
