@@ -67,7 +67,9 @@ class Reporter:
     def solution(self, final: bool) -> Solution:
         assert self._best is not None
         searched = self._run.elapsed
-        outcome = self._search.outcome(self._best, final)
+        outcome = self._best.plan
+        if not isinstance(outcome, Outcome):
+            outcome = self._search.outcome(self._best, final)
         comparison = None
         if self._previous:
             comparison = compare(self._city, self._run.before or outcome, outcome)

@@ -121,4 +121,5 @@ def _before(city: City, parameters: Parameters, run: Run) -> Outcome | None:
         return None
     changes = {"method": "evaluate", "districts": len(city.today.names)}
     search = MODELS[parameters.model].start(city, parameters.model_copy(update=changes), run)
-    return search.outcome(next(search.plans()), final=True)
+    outcome: Outcome = next(search.plans()).plan
+    return outcome

@@ -14,12 +14,16 @@ P = TypeVar("P", bound=CommonParameters)
 
 
 class Found(NamedTuple):
-    """A plan in a model's own terms."""
+    """A plan in a model's own terms, or the `Outcome` of one that is only scored."""
 
     objective: float
     feasible: bool
     plan: Any
     bound: float = 0  # proved by the search; infinite if no plan is inside the limits
+
+    @classmethod
+    def scored(cls, outcome: Outcome) -> "Found":
+        return cls(outcome.metrics.objective, not outcome.violations, outcome)
 
 
 class Search(Protocol):

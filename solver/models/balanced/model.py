@@ -32,7 +32,7 @@ _REPORT_SECONDS_PER_STOP = 1.2e-5
 
 
 class BalancedSearch:
-    """The plan of a `Found` is a `Design`, or for `evaluate` a `Districting`."""
+    """The plan of a `Found` is a `Design`."""
 
     def __init__(self, city: City, parameters: BalancedParameters, run: Run) -> None:
         self._city, self._parameters, self._run = city, parameters, run
@@ -47,7 +47,7 @@ class BalancedSearch:
         report = _REPORT_SECONDS + _REPORT_SECONDS_PER_STOP * problem.stops
         run.reserve(report + self._router.seconds)
         if self._parameters.method == "evaluate":
-            yield self._scored()
+            yield Found.scored(self._scored())
         elif self._on_routes:
             designer = RoutedDesigner(problem, build_graph(problem), self._router, run.halt)
             self._problem = designer.problem
@@ -56,36 +56,37 @@ class BalancedSearch:
             yield from _METHODS[self._parameters.method](problem, build_graph(problem), run)
 
     def outcome(self, found: Found, final: bool) -> Outcome:
-        problem, districting = self._problem, found.plan
-        if not isinstance(districting, Districting):
-            districting = problem.space.drawn(found.plan)
+        districting, before = self._problem.space.drawn(found.plan), self._run.before
         thorough = self._on_routes or (final and self._run.stopped_by != "cancelled")
-        days = self._workdays(districting, thorough, final)
-        figures = Figures(problem, districting, days)
-        violations = list(figures.violations())
-        if problem.space.anchors:
-            violations += problem.space.anchors.violations(districting.labels)
-        hopeless = math.isinf(found.bound)
-        bound = self._lower_bound if bounds_hold_for(districting) else 0
-        metrics = figures.metrics(bound if hopeless else max(bound, found.bound), not violations)
-        warnings = [*problem.space.warnings, *advice.on_plan(problem, figures, days, metrics)]
-        if hopeless:
-            warnings.append(advice.NO_PLAN)
-        plan, before = districting.plan(days.routes), self._run.before
-        outcome = Outcome(plan, metrics, figures.rows(), violations, warnings)
+        outcome = self._outcome(
+            districting, self._workdays(districting, thorough, final), found.bound
+        )
         if before and todays_stands(self._city, self._parameters, before, outcome):
             return with_newcomers(self._city, before)
         return outcome
 
-    def _scored(self) -> Found:
+    def _outcome(self, districting: Districting, days: Workdays, proved: float = 0) -> Outcome:
+        problem = self._problem
+        figures = Figures(problem, districting, days)
+        violations = list(figures.violations())
+        if problem.space.anchors:
+            violations += problem.space.anchors.violations(districting.labels)
+        hopeless = math.isinf(proved)
+        bound = self._lower_bound if bounds_hold_for(districting) else 0
+        metrics = figures.metrics(bound if hopeless else max(bound, proved), not violations)
+        warnings = [*problem.space.warnings, *advice.on_plan(problem, figures, days, metrics)]
+        if hopeless:
+            warnings.append(advice.NO_PLAN)
+        return Outcome(districting.plan(days.routes), metrics, figures.rows(), violations, warnings)
+
+    def _scored(self) -> Outcome:
         postings = todays_postings(self._city, lambda: build_graph(self._problem))
         districting = Districting.of_today(self._city, postings)
         days = self._workdays(districting, thorough=True, on_threads=True)
         if self._on_routes:
             usual = float(days.mean(days.minutes).mean()) or 1
             self._problem = dataclasses.replace(self._problem, usual_workload=usual)
-        figures = Figures(self._problem, districting, days)
-        return Found(figures.objective, not any(figures.violations()), districting)
+        return self._outcome(districting, days)
 
     def _workdays(self, districting: Districting, thorough: bool, on_threads: bool) -> Workdays:
         return self._router.workdays(

@@ -44,7 +44,7 @@ class _Tested(NamedTuple):
 
 
 class CostSearch:
-    """The plan of a `Found` is a `Best`, or for `evaluate` an `Outcome`."""
+    """The plan of a `Found` is a `Best`."""
 
     def __init__(self, city: City, parameters: CostParameters, run: Run) -> None:
         self._city, self._parameters, self._run = city, parameters, run
@@ -52,8 +52,7 @@ class CostSearch:
 
     def plans(self) -> Iterator[Found]:
         if self._parameters.method == "evaluate":
-            outcome = self._scored()
-            yield Found(outcome.metrics.objective, not outcome.violations, outcome)
+            yield Found.scored(self._scored())
             return
         search, found = Auto(self._city, self._parameters, self._run), None
         self._set_aside = search.holdout.days
@@ -67,8 +66,6 @@ class CostSearch:
             yield found
 
     def outcome(self, found: Found, final: bool) -> Outcome:
-        if isinstance(found.plan, Outcome):
-            return found.plan
         best: Best = found.plan
         space, asked, before = best.designer.problem.space, self._parameters, self._run.before
         plan, ranks = space.drawn(best.design), best.designer.ranks(best.draft)

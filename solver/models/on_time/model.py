@@ -35,8 +35,7 @@ class OnTimeModel:
     def plans(self) -> Iterator[Found]:
         city, parameters, run = self._city, self._parameters, self._run
         if parameters.method == "evaluate":
-            outcome = self._scored(self._today(), self._todays_neighbours(), thorough=True)
-            yield Found(outcome.metrics.objective, not outcome.violations, outcome)
+            yield Found.scored(self._scored(self._today(), self._todays_neighbours(), True))
             return
         run.reserve(_DRAWING_SECONDS + self._router.seconds(run.threads))
         if parameters.method == "auto":
@@ -46,8 +45,6 @@ class OnTimeModel:
         yield from self._search.plans()
 
     def outcome(self, found: Found, final: bool) -> Outcome:
-        if isinstance(found.plan, Outcome):
-            return found.plan
         search = self._search
         outcome = self._scored(search.drawn(found.plan), search.neighbours, final)
         anchors = self._city.anchors(self._parameters.district_count)
