@@ -22,10 +22,10 @@ from solver.search.nodes import Nodes
 
 # A district has about this many nodes for each stop of its daily route. So one day is searched stop
 # by stop, and a long history in clusters, which cannot fit the luck of single addresses.
-_NODES_PER_VISIT = 1.2
+_NODES_PER_VISIT = 2
 _MIN_NODES = 30  # for each district
 _DRIVING_WEIGHT = 2  # of a share of the driving in a cluster's size, against one of the service
-_SKETCH_NODES, _DETAILED_NODES = 16, 1500  # for each district
+_SKETCH_NODES, _DETAILED_NODES = 20, 1500  # for each district
 _LONGEST_BORDER = 20  # times the usual one
 _LEAST_DRIVING_PRICE = 1e-3  # of the other prices: even free driving is not wasted
 

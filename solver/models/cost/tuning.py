@@ -4,8 +4,8 @@
 class Ends:
     """Where the parts of the search end, as shares of its time or of its iterations."""
 
-    starts = 0.15  # of what is left
-    sketch = 0.45
+    starts = 0.1  # of what is left
+    sketch = 0.3
     hidden_days = 0.65
     design = 0.88  # where smoothing follows
     hand_over_starts = 0.95  # it has one budget of moves for the city, so it keeps to whole plans
@@ -30,7 +30,7 @@ class Steps:
 class Heat:
     """The schedule runs from 0, hot, to 1, cold."""
 
-    hot, cold = 3.0, 0.1  # temperatures, as shares of the usual leg
+    hot, cold = 2.0, 0.1  # temperatures, as shares of the usual leg
     warm = 0.5  # where a plan joins that is to keep its shapes; a region may join anywhere before
     repostings = 0.25, 0.6  # where vans and depots are chosen again
 
