@@ -13,20 +13,20 @@ class Sweeps:
     """Over the nodes, in one task."""
 
     first = 90
-    usual = 400
+    usual = 500
 
 
 class Mix:
     """Of the tasks, and of their moves."""
 
-    starts = 0.2  # of the time
+    starts = 0.3  # of the time
     region_sizes = 3, 5, 8, 12, 16
     trouble_powers = 0, 2, 20  # a region begins anywhere; or often, or nearly always, in trouble
     reheats = 0.3  # of the regions, which keep their districts as a start
     rescues = 0.1  # while a limit is broken
-    polishes, small_plan_polishes = 0.25, 0.15  # the second are added where a plan has few tiles
+    polishes, small_plan_polishes = 0.35, 0.05  # the second are added where a plan has few tiles
     # The same for moves that may be followed by a second: there, few single ones keep the balance.
-    exchanges, small_plan_exchanges = 0.15, 0.25
+    exchanges, small_plan_exchanges = 0.07, 0.33
 
 
 class Heat:
