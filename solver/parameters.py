@@ -67,6 +67,9 @@ class CommonParameters(BaseModel):
     speed_kmh: Annotated[float, Field(ge=0.1, le=1000), NoBoolean] = Field(
         30, description="Turns distances into times, where no street has its own."
     )
+    drive_factor: Annotated[float, Field(ge=0.01, le=100), NoBoolean] = Field(
+        1, description="Multiplies every drive, from any source: 1.2 allows a fifth for traffic."
+    )
     delivery_minutes: ServiceMinutes = Field(5, description="Service for one delivery.")
     pickup_minutes: ServiceMinutes = Field(10, description="Service for one pickup.")
     stop_minutes: ServiceMinutes = Field(

@@ -12,7 +12,7 @@ from solver.city.demand import Demand
 from solver.city.fleet import Fleet, Postings, fleet_of
 from solver.city.kept import kept_postings, missing_depots, missing_vans
 from solver.city.neighbours import without_detours
-from solver.city.road_times import source_of, times_key
+from solver.city.road_times import source_of, times_key, unused_speed
 from solver.city.tiles import Tiles, tile_count, tile_of_stops, tiles_of
 from solver.city.today import Today, majority, todays_plan
 from solver.city.travel import Travel, local_drives, travel_between_customers, travel_between_stops
@@ -216,4 +216,4 @@ class City:
                 own += missing_vans(self.today, self.fleet, self.kept_postings)
             if not self.from_anywhere:
                 own += missing_depots(self.today, self.instance)
-        return own + self.demand.warnings
+        return own + self.demand.warnings + unused_speed(self.instance, self._parameters)

@@ -8,7 +8,7 @@ from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from solver.arrays import Floats, Ints
-from solver.errors import Fault, refuse, refuse_field
+from solver.errors import Fault, Notice, refuse, refuse_field
 from solver.geography.projection import great_circle_km
 from solver.instance import Instance
 from solver.parameters import CommonParameters
@@ -45,10 +45,28 @@ def times_key(instance: Instance, parameters: CommonParameters) -> str | None:
     source = source_of(instance, parameters)
     if source in ("straight", "matrix"):
         return None
-    uses_speed = source == "edges" or (
-        source == "streets" and instance.streets and np.isnan(instance.streets.speed_kmh).any()
+    return (
+        f"{source} at {float(parameters.speed_kmh)!r} km/h"
+        if _uses_speed(instance, source)
+        else source
     )
-    return f"{source} at {float(parameters.speed_kmh)!r} km/h" if uses_speed else source
+
+
+def unused_speed(instance: Instance, parameters: CommonParameters) -> list[Notice]:
+    source, usual = source_of(instance, parameters), CommonParameters().speed_kmh
+    if parameters.speed_kmh == usual or _uses_speed(instance, source):
+        return []
+    message = (
+        f"speed_kmh is not used, since the travel times are those of the {source}. To make all "
+        "drives longer or shorter, set drive_factor."
+    )
+    return [Notice(code="parameter_not_used", message=message)]
+
+
+def _uses_speed(instance: Instance, source: Source) -> bool:
+    if source == "streets" and instance.streets:
+        return bool(np.isnan(instance.streets.speed_kmh).any())
+    return source in ("straight", "edges")
 
 
 def road_times(

@@ -156,9 +156,11 @@ def _travel(
     instance: Instance, parameters: CommonParameters, lonlat: Floats, matrix: RoadTimes | None
 ) -> Travel:
     depots = [depot.lonlat for depot in instance.depots]
+    if matrix is not None and parameters.drive_factor != 1:
+        matrix = matrix * parameters.drive_factor
     return Travel(
         lonlat=np.vstack([depots, lonlat]),
-        speed_kmh=parameters.speed_kmh,
+        speed_kmh=parameters.speed_kmh / parameters.drive_factor,
         matrix=matrix,
         depots=len(depots),
         from_anywhere=parameters.from_anywhere,

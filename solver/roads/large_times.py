@@ -23,16 +23,23 @@ class LargeTimes:
     clusters: ClusteredTimes
     depots: int
     exact: Hierarchy | Osrm | None  # None only as stored: a job brings its own OSRM server
+    factor: float = 1  # on the times of `exact`; those of `clusters` have it already
     _legs: dict[tuple[int, int], float] = field(default_factory=dict)
     _diameters: dict[bytes, float] = field(default_factory=dict)
 
     def __getitem__(self, pairs: tuple[Ints | int, Ints | int]) -> Floats:
         return self.clusters.minutes(*pairs)
 
+    def __mul__(self, factor: float) -> "LargeTimes":
+        pairs = self.clusters.pairs.copy()
+        pairs["minutes"] *= factor
+        clusters = self.clusters._replace(pairs=pairs, rows=self.clusters.rows * factor)
+        return LargeTimes(clusters, self.depots, self.exact, self.factor * factor)
+
     def among(self, places: Ints) -> Floats:
         """The matrix to order a route by. Asking OSRM for each would take longer than a search."""
         if isinstance(self.exact, Hierarchy):
-            return self.exact.table(places, places)
+            return self._table(places, places)
         return self[places[:, None], places]
 
     def legs(self, start: Ints, end: Ints) -> Floats:
@@ -74,7 +81,7 @@ class LargeTimes:
 
     def _table(self, sources: Ints, targets: Ints) -> Floats:
         assert self.exact is not None
-        return self.exact.table(sources, targets)
+        return self.factor * self.exact.table(sources, targets)
 
 
 RoadTimes = Floats | LargeTimes

@@ -20,6 +20,7 @@ MAX_MATRIX_PLACES = 2500
 _CLOCK = re.compile(r"(?:.*[T ])?(\d\d?):([0-5]\d)(?::([0-5]\d))?\s*([ap]m)?", re.IGNORECASE)
 _DAY_SECONDS = 86400
 _LONGEST_LEG_SECONDS = 10**6  # stands for a leg that cannot be driven
+_MOST_SPEED_FACTOR = 5  # that VROOM takes
 _DECIMALS = 1000  # VROOM's amounts are whole numbers
 
 
@@ -54,6 +55,9 @@ def vroom_json(
         problem["day"] = instance.days[day_number]
     _add_places(problem, city, plan, customers, matrix)
     _add_capacities(problem, city, plan, customers)
+    if parameters.drive_factor != 1 and "matrices" not in problem:
+        for vehicle in vehicles:
+            vehicle["speed_factor"] = min(1 / parameters.drive_factor, _MOST_SPEED_FACTOR)
     if windows is not None:
         _add_windows(jobs, instance, customers, windows)
     if hours is not None:
