@@ -91,9 +91,9 @@ def clock(minutes: float) -> str:
 
 def worded(window: Window) -> str:
     opens, closes = window
-    if opens <= 0:
-        return f"by {clock(closes)}"
-    return f"from {clock(opens)}" if closes == math.inf else f"{clock(opens)}-{clock(closes)}"
+    if closes == math.inf:
+        return f"from {clock(opens)}"
+    return f"by {clock(closes)}" if opens <= 0 else f"{clock(opens)}-{clock(closes)}"
 
 
 def _span(text: str) -> Window:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar, Self
+from typing import ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import BaseModel, Field
@@ -93,6 +93,13 @@ class Violation(BaseModel):
         )
 
 
+class Pause(NamedTuple):
+    kind: Literal["break", "reload"]
+    after: int  # customers that are served before it
+    start_minutes: float  # after the route's start
+    minutes: float
+
+
 @dataclass(frozen=True, eq=False)
 class Route:
     """One van's tour on one day."""
@@ -107,10 +114,51 @@ class Route:
     initial_load: float | None = None
     loads: Floats | None = None  # after each customer
     depot: str | None = None
+    distance_km: float | None = None  # where the travel times tell
+    # In the cost model.
+    start_time: str | None = None
+    pauses: list[Pause] | None = None
+    end: str | None = None  # another depot than its own, or "anywhere"
+    # Where its job has windows, breaks or another rule on the clock; for each customer.
+    windows: list[str] | None = None
+    waits: Floats | None = None
+    late_minutes: Floats | None = None
+    waiting_minutes: float | None = None  # for windows and for breaks
 
     @property
     def minutes(self) -> float:
-        return self.travel_minutes + self.service_minutes
+        """The whole day."""
+        pauses = sum(pause.minutes for pause in self.pauses or [])
+        return self.travel_minutes + self.service_minutes + pauses + (self.waiting_minutes or 0)
+
+    @property
+    def reloads(self) -> list[int]:
+        """How many customers are served before each."""
+        return [pause.after for pause in self.pauses or [] if pause.kind == "reload"]
+
+    @property
+    def late_customers(self) -> Ints:
+        return (
+            self.customers[:0]
+            if self.late_minutes is None
+            else self.customers[self.late_minutes > 0]
+        )
+
+    @property
+    def trips(self) -> Ints:
+        """Each customer's, from 1."""
+        return 1 + np.searchsorted(self.reloads, np.arange(len(self.customers)), "right")
+
+    def places(self, instance: Instance, from_anywhere: bool) -> Ints:
+        depots = [depot.id for depot in instance.depots]
+        stops = instance.stops.of_customer[self.customers] + len(depots)
+        if from_anywhere:
+            return stops
+        depot = depots.index(self.depot or depots[0])
+        places = np.insert(stops, [0, *self.reloads], depot)
+        if self.end == "anywhere":
+            return places
+        return np.append(places, depots.index(self.end) if self.end else depot)
 
     def described(self, ids: list[str]) -> Json:
         """With the customers' ids, and without the figures of other models."""
@@ -118,7 +166,9 @@ class Route:
             name: value for name, value in vars(self).items() if value is not None or name == "day"
         }
         facts |= {name: value.tolist() for name, value in facts.items() if hasattr(value, "tolist")}
-        return facts | {"customers": [ids[k] for k in facts["customers"]]}
+        if self.pauses:
+            facts["pauses"] = [pause._asdict() for pause in self.pauses]
+        return facts | {"customers": [ids[k] for k in facts["customers"]], "minutes": self.minutes}
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,11 +194,7 @@ class Plan:
 
     def places(self, route: Route, instance: Instance) -> Ints:
         """Where a route goes, in turn, among the instance's depots and then its stops."""
-        depots = [depot.id for depot in instance.depots]
-        stops = instance.stops.of_customer[route.customers] + len(depots)
-        if self.depots is not None and route.depot is None:
-            return stops
-        return np.pad(stops, 1, constant_values=depots.index(route.depot or depots[0]))
+        return route.places(instance, self.depots is not None and route.depot is None)
 
 
 @dataclass(frozen=True, eq=False)

@@ -89,17 +89,37 @@ class CustomerCollection(_Collection):
     features: list[CustomerFeature]
 
 
+class Pause(BaseModel):
+    kind: Literal["break", "reload"]
+    after: int = Field(description="How many customers are served before it.")
+    start_minutes: float = Field(description="After the route's start.")
+    minutes: float
+
+
 class RouteProperties(BaseModel, extra="allow"):
     district: str
     day: str | None
     depot: str | None = None
     customers: list[str] = Field(description="Ids, in visiting order.")
-    arrival_minutes: list[float]
+    arrival_minutes: list[float] = Field(description="When service begins, after the start.")
     travel_minutes: float
     service_minutes: float
     on_time_orders: float | None = None
     initial_load: float | None = None
     loads: list[float] | None = Field(None, description="After each customer.")
+    minutes: float | None = Field(None, description="The whole day.")
+    distance_km: float | None = Field(None, description="A matrix and OSRM give none.")
+    start_time: str | None = Field(None, description="In the cost model, as are the next two.")
+    pauses: list[Pause] | None = Field(None, description="In order.")
+    end: str | None = Field(None, description="Another depot than its own, or anywhere.")
+    windows: list[str] | None = Field(
+        None,
+        description="Each customer's. These last four are there if the job has windows, breaks, "
+        "reloading, a start_time or a limit on driving.",
+    )
+    waits: list[float] | None = Field(None, description="For each customer's window to open.")
+    late_minutes: list[float] | None = Field(None, description="After each one's last window.")
+    waiting_minutes: float | None = Field(None, description="In all, for windows and breaks.")
 
 
 class RouteFeature(_Feature):

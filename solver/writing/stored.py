@@ -15,11 +15,11 @@ import shapely
 from solver.arrays import Json
 from solver.errors import Fault, Notice, Suggestion
 from solver.instance import Depot, Instance, UnitPolygons
-from solver.plan import Plan, Route
+from solver.plan import Pause, Plan, Route
 from solver.properties import Properties
 from solver.roads.streets import Streets
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _INSTANCE_ARRAYS = (
     "lonlat",
@@ -33,6 +33,7 @@ _INSTANCE_ARRAYS = (
     "edge_km",
 )
 _INSTANCE_FACTS = ("ids", "days", "depot_id", "depot_properties", "columns")
+_ROUTE_ARRAYS = ("customers", "arrival_minutes", "loads", "waits", "late_minutes")
 
 
 def dump_instance(instance: Instance) -> bytes:
@@ -119,31 +120,39 @@ def dump_plan(plan: Plan) -> bytes:
     facts: Json = {"names": plan.names, "shapes": [shape.wkb_hex for shape in plan.shapes]}
     facts["street_speed_kmh"] = plan.street_speed_kmh
     facts["previous"] = plan.previous
-    facts["routes"] = [vars(route) for route in plan.routes]
+    facts["routes"] = list(map(_route_facts, plan.routes))
     facts["vans"], facts["depots"] = plan.vans, plan.depots
     return _pack(facts, {"labels": plan.labels, "unit_labels": plan.unit_labels})
 
 
 def load_plan(data: bytes) -> Plan:
     facts, arrays = _unpack(data)
-    routes = [
-        Route(
-            **own
-            | {name: np.array(value) for name, value in own.items() if isinstance(value, list)}
-        )
-        for own in facts["routes"]
-    ]
     return Plan(
         facts["names"],
         arrays["labels"],
         list(shapely.from_wkb(facts["shapes"])),
-        routes,
+        list(map(_route, facts["routes"])),
         facts["street_speed_kmh"],
         facts["previous"],
         vans=facts.get("vans"),
         depots=facts.get("depots"),
         unit_labels=arrays.get("unit_labels"),
     )
+
+
+def _route_facts(route: Route) -> Json:
+    facts = {name: value for name, value in vars(route).items() if value is not None}
+    if route.pauses:
+        facts["pauses"] = [pause._asdict() for pause in route.pauses]
+    return facts
+
+
+def _route(facts: Json) -> Route:
+    """Before version 3 a route has no pauses or windows."""
+    own: Json = {"day": None} | facts
+    own |= {name: np.array(facts[name]) for name in _ROUTE_ARRAYS if facts.get(name) is not None}
+    own["pauses"] = facts.get("pauses") and [Pause(**pause) for pause in facts["pauses"]]
+    return Route(**own)
 
 
 def check_version(version: int) -> None:
