@@ -1,5 +1,6 @@
 """The parameters that models share. The descriptions here are the API reference."""
 
+from datetime import time
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import (
@@ -12,10 +13,21 @@ from pydantic import (
     model_validator,
 )
 
+from solver.clock import as_time
+
+USUAL_START = "08:00"
+
 
 def _no_boolean(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError("Give a number, not true or false")
+    return value
+
+
+def _a_time(value: object) -> object:
+    """It is kept as it was written."""
+    value = value.isoformat() if isinstance(value, time) else value
+    as_time(value)
     return value
 
 
@@ -29,6 +41,7 @@ Overtime = Annotated[float, Field(ge=0, le=1e6), NoBoolean]
 Price = Annotated[float, Field(ge=0, le=1e9), NoBoolean]
 Districts = Annotated[int, Field(ge=1, le=10**6), NoBoolean]
 Text = Annotated[str, Field(min_length=1, max_length=1000)]
+ClockTime = Annotated[str | float, BeforeValidator(_a_time)]
 
 
 _STRICT = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
@@ -157,6 +170,20 @@ def _no_least_diameter(limits: dict[str, Bounds]) -> dict[str, Bounds]:
 Limits = Annotated[dict[Text, Bounds], Field(max_length=20), AfterValidator(_no_least_diameter)]
 
 
+class Break(BaseModel):
+    """It begins between its two times, at the stop or depot that the van is about to leave. A van
+    that has finished by the latest takes none."""
+
+    model_config = _STRICT
+
+    minutes: Annotated[float, Field(gt=0, le=1440), NoBoolean]
+    earliest: ClockTime
+    latest: ClockTime
+
+
+Breaks = Annotated[list[Break], Field(max_length=6)]
+
+
 class Van(BaseModel):
     """One van, or several that are alike."""
 
@@ -171,7 +198,13 @@ class Van(BaseModel):
     limits: Limits | None = Field(None, description="Replace the job's, measure by measure.")
     cost_per_day: Price | None = Field(None, description="Replaces van_cost_per_day.")
     max_overtime_minutes: Overtime | None = Field(
-        None, description="Replaces the job's. Only the cost model takes it."
+        None, description="Replaces the job's. Only the cost model takes it, or what follows."
+    )
+    start_time: ClockTime | None = Field(None, description="Replaces the job's.")
+    end: Text | None = Field(None, description="Replaces the job's.")
+    breaks: Breaks | None = Field(None, description="Replace the job's.")
+    skills: Annotated[list[Text], Field(max_length=100)] | None = Field(
+        None, description="What it has of all that the customers' needs may name."
     )
 
 
@@ -184,7 +217,8 @@ class FleetParameters(DistrictParameters):
     limits: Limits | None = Field(
         None,
         description="For every district, by measure: a numeric property of the customers or the "
-        "units, or customers, stops, deliveries, pickups or diameter_minutes.",
+        "units, or customers, stops, deliveries, pickups or diameter_minutes. In the cost model "
+        "also driving_minutes and distance_km, each a max for a van's day.",
     )
     balance: Annotated[dict[Text, Share], Field(max_length=20)] | None = Field(
         None, description="By measure: each district's total is within this share of the mean."
@@ -224,3 +258,45 @@ class FleetParameters(DistrictParameters):
         if balance and "diameter_minutes" in balance:
             raise ValueError("diameter_minutes cannot be balanced. Give it a max in limits")
         return balance
+
+
+class DayParameters(FleetParameters):
+    """Of a model that keeps the rules of a van's day."""
+
+    start_time: ClockTime = Field(
+        USUAL_START,
+        description="When vans leave: 08:30, 8:30 am, a timestamp, or minutes after midnight. The "
+        "shift runs from then, with all waiting, breaks and reloading.",
+    )
+    end: Text = Field(
+        "depot",
+        description="Where a day ends: at the van's own depot, anywhere (its last stop), or at the "
+        "depot with this id.",
+        coerce_numbers_to_str=True,
+    )
+    windows: Annotated[list[Text | None], Field(min_length=1, max_length=2)] | None = Field(
+        None,
+        description="The two customer properties between which service must begin, of which one "
+        "may be null; or one with cells such as 08:00-12:00, 14:00-17:00. A blank is open, and a "
+        "van that is early waits.",
+    )
+    late_cost: Price | None = Field(
+        None, description="For each late customer. With none, windows are limits."
+    )
+    breaks: Breaks | None = None
+    reload_minutes: ServiceMinutes | None = Field(
+        None,
+        description="With it, a van may go back to its depot and load again. The max of "
+        "deliveries, pickups and of the customers' properties then holds for each trip.",
+    )
+    max_trips: Districts | None = Field(None, description="Of a van on one day.")
+    needs: Text | None = Field(
+        None,
+        description="The customer property that lists what its van must have among its skills, "
+        "such as: fridge, tail lift.",
+    )
+
+    @field_validator("windows", mode="before")
+    @classmethod
+    def _as_a_list(cls, windows: object) -> object:
+        return [windows] if isinstance(windows, str) else windows

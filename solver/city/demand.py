@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Bools, Floats, Ints, groups
+from solver.city.duties import DISTANCE, DRIVING
 from solver.city.properties import numbers_of
 from solver.errors import Notice, refuse_field, shown, some
 from solver.instance import Instance
@@ -111,6 +112,8 @@ class Demand:
                 f"No customer or unit has a number for {shown(name)}. Use customers, stops, "
                 f"deliveries, pickups, diameter_minutes, or a property: {known}."
             )
+            if name in (DRIVING, DISTANCE):
+                message = f"Only the cost model takes {name}, and only as a max in limits."
             refuse_field("invalid_parameters", "limits", message)
         return Measure(self._filled(of_customer, instance.ids, name))
 

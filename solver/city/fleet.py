@@ -10,9 +10,10 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from solver.arrays import Floats, Ints
+from solver.city.duties import DISTANCE, DRIVING, Duty, TripLimit, duty_of
 from solver.errors import refuse_field, shown, some
 from solver.instance import Instance
-from solver.parameters import Bounds, CommonParameters, FleetParameters, Van
+from solver.parameters import Bounds, CommonParameters, DayParameters, FleetParameters, Van
 
 ANY_VAN = ANY_DEPOT = -1
 DIAMETER = "diameter_minutes"
@@ -35,6 +36,8 @@ class Kind(NamedTuple):
     limits: Mapping[str, Limit] = {}
     cost_per_day: float | None = None
     max_overtime: float | None = None
+    duty: Duty = Duty()
+    skills: frozenset[str] = frozenset()
 
     def limit(self, measure: str) -> Limit:
         return self.limits.get(measure, Limit())
@@ -117,10 +120,16 @@ def fleet_of(instance: Instance, parameters: CommonParameters) -> Fleet:
     if not isinstance(parameters, FleetParameters):
         return Fleet([Kind()])
     usual = Kind(shift=_usual_shift(parameters), limits=_usual_limits(parameters))
-    if parameters.vans is None:
-        return Fleet([usual], parameters.balance or {})
-    kinds = [_kind(van, usual, instance, parameters) for van in parameters.vans]
+    vans: list[Van | None] = [*parameters.vans] if parameters.vans else [None]
+    kinds = [_kind(van, usual, instance, parameters) if van else usual for van in vans]
+    if isinstance(parameters, DayParameters):
+        kinds = [_on_duty(*pair, instance, parameters) for pair in zip(kinds, vans, strict=True)]
     return Fleet(kinds, parameters.balance or {})
+
+
+def skill(word: str) -> str:
+    """Case and spacing do not count."""
+    return " ".join(word.casefold().split())
 
 
 def _usual_shift(parameters: FleetParameters) -> Limit:
@@ -167,4 +176,32 @@ def _kind(van: Van, usual: Kind, instance: Instance, parameters: FleetParameters
         limits={**usual.limits, **_limits(van.limits)},
         cost_per_day=van.cost_per_day,
         max_overtime=van.max_overtime_minutes,
+        skills=frozenset(map(skill, van.skills or [])),
     )
+
+
+def _on_duty(kind: Kind, van: Van | None, instance: Instance, asked: DayParameters) -> Kind:
+    """The limits on its driving and on each trip go to its duty. Those that stay add up over a
+    day."""
+    limits = dict(kind.limits)
+    driving, km = (_taken_out(limits, name, instance) for name in (DRIVING, DISTANCE))
+    loads = {"deliveries", "pickups", *instance.property_names} - {"customers", "stops", DIAMETER}
+    trip_limits = []
+    for name, limit in limits.items():
+        if asked.reload_minutes is not None and name in loads and limit.high < math.inf:
+            trip_limits.append(TripLimit(name, limit.high, limit.parameter))
+            daily = limit.high * (asked.max_trips or math.inf) if limit.high else 0
+            limits[name] = limit._replace(high=daily)
+    duty = duty_of(van, kind.shift.high, instance, asked)
+    duty = duty._replace(trip_limits=tuple(trip_limits), most_driving=driving, most_km=km)
+    return kind._replace(limits=limits, duty=duty)
+
+
+def _taken_out(limits: dict[str, Limit], name: str, instance: Instance) -> float:
+    """The max of a limit on a day's drive. A property of that name stays a measure."""
+    units = instance.units.properties if instance.units else []
+    if name not in limits or name in instance.property_names or any(name in own for own in units):
+        return math.inf
+    if limits[name].low or not limits[name].high:
+        refuse_field("invalid_parameters", f"limits.{name}", "It takes only a max, above 0.")
+    return limits.pop(name).high

@@ -20,7 +20,7 @@ from solver.models.on_time.parameters import OnTimeParameters
 from solver.models.tour.definition import TOUR
 from solver.models.tour.metrics import TourDistrict, TourMetrics
 from solver.models.tour.parameters import TourParameters
-from solver.parameters import Bounds, CurrentVan, Van
+from solver.parameters import Bounds, Break, CurrentVan, Van
 
 MODELS: dict[str, Model[Any]] = {
     "balanced": BALANCED,
@@ -38,6 +38,7 @@ _NESTED: dict[str, type[BaseModel]] = {
     "vans": Van,
     "limits": Bounds,
     "balance": Bounds,
+    "breaks": Break,
     "current_vans": CurrentVan,
 }
 
@@ -67,7 +68,9 @@ def _fault(model: str, error: ErrorDetails) -> Fault:
         known = ", ".join(sorted(MODELS[model].parameters.model_fields))
         message = f"The {model} model has no such parameter. Remove it, or use one of: {known}."
     elif error["type"] == "extra_forbidden":
-        part = Bounds if "limits" in path[:-1] else _NESTED[path[0]]
+        part = next(
+            (_NESTED[own] for own in ("limits", "breaks") if own in path[:-1]), _NESTED[path[0]]
+        )
         message = f"There is no such field. Use one of: {', '.join(part.model_fields)}."
     elif error["type"] == "missing":
         message = f"The {model} model needs this parameter. Add it."

@@ -18,6 +18,13 @@ from solver.errors import refuse_field
 from solver.models.balanced.parameters import BalancedParameters
 
 MAX_EXACT_STOPS = 80
+_OF_THE_COST_MODEL = {
+    "max_overtime_minutes": "overtime",
+    "start_time": "clock",
+    "end": "other ends",
+    "breaks": "breaks",
+    "skills": "skills",
+}
 
 
 def check(city: City, parameters: BalancedParameters) -> BalancedParameters:
@@ -33,9 +40,12 @@ def check(city: City, parameters: BalancedParameters) -> BalancedParameters:
         if city.demand.every_day:
             refuse_field("invalid_parameters", "day", f"{method} plans for one day. Use auto.")
     for number, van in enumerate(parameters.vans or []):
-        if van.max_overtime_minutes is not None:
-            message = "The balanced model has no overtime. Use the model cost, or leave this out."
-            refuse_field("invalid_parameters", f"vans.{number}.max_overtime_minutes", message)
+        for name, what in _OF_THE_COST_MODEL.items():
+            if getattr(van, name) is not None:
+                message = (
+                    f"The balanced model has no {what}. Use the model cost, or leave this out."
+                )
+                refuse_field("invalid_parameters", f"vans.{number}.{name}", message)
     if method != "evaluate":
         check_design(city, loads, parameters.district_count)
     return parameters
