@@ -40,6 +40,10 @@ class Notice(BaseModel, frozen=True):
     message: Text
 
 
+# How the warning `unused_rule` begins, by the parameter that answers it.
+RULE_OPENINGS = {"windows": "Time windows are", "needs": "Skills are"}
+
+
 class Suggestion(BaseModel, frozen=True):
     """An option that would probably read a file better."""
 

@@ -9,15 +9,17 @@ from solver.arrays import Floats, Ints
 from solver.city.anchors import Anchors, anchors_of
 from solver.city.catchments import Catchments, depot_column, depots_of_customers
 from solver.city.demand import Demand
+from solver.city.distances import Distances
 from solver.city.fleet import Fleet, Postings, fleet_of
 from solver.city.kept import kept_postings, missing_depots, missing_vans
 from solver.city.neighbours import without_detours
 from solver.city.road_times import source_of, times_key, unused_speed
+from solver.city.rules import Rules
 from solver.city.tiles import Tiles, tile_count, tile_of_stops, tiles_of
 from solver.city.today import Today, majority, todays_plan
 from solver.city.travel import Travel, local_drives, travel_between_customers, travel_between_stops
 from solver.city.units import Units, units_of
-from solver.errors import Notice, refuse_field
+from solver.errors import RULE_OPENINGS, Notice, refuse_field
 from solver.geography.graphs import pieces
 from solver.geography.polygons import locate
 from solver.instance import Instance
@@ -49,6 +51,14 @@ class City:
     @cached_property
     def fleet(self) -> Fleet:
         return fleet_of(self.instance, self._parameters)
+
+    @cached_property
+    def rules(self) -> Rules:
+        return Rules(self.instance, self._parameters, self.fleet, self.demand)
+
+    @cached_property
+    def distances(self) -> Distances:
+        return Distances(self.instance, self._parameters, self.rules.duties, lambda: self.travel)
 
     @cached_property
     def units(self) -> Units:
@@ -210,6 +220,10 @@ class City:
         if set(self.fleet.measures) & set(self.instance.property_names):
             moot.append("unused_measure")
         own = [warning for warning in self.instance.warnings if warning.code not in moot]
+        for name, opening in RULE_OPENINGS.items():
+            if getattr(self._parameters, name, None):
+                own = [warning for warning in own if not warning.message.startswith(opening)]
+        own += self.rules.warnings
         if self.today:
             own += self.today.warnings
             if isinstance(self._parameters, FleetParameters):

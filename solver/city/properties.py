@@ -1,5 +1,6 @@
 """The caller's own properties, read as labels, numbers or flags."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ from solver.instance import Instance
 from solver.values import BadValueError, as_label, as_number
 
 _UNSET = ("", "false", "f", "no", "n", "none", "null", "nan", "n/a", "na", "-")
+_SET = ("true", "yes", "y", "x")
 _LARGEST = 1e15
 
 
@@ -24,7 +26,7 @@ def labels_of(instance: Instance, name: str, parameter: str) -> list[str | None]
             faults.append(Fault(id=customer, field=name, message=str(error)))
     refuse("invalid_instance", faults)
     if not any(labels):
-        message = f"No customer has a value for {shown(name)}. {_known(instance)}"
+        message = f"No customer has a value for {shown(name)}. {known_properties(instance)}"
         refuse_field("invalid_parameters", parameter, message)
     return labels
 
@@ -33,10 +35,29 @@ def flags_of(instance: Instance, name: str, parameter: str) -> Bools:
     """Anything but a blank, 0 or a word for no is true."""
     values = _values(instance, name)
     if name not in instance.property_names and all(value is None for value in values):
-        refuse_field("invalid_parameters", parameter, f"No customer has it. {_known(instance)}")
+        refuse_field(
+            "invalid_parameters", parameter, f"No customer has it. {known_properties(instance)}"
+        )
     return np.array(
         [str(value).strip().lower() not in _UNSET and as_number(value) != 0 for value in values]
     )
+
+
+def lists_of(instance: Instance, name: str, parameter: str) -> list[list[str]]:
+    """From cells such as `fridge, tail lift`. A yes stands for the property's own name."""
+    values = _values(instance, name)
+    if name not in instance.property_names and all(value is None for value in values):
+        refuse_field(
+            "invalid_parameters", parameter, f"No customer has it. {known_properties(instance)}"
+        )
+    lists = []
+    for value in values:
+        parts = value if isinstance(value, list) else re.split("[,;|]", str(value).strip("[]"))
+        words = [str(part).strip(" '\"").removesuffix(".0") for part in parts]
+        lists.append(
+            [name if own.lower() in _SET else own for own in words if own.lower() not in _UNSET]
+        )
+    return lists
 
 
 def numbers_of(ids: Sequence[str], values: Sequence[Any], name: str) -> Floats | None:
@@ -67,5 +88,5 @@ def _values(instance: Instance, name: str) -> list[Any]:
     ]
 
 
-def _known(instance: Instance) -> str:
+def known_properties(instance: Instance) -> str:
     return f"Their properties are: {', '.join(instance.property_names[:30]) or 'none'}."

@@ -47,6 +47,10 @@ def bounding_box(lonlat: Floats) -> list[float]:
     return [float(side) for side in (west, lonlat[:, 1].min(), east, lonlat[:, 1].max())]
 
 
+def line_km(lonlat: Floats) -> float:
+    return float(great_circle_km(lonlat[:-1], lonlat[1:]).sum())
+
+
 def route_line(lonlat: Floats) -> Json:
     """A GeoJSON line, cut where it crosses the antimeridian."""
     parts, begin = [], 0
