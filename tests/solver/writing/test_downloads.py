@@ -76,6 +76,8 @@ def test_a_route_is_a_closed_line_with_its_times():
         "customers": ["c1"],
         "arrival_minutes": [pytest.approx(6)],
         "travel_minutes": pytest.approx(12),
+        "minutes": pytest.approx(17),
+        "distance_km": pytest.approx(6),
         "service_minutes": 5,
         "initial_load": 1,
         "loads": [0],
