@@ -7,6 +7,7 @@ import numpy as np
 from solver.arrays import Floats, Ints, Record, Records
 from solver.city.travel import Times, Travel
 from solver.compiled.kernels import by_reference, inlined, record_type
+from solver.day.terms import NO_TERMS, Terms
 from solver.roads.lookup import clustered_minutes
 
 # What a visit has in common with the call at which a route makes it.
@@ -18,8 +19,11 @@ VISIT = record_type(**WHERE, service=np.float32, load=np.float32)
 class Drives(NamedTuple):
     visits: Records  # VISIT
     times: Times
-    out: Floats  # (places, depots): from each depot
+    # (places, depots): from each depot, and back to it. A further row of the first, and a further
+    # column of the second, are for a day that ends ANYWHERE.
+    out: Floats
     back: Floats
+    terms: Terms
     parking: float = 0.0  # minutes that are added to a drive from one stop to another
     # Where a day does not end at its depot: what the clock counts after each visit, if it is last.
     endings: Floats = np.zeros(0)
@@ -29,14 +33,28 @@ class Drives(NamedTuple):
         cls, travel: Travel, places: Ints, service: Floats | float = 0, load: Floats | float = 0
     ) -> "Drives":
         """With a visit to each of `places`."""
+        out = np.ascontiguousarray(np.pad(travel.hauls, ((travel.depots, 1), (0, 0))))
+        back = np.ascontiguousarray(np.pad(travel.returns, ((travel.depots, 0), (0, 1))))
+        drives = cls(np.zeros(0, VISIT), travel.times, out, back, NO_TERMS).to(places, service)
+        drives.visits["load"] = load
+        return drives
+
+    def to(self, places: Ints, service: Floats | float, terms: Terms = NO_TERMS) -> "Drives":
+        """With other visits: to each of `places`; and then, where vans reload, to each depot."""
+        count = len(places)
+        if terms.room.size:
+            places = np.append(places, np.arange(self.out.shape[1]))
         visits = np.zeros(len(places), VISIT)
         visits["visit"], visits["place"] = np.arange(len(places)), places
-        visits["service"], visits["load"] = service, load
-        visits["x"], visits["y"] = travel.xy[places].T
-        at_depots = np.zeros((travel.depots, travel.depots))
-        out = np.ascontiguousarray(np.vstack([at_depots, travel.hauls]))
-        back = np.ascontiguousarray(np.vstack([at_depots, travel.returns]))
-        return cls(visits, travel.times, out, back)
+        visits["x"], visits["y"] = self.times.xy[places].T
+        visits["service"][:count] = service
+        return self._replace(visits=visits, terms=terms)
+
+
+@inlined
+def is_at_a_depot(drives: Drives, call: Record) -> bool:
+    """Or at the end of a day."""
+    return bool(call.place < drives.out.shape[1])
 
 
 @inlined
