@@ -39,7 +39,7 @@ def _fill(
 ) -> None:
     for k in range(len(rows)):
         row, own = rows[k], visits[first[k] : first[k + 1]]
-        begin(routes, row, depots[k])
+        begin(routes, row, depots[k], 0)
         for served in range(ranked[k]):
             add(routes, row, own[served])
             serve(routes, row, served + 2, served)

@@ -1,7 +1,8 @@
 """Many routes side by side, which are mended as visits come and go.
 
-A route is a row of calls: its depot, its visits in order, and its depot again. After those come the
-visits that are *left*: they are the van's, but have no place on its route, or none yet.
+A route is a row of calls: its depot, its visits in order, and its end. After those come the
+visits that are *left*: they are the van's, but have no place on its route, or none yet. A reload is
+a visit to the depot.
 """
 
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints, Record, Records
+from solver.city.duties import OWN_DEPOT
 from solver.compiled.kernels import by_reference, inlined, lean, record_type
 from solver.day.drives import WHERE, Drives, distance, gap, is_on_roads, stop_gap
 
@@ -24,8 +26,27 @@ ROUTE = record_type(
     service=np.float64,
     load=np.float64,
     load_left=np.float64,
+    van=np.int64,  # its kind
+    # Where days are timed, these are true unless it is stale.
+    is_stale=np.bool_,
+    late=np.int32,  # customers
+    idle=np.float64,  # the minutes that are no driving or service
+    excess=np.float64,  # the shares by which its trips and its driving pass their limits
 )
+# Of a call, where days are timed. These are minutes after midnight.
+CLOCK = record_type(
+    arrives=np.float64,
+    begins=np.float64,
+    leaves=np.float64,
+    latest=np.float64,  # to arrive, without making anyone late who is not
+    waits=np.float64,  # here and at all later calls, which would absorb a delay
+    breaks=np.int32,  # that have been taken when it leaves
+    is_late=np.bool_,
+)
+# The best way so far of taking some number of breaks.
+WAY = record_type(now=np.float64, late=np.float64)
 NO_VISIT = -1
+UNDO, TRIAL = -1, -2  # the rows that the engine keeps for itself
 
 _GREATEST = np.int64(2**63 - 1)
 
@@ -37,12 +58,31 @@ class Routes(NamedTuple):
     calls: Records  # (rows, room) CALL
     coming: Floats  # (room,): see `measure`
     going: Floats
+    vans: Records  # those of its terms, whose prices may be changed here
+    clocks: Records  # (rows, room) CLOCK
+    # Scratch.
+    carried: Floats  # (room, measures): see `trips`
+    ways: Records  # (breaks + 1,) WAY
+    rests: Ints  # (breaks + 1, breaks): the calls at which each way takes them
 
 
 def new_routes(drives: Drives, rows: int, most_visits: int) -> Routes:
-    going = np.zeros(most_visits + 2, np.float32)
-    coming = going.copy() if is_on_roads(drives) else going
-    return Routes(drives, np.zeros(rows, ROUTE), np.zeros((rows, len(going)), CALL), coming, going)
+    terms, rows = drives.terms, rows + 2
+    breaks, measures = terms.breaks.shape[1], terms.room.shape[1]
+    room = most_visits * (2 if measures else 1) + 2
+    going = np.zeros(room, np.float32)
+    return Routes(
+        drives=drives,
+        heads=np.zeros(rows, ROUTE),
+        calls=np.zeros((rows, room), CALL),
+        coming=going.copy() if is_on_roads(drives) else going,
+        going=going,
+        vans=terms.vans.copy(),
+        clocks=np.zeros((rows, room * terms.is_timed), CLOCK),
+        carried=np.zeros((room, measures)),
+        ways=np.zeros(breaks + 1, WAY),
+        rests=np.zeros((breaks + 1, breaks), np.int64),
+    )
 
 
 def visits_of(routes: Routes, rows: Ints) -> Ints:
@@ -54,7 +94,7 @@ def visits_of(routes: Routes, rows: Ints) -> Ints:
 
 @inlined
 def minutes(route: Record) -> float:
-    return float(route.driving + route.service)
+    return float(route.driving + route.service + route.idle)
 
 
 @inlined
@@ -63,13 +103,15 @@ def has_room(routes: Routes, row: int) -> bool:
 
 
 @inlined
-def begin(routes: Routes, row: int, depot: int) -> None:
+def begin(routes: Routes, row: int, depot: int, van: int) -> None:
     """Makes a route with no visits."""
-    route = routes.heads[row]
-    route.size, route.left = 2, 0
+    route, calls, end = routes.heads[row], routes.calls[row], routes.vans[van].end
+    route.size, route.left, route.van, route.is_stale = 2, 0, van, True
     route.driving = route.service = route.load = route.load_left = 0.0
-    for call in routes.calls[row, :2]:
+    for call in calls[:2]:
         call.visit, call.place, call.leg = NO_VISIT, depot, 0.0
+    if end != OWN_DEPOT:
+        calls[1].place = end
 
 
 @lean
@@ -78,6 +120,9 @@ def copy(routes: Routes, source: int, target: int) -> None:
     old, new = routes.calls[source], routes.calls[target]
     for k in range(routes.heads[source].size + routes.heads[source].left):
         new[k] = old[k]
+    if routes.drives.terms.is_ordered:
+        for k in range(routes.heads[source].size):
+            routes.clocks[target, k] = routes.clocks[source, k]
 
 
 @lean
@@ -99,8 +144,15 @@ def remove(routes: Routes, row: int, visit: int) -> None:
     if slot < route.size:
         drop(routes, row, slot)
         slot = route.size
+    discard(routes, row, slot)
+
+
+@inlined
+def discard(routes: Routes, row: int, slot: int) -> None:
+    """One of those that are left."""
+    route, calls = routes.heads[row], routes.calls[row]
     route.left -= 1
-    route.load_left -= routes.drives.visits[visit].load
+    route.load_left -= routes.drives.visits[calls[slot].visit].load
     calls[slot] = calls[route.size + route.left]
 
 
@@ -206,4 +258,4 @@ def _link(routes: Routes, route: Record, call: Record, following: Record) -> Non
     route.driving -= call.leg
     call.leg = gap(routes.drives, call, following)
     route.driving += call.leg
-    call.untidy = following.untidy = True
+    call.untidy = following.untidy = route.is_stale = True
