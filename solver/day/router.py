@@ -8,6 +8,7 @@ import numpy as np
 
 from solver.arrays import Ints, groups
 from solver.city.city import City
+from solver.city.fleet import Postings
 from solver.compiled.kernels import NEVER, new_rng
 from solver.day.building import UNRANKED, lay_out, shorten
 from solver.day.drives import Drives
@@ -111,7 +112,7 @@ class Router:
         if len(visits) <= _FEW_STOPS and (rank == UNRANKED).all():
             xy = self._drives.times.xy[np.append(depot, visits)]
             rank, kicks = np.argsort(from_first(xy)), MOST_KICKS
-        lay_out(routes, rows, np.full(len(rows), depot), visits, route[first], rank)
+        lay_out(routes, rows, Postings(0 * rows, 0 * rows + depot), visits, route[first], rank)
         shorten(routes, rows, len(rows), 0.0, new_rng(0), NEVER)
         shorten(routes, rows, len(rows), float(kicks), new_rng(0), self._halt)
         position = np.argsort(rows.repeat(sizes) * places + visits_of(routes, rows))

@@ -5,7 +5,9 @@ import numpy as np
 from solver.arrays import Records
 from solver.compiled.kernels import Rng, inlined, lean, random_below, random_share
 from solver.day.drives import Drives, gap, is_on_roads, stop_gap
-from solver.day.routes import Routes, copy, least_detour, measure
+from solver.day.routes import UNDO, Routes, copy, least_detour, measure
+from solver.day.timing import day_cost, retime, settle
+from solver.day.trips import may_reload
 
 REACH = 500  # calls. No move goes farther along a route, so a very long one takes linear time
 
@@ -23,6 +25,7 @@ Nearest = tuple[tuple[float, int], tuple[float, int], tuple[float, int]]
 @lean
 def tidy(routes: Routes, row: int, fixed: int) -> None:
     """Makes moves at the untidy calls after call `fixed`, until there are none."""
+    settle(routes, row)
     route, changed = routes.heads[row], True
     calls = routes.calls[row, fixed : route.size]
     while changed:
@@ -34,16 +37,33 @@ def tidy(routes: Routes, row: int, fixed: int) -> None:
                 around = calls[start : k + REACH]
                 move = _best_at(routes, around, k - start)
                 if move[0] < 0:
-                    route.driving += _shift(routes.drives, around, move)
-                    changed = True
+                    changed |= _made(routes, row, around, move)
+    settle(routes, row)
+
+
+@inlined
+def _made(routes: Routes, row: int, calls: Records, move: Move) -> bool:
+    """Where order matters to the rules, one that drives less may cost more, and is taken back."""
+    route, is_ordered = routes.heads[row], routes.drives.terms.is_ordered
+    if is_ordered:
+        copy(routes, row, UNDO)
+    route.driving += _shift(routes.drives, calls, move)
+    route.is_stale = True
+    if is_ordered:
+        retime(routes, row)
+        if day_cost(routes, route) > day_cost(routes, routes.heads[UNDO]) - _ROUNDING:
+            copy(routes, UNDO, row)
+            return False
+        route.is_stale = may_reload(routes)  # two trips may now be one
+    return True
 
 
 @lean
-def kick(routes: Routes, row: int, spare: int, fixed: int, rng: Rng) -> None:
+def kick(routes: Routes, row: int, spare: int, rng: Rng) -> None:
     """Swaps two pieces and tidies, in the row `spare`, and keeps that if it gains."""
     copy(routes, row, spare)
-    swap_pieces(routes, spare, fixed, rng)
-    tidy(routes, spare, fixed)
+    swap_pieces(routes, spare, 0, rng)
+    tidy(routes, spare, 0)
     before = routes.heads[row].driving
     if routes.heads[spare].driving < before - _ROUNDING * abs(before):
         copy(routes, spare, row)
@@ -59,6 +79,7 @@ def swap_pieces(routes: Routes, row: int, fixed: int, rng: Rng) -> None:
         last = first + _piece(stops - first, rng) - 1
         after = last + _piece(stops - last, rng)
         routes.heads[row].driving += _shift(routes.drives, calls, (0.0, first, last, after, False))
+        routes.heads[row].is_stale = True
 
 
 @inlined

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Ints, Records
+from solver.city.fleet import Postings
 from solver.day.building import UNRANKED, lay_out
 from solver.day.drives import Drives
 from solver.day.routes import new_routes, visits_of
@@ -31,6 +32,7 @@ class RoutedDistricts:
 
     def __init__(self, calendar: Calendar, region: Region, districts: Records) -> None:
         self.count, self.days, nodes = len(districts), calendar.days, region.nodes
+        self.region = region
         self.state = empty_state(region.graph, region.labels, districts, self.count, PLACE)
         visits = np.flatnonzero(np.isin(calendar.node, nodes))
         cell = np.searchsorted(nodes, calendar.node[visits]) * self.days + calendar.day[visits]
@@ -38,12 +40,16 @@ class RoutedDistricts:
         self._node, self._day = np.divmod(cell[order], self.days)
         longest = np.bincount(self._route, minlength=1).max()
         room = min(int(_ROOM * longest) + _MIN_ROOM, np.bincount(self._day, minlength=1).max())
+        node = np.zeros(len(calendar.node) * calendar.drives.terms.is_ordered, np.int64)
+        if len(node):
+            node[visits[order]] = self._node
         rows = np.arange((self.count + SLOTS) * self.days)
         self.trials = Trials(
             routes=new_routes(calendar.drives, len(rows), room),
             row=rows.reshape(-1, self.days),
             first=np.append(0, np.cumsum(np.bincount(cell, minlength=len(nodes) * self.days))),
             visits=visits[order],
+            node=node,
             copied=np.zeros((SLOTS, self.days), bool),
         )
 
@@ -57,18 +63,25 @@ class RoutedDistricts:
         """(districts, days) ROUTE."""
         return self.trials.routes.heads[self.trials.row[: self.count]]
 
+    @property
+    def postings(self) -> Postings:
+        return Postings(self.state.districts["van"].copy(), self.state.districts["depot"].copy())
+
     def lay_out(self, rank: Ints | None) -> None:
         """Begins all the routes anew, with the visits that have a `rank`. The others are left."""
-        visits, depots = self.trials.visits, self.state.districts["depot"].repeat(self.days)
+        visits, postings = (
+            self.trials.visits,
+            self.postings.of(np.arange(self.count).repeat(self.days)),
+        )
         own = np.full(len(visits), UNRANKED) if rank is None else rank[visits]
-        lay_out(self.trials.routes, self.rows, depots, visits, self._route, own)
+        lay_out(self.trials.routes, self.rows, postings, visits, self._route, own)
 
     def drafted(self, figures: Records) -> Draft:
         routes = self.trials.routes
         rank, served = np.full(len(routes.drives.visits), UNRANKED), visits_of(routes, self.rows)
         sizes = routes.heads["size"][self.rows] - 2
         rank[served] = np.arange(len(served)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
-        figures["van"], figures["depot"] = (self.state.districts[own] for own in ("van", "depot"))
+        figures["van"], figures["depot"] = self.postings
         return Draft.of(self.state, figures, rank)
 
     @property

@@ -10,7 +10,8 @@ import numpy as np
 
 from solver.arrays import Bools, Ints
 from solver.compiled.kernels import by_reference, inlined, lean
-from solver.day.routes import Routes, add, copy, has_room, remove, serve_next
+from solver.day.insertion import insert_next
+from solver.day.routes import Routes, add, copy, has_room, remove
 from solver.partition.blobs import Touched
 from solver.partition.state import State
 
@@ -25,6 +26,7 @@ class Trials(NamedTuple):
     row: Ints  # (districts + SLOTS, days): each district's routes, then the spare ones
     first: Ints  # (nodes * days + 1,): where the visits of each node on each day begin
     visits: Ints
+    node: Ints  # of each visit of the whole calendar, where order matters to the rules
     copied: Bools  # (SLOTS, days): the move in hand has changed that route
 
 
@@ -72,7 +74,7 @@ def put_in(trials: Trials, touched: Touched, slot: int, node: int, day: int) -> 
         if not has_room(trials.routes, row):
             return False
         add(trials.routes, row, trials.visits[at])
-        serve_next(trials.routes, row, 0)
+        insert_next(trials.routes, row, 0)
     return True
 
 
@@ -90,6 +92,14 @@ def follow_journal(state: State, trials: Trials, touched: Touched, day: int) -> 
         slot = slot_of(touched, state.labels[move.node])
         fits = fits and put_in(trials, touched, slot, move.node, day)
     return fits
+
+
+@inlined
+def has_changes(trials: Trials) -> bool:
+    found = False
+    for copied in trials.copied.flat:
+        found |= bool(copied)
+    return found
 
 
 @lean

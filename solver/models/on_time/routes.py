@@ -4,6 +4,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.city.city import City
+from solver.city.fleet import Postings
 from solver.compiled.kernels import NEVER, new_rng
 from solver.day.building import UNRANKED, lay_out
 from solver.day.deadline import Deadline, reach_most
@@ -37,7 +38,8 @@ class OnTimeRoutes:
     ) -> None:
         self._deadline, self.rows = deadline, np.arange(len(depots))
         self.routes: Routes = new_routes(drives, len(depots) + 2, np.bincount(route).max())
-        lay_out(self.routes, self.rows, depots, visits, route, np.full(len(visits), UNRANKED))
+        postings = Postings(0 * depots, depots)
+        lay_out(self.routes, self.rows, postings, visits, route, np.full(len(visits), UNRANKED))
 
     def search(self, rebuilds: int = 0, heat: float = 0.0, halt: Ints = NEVER) -> Floats:
         """Returns their values."""

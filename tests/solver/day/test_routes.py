@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from solver.city.fleet import Postings
 from solver.city.travel import Travel
 from solver.compiled.kernels import NEVER, new_rng
 from solver.day.building import UNRANKED, lay_out, shorten
@@ -37,7 +38,7 @@ def built(travel, ordered):
     visits = np.arange(len(travel.stops))
     routes = new_routes(Drives.of(travel, travel.stops, 2.5, visits), 2, len(visits))
     rank = visits if ordered else np.full(len(visits), UNRANKED)
-    lay_out(routes, ROW, ROW + 1, visits, 0 * visits, rank)
+    lay_out(routes, ROW, Postings(ROW, ROW + 1), visits, 0 * visits, rank)
     shorten(routes, ROW, 1, 0.0, new_rng(0), NEVER)
     return routes
 
