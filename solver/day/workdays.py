@@ -12,18 +12,28 @@ from solver.plan import Route
 
 
 class Workdays(NamedTuple):
-    """The arrays are (districts, days), in minutes but for `stops`."""
+    """The arrays are (districts, days), in minutes but for the last four."""
 
     routes: list[Route]
     driving: Floats
     service: Floats
     stem: Floats  # to the first stop, and back from the last
+    waiting: Floats
+    pauses: Floats  # breaks and reloading
     stops: Floats
+    late: Floats  # customers
+    trips: Floats
+    km: Floats  # 0 where they are not known
     weights: Floats  # (days,): how much each counts
+
+    @classmethod
+    def empty(cls, districts: int, weights: Floats) -> "Workdays":
+        daily = np.zeros((len(cls._fields) - 2, districts, len(weights)))
+        return cls._make([[], *daily, weights])
 
     @property
     def minutes(self) -> Floats:
-        return self.driving + self.service
+        return self.driving + self.service + self.waiting + self.pauses
 
     def mean(self, daily: Floats) -> Floats:
         return daily @ self.weights
@@ -31,8 +41,7 @@ class Workdays(NamedTuple):
     def on(self, days: Ints) -> "Workdays":
         """The figures of those days alone."""
         kept = np.isin(np.arange(len(self.weights)), days)
-        driving, service, stem, stops = (own * kept for own in self[1:5])
-        return Workdays([], driving, service, stem, stops, kept / len(days))
+        return Workdays._make([[], *(own * kept for own in self[1:-1]), kept / len(days)])
 
 
 def district_figures(districting: Districting, audit: Audit, days: Workdays) -> Iterator[Json]:

@@ -92,7 +92,7 @@ class BalancedSearch:
         return self._router.workdays(
             districting.names,
             districting.labels,
-            districting.postings.depots,
+            districting.postings,
             thorough,
             self._run.map if on_threads else map,
         )

@@ -39,7 +39,7 @@ def idle_van(
         labels, tiles = (np.where(own == idle, taker, own) for own in (plan.labels, plan.tiles))
         joined = dataclasses.replace(plan, labels=labels, tiles=tiles)
         own = np.flatnonzero(labels == taker)
-        routed = router.workdays(plan.names, labels, plan.postings.depots, False, among=own)
+        routed = router.workdays(plan.names, labels, plan.postings, False, among=own)
         after = Bill(city, parameters, vans, routed)
         later = after.overtime_share[taker] > before.overtime_share[[idle, taker]].sum()
         overloaded = any(each.district == plan.names[taker] for each in Audit(joined).violations())

@@ -84,7 +84,7 @@ class CostSearch:
     ) -> Workdays:
         """Until it is `final`, the search has the threads."""
         thorough = is_thorough and self._run.stopped_by != "cancelled"
-        each, depots = self._run.map if final else map, plan.postings.depots
+        each, depots = self._run.map if final else map, plan.postings
         return self._router.workdays(plan.names, plan.labels, depots, thorough, each, **which)
 
     def _reserve_time(self) -> None:

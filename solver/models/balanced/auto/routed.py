@@ -9,6 +9,7 @@ import dataclasses
 import numpy as np
 
 from solver.arrays import Floats, Ints
+from solver.city.fleet import Postings
 from solver.compiled.kernels import Rng, new_rng
 from solver.day.router import Router
 from solver.day.workdays import Workdays
@@ -97,4 +98,6 @@ class RoutedDesigner:
         return draft._replace(districts=districts), graph
 
     def _workdays(self, labels: Ints, depots: Ints) -> Workdays:
-        return self._router.workdays([""] * len(depots), labels, depots, thorough=True)
+        return self._router.workdays(
+            [""] * len(depots), labels, Postings(0 * depots, depots), thorough=True
+        )
