@@ -103,6 +103,9 @@ def _wrap(hulls: Hulls, size: int, row: int) -> None:
     The hull covers the points between its lowest and its highest, but for those beyond a side.
     """
     points, head, candidates = hulls.points, hulls.heads[row], hulls.candidates[:size]
+    if not size:
+        head.corners, head.cover = 0, 0.0
+        return
     lowest = highest = candidates[0]
     for point in candidates:
         lowest, highest = min(lowest, point), max(highest, point)

@@ -14,7 +14,7 @@ from solver.compiled.kernels import Rng, halted, inlined, random_below, random_s
 from solver.partition.blobs import NOBODY, Touched, draw_target, make_room, reweigh
 from solver.partition.moves import can_move, forget, next_toll, take_back
 from solver.partition.state import State
-from solver.search.trials import end_trial
+from solver.search.trials import end_trial, has_changes
 
 STAGE_FIELDS = {
     "steps": np.int64,
@@ -24,6 +24,7 @@ STAGE_FIELDS = {
     "balance_weight": np.float64,  # for each share out of balance
     "toll": np.float64,  # for each moved customer; it follows the budget
     "max_blob": np.float64,  # nodes
+    "reordering": np.float64,  # the share of the nodes that cannot move, for which it proposes too
 }
 
 _HALT_STEPS = 64
@@ -59,7 +60,7 @@ def annealer(
         allowance = stage.toll * counters.moved - stage.temperature * np.log(random_share(rng))
         touched, border = propose(state, model, stage, node, target, rng)
         moves, pays, could_pay = counters.moves, False, False
-        if moves:
+        if moves or has_changes(model.trials):
             pays, could_pay = judged(state, model, stage, touched, border, allowance)
         if could_pay and not pays and touched[2] == NOBODY:
             end_trial(model.trials, touched, False)
@@ -85,7 +86,8 @@ def annealer(
                 stage.toll = next_toll(state, stage.toll)
             node = random_below(rng, nodes)
             target = draw_target(state, node, rng)
-            if can_move(state, node, target):
+            reorders = stage.reordering > 0 and random_share(rng) < stage.reordering
+            if reorders or can_move(state, node, target):
                 attempt(state, model, stage, node, target, rng)
 
     return anneal

@@ -41,6 +41,11 @@ class Draft(NamedTuple):
         """A whole plan takes the place of any."""
         return self
 
+    def without_empty_districts(self) -> "Draft":
+        is_open = np.bincount(self.labels, minlength=self.size) > 0
+        labels = (np.cumsum(is_open) - 1)[self.labels]
+        return self._replace(labels=labels, districts=self.districts[is_open])
+
     def outside(self, region: Region) -> Records:
         return np.delete(self.districts, region.districts)
 
@@ -63,13 +68,9 @@ class Patch(NamedTuple):
         districts = np.resize(draft.districts, draft.size + after.size)
         labels[region.nodes], districts[numbers] = numbers[after.labels], after.districts
         rank[visits] = after.rank[visits]
-        is_open = np.bincount(labels, minlength=len(districts)) > 0
-        if (spare_vans(region.graph, districts["van"][is_open]) < 0).any():
-            return None
-        return Draft(
-            labels=(np.cumsum(is_open) - 1)[labels],
-            districts=districts[is_open],
-            border=draft.border + after.border - region.border,
-            moved=draft.moved + after.moved - region.moved,
-            rank=rank,
+        border, moved = (
+            draft.border + after.border - region.border,
+            draft.moved + after.moved - region.moved,
         )
+        patched = Draft(labels, districts, border, moved, rank).without_empty_districts()
+        return None if (spare_vans(region.graph, patched.districts["van"]) < 0).any() else patched

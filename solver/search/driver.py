@@ -107,7 +107,8 @@ class Driver:
 
     def task(self, phase: Phase, number: int = 0) -> Task:
         share = max(phase.share or phase.until - self.progress, _Pacing.least_share)
-        seconds = min(share * self._seconds, _Pacing.most_of_what_is_left * self._run.remaining)
+        most = max(_Pacing.most_of_what_is_left, phase.share)
+        seconds = min(share * self._seconds, most * self._run.remaining)
         seconds = math.inf if self._run.repeatable else seconds + 1e-3
         return Task(number, self.leaders, phase.steps, seconds, self.rng())
 
