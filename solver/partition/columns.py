@@ -32,7 +32,7 @@ def measure_columns(city: City, count: int, without: Ints | None = None) -> Colu
     columns = Columns(np.zeros((city.units.count, 0)), np.zeros((len(fleet.kinds), 0), BOUND))
     for name in fleet.measures:
         measure, limits = city.demand.measure(name), [kind.limit(name) for kind in fleet.kinds]
-        if any(limit.parameter for limit in limits):
+        if any(limit.low or limit.high < np.inf for limit in limits):
             days = None
             if city.demand.every_day:
                 days = extreme_days(city, measure.of_customer, any(own.low for own in limits))
@@ -45,7 +45,19 @@ def measure_columns(city: City, count: int, without: Ints | None = None) -> Colu
             balance = _bounded(amounts, [band] * len(limits), count)
             balance.bounds["is_balance"] = True
             columns = columns.beside(balance)
-    return columns.beside(_depot_columns(city, count))
+    return columns.beside(_skill_columns(city, count)).beside(_depot_columns(city, count))
+
+
+def _skill_columns(city: City, count: int) -> Columns | None:
+    """For each skill: the units that need it, of which a van that lacks it may have none."""
+    columns = None
+    for word, needs in city.rules.needs.items():
+        units = np.bincount(city.units.of_customer, needs, city.units.count)[:, None] > 0
+        limits = [Limit() if word in kind.skills else Limit(0, 0) for kind in city.fleet.kinds]
+        own = _bounded(units.astype(float), limits, count)
+        own.bounds["scale"] = 1
+        columns = own.beside(columns)
+    return columns
 
 
 def _depot_columns(city: City, count: int) -> Columns | None:
