@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
+from solver.arrays import Floats, Ints, Json
 from solver.city.audit import Audit
 from solver.city.city import City
 from solver.city.districting import Districting
 from solver.city.limits import TOLERANCE, passes
 from solver.day.workdays import Workdays, district_figures
 from solver.errors import Notice
+from solver.models.cost.day_audit import broken_rules
 from solver.models.cost.long_days import LongestDays
 from solver.models.cost.metrics import CostDistrict, CostMetrics
 from solver.models.cost.parameters import USUAL_OVERTIME_MINUTES, CostParameters
@@ -31,6 +32,7 @@ class Bill:
         running = (
             days.driving * parameters.driving_cost_per_hour
             + over * parameters.overtime_cost_per_hour
+            + days.late * 60 * (parameters.late_cost or 0)
         )
         self.cost: Floats = self.van_cost + days.mean(running) / 60
         self.daily_costs: Floats = self.van_cost.sum() + running.sum(axis=0) / 60  # for each day
@@ -60,6 +62,7 @@ class Figures:
             yield from audit.in_pieces(self._pieces)
         yield from audit.uneven("max_imbalance", asked.max_imbalance, self._imbalance, "day")
         yield from audit.violations()
+        yield from broken_rules(self._districting, self._days.routes)
         for k in np.flatnonzero(self.bill.too_long * self.bill.longest.is_limit).tolist():
             most, allowed = self.bill.most_overtime[k], self.bill.longest.overtime[k]
             message = (
@@ -118,6 +121,7 @@ class Figures:
             customers=len(districting.labels),
             days=districting.city.instance.day_count,
             tangled_share=districting.tangled_share,
+            **self._day_figures(slice(None)),
         )
 
     def rows(self) -> list[CostDistrict]:
@@ -132,6 +136,14 @@ class Figures:
                 overtime_share=bill.overtime_share[k],
                 pieces=self._pieces[k],
                 **common,
+                **self._day_figures(k),
             )
             for k, common in enumerate(district_figures(self._districting, self.audit, days))
         ]
+
+    def _day_figures(self, districts: int | slice) -> Json:
+        days = self._days
+        daily = {"late_customers": days.late, "waiting_minutes": days.waiting, "trips": days.trips}
+        if self._districting.city.distances.are_known:
+            daily["distance_km"] = days.km
+        return {name: days.mean(own[districts]).sum() for name, own in daily.items()}

@@ -1,6 +1,7 @@
 """What a design does on days that it was not fitted to."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 from scipy.special import stdtrit
@@ -11,6 +12,7 @@ from solver.city.districting import Districting
 from solver.city.limits import TOLERANCE
 from solver.day.workdays import Workdays
 from solver.errors import Notice
+from solver.models.cost.day_audit import broken_rules
 from solver.models.cost.days import DAYS_THAT_TELL
 from solver.models.cost.evaluate import Bill
 from solver.models.cost.metrics import Forecast
@@ -34,6 +36,8 @@ class Test:
     ) -> None:
         self._asked, self._plan, self._days = asked, plan, days
         self._bill = Bill(plan.city, asked, plan.postings.vans, routed.on(days))
+        labels = {plan.city.instance.days[day] for day in days}
+        self._routes = [route for route in routed.routes if route.day in labels]
 
     def forecast(self) -> Forecast:
         bill, labels = self._bill, self._plan.city.instance.days
@@ -44,6 +48,7 @@ class Test:
             overtime_minutes=bill.overtime.sum(),
             overtime_share=bill.overtime_share.mean(),
             longest_day_minutes=bill.days.minutes.max(),
+            late_customers=bill.days.mean(bill.days.late).sum(),
         )
 
     def saving(self, todays: Bill) -> ExpectedSaving | None:
@@ -90,7 +95,10 @@ class Test:
                 f"a van had {bill.most_overtime[k]:.0f} minutes of overtime, where the plan keeps "
                 f"to {bill.longest.overtime[k]:g}"
             )
-        for each in Audit(self._plan, self._days).limits():
+        if self._plan.city.rules.windows_are_limits and (late := bill.days.late.sum()):
+            broken["windows"] = f"vans were late for {late:,.0f} of the customers"
+        rules = broken_rules(self._plan, self._routes)
+        for each in chain(Audit(self._plan, self._days).limits(), rules):
             words = f"a van had {each.value:g}, where {each.limit} has {each.allowed:g}"
             broken.setdefault(each.limit, words)
         return broken

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from solver.city.districting import Districting
 from solver.day.router import Router
 from solver.day.workdays import Workdays
 from solver.errors import Notice
+from solver.models.cost.day_audit import broken_rules
 from solver.models.cost.evaluate import Bill
 from solver.models.cost.parameters import CostParameters
 
@@ -42,7 +44,8 @@ def idle_van(
         routed = router.workdays(plan.names, labels, plan.postings, False, among=own)
         after = Bill(city, parameters, vans, routed)
         later = after.overtime_share[taker] > before.overtime_share[[idle, taker]].sum()
-        overloaded = any(each.district == plan.names[taker] for each in Audit(joined).violations())
+        broken = chain(Audit(joined).violations(), broken_rules(joined, routed.routes))
+        overloaded = any(each.district == plan.names[taker] for each in broken)
         too_late = after.too_long[taker] > 0 or (
             later and parameters.max_overtime_share is not None
         )

@@ -5,8 +5,19 @@ from pydantic import BaseModel, Field
 from solver.plan import DistrictFigures, PlanMetrics, Saving, VanFigures
 
 
-class CostMetrics(PlanMetrics):
-    objective: float = Field(description="The daily cost: vans, driving and overtime.")
+class _DayFigures(BaseModel):
+    """Of a mean day. Results of earlier releases have none."""
+
+    late_customers: float | None = Field(None, description="Of a mean day, as are the next three.")
+    waiting_minutes: float | None = Field(None, description="For windows and for breaks.")
+    distance_km: float | None = Field(
+        None, description="Null over a matrix or OSRM, and over streets unless it is limited."
+    )
+    trips: float | None = Field(None, description="From a depot, with a new load.")
+
+
+class _Totals(PlanMetrics):
+    objective: float = Field(description="The daily cost: vans, driving, overtime and late_cost.")
     driving_minutes: float = Field(description="Of a mean day, all vans together.")
     overtime_minutes: float = Field(description="Of a mean day, all vans together.")
     overtime_share: float = Field(description="Of the van-days.")
@@ -22,14 +33,24 @@ class CostMetrics(PlanMetrics):
         None, description="Of the customers: those inside the convex hull of another district's."
     )
 
+
+class CostMetrics(_DayFigures, _Totals):
     trade_offs = ("objective", "longest_day_minutes")
 
     def summary(self) -> str:
-        return (
+        km = f" ({self.distance_km:,.0f} km)" if self.distance_km else ""
+        words = [
             f"{self.districts} vans cost {self.objective:,.2f} a day, with "
-            f"{self.driving_minutes:,.0f} minutes of driving and {self.overtime_minutes:,.0f} of "
-            f"overtime. The longest day is {self.longest_day_minutes:,.0f} minutes."
-        )
+            f"{self.driving_minutes:,.0f} minutes of driving{km} and {self.overtime_minutes:,.0f} "
+            f"of overtime. The longest day is {self.longest_day_minutes:,.0f} minutes."
+        ]
+        if (self.trips or 0) > self.districts:
+            words.append(f"They make {self.trips:,.4g} trips.")
+        if self.waiting_minutes:
+            words.append(f"They wait for {self.waiting_minutes:,.0f} minutes.")
+        if self.late_customers:
+            words.append(f"They are late for {self.late_customers:,.4g} customers a day.")
+        return " ".join(words)
 
     def saving(self, before: PlanMetrics) -> Saving | None:
         if not isinstance(before, CostMetrics):
@@ -49,14 +70,14 @@ class _Costs(DistrictFigures):
     daily_cost: float
     driving_minutes: float
     service_minutes: float
-    route_minutes: float = Field(description="Driving and service.")
+    route_minutes: float = Field(description="With any waiting, breaks and reloading.")
     overtime_minutes: float
     overtime_share: float = Field(description="Of its days.")
     diameter_minutes: float
     pieces: int = Field(description="1 for a contiguous district.")
 
 
-class CostDistrict(VanFigures, _Costs):
+class CostDistrict(_DayFigures, VanFigures, _Costs):
     pass
 
 
@@ -73,3 +94,4 @@ class Forecast(BaseModel):
     overtime_minutes: float
     overtime_share: float
     longest_day_minutes: float
+    late_customers: float | None = None

@@ -4,12 +4,12 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from solver.parameters import FleetParameters, NoBoolean, Overtime, Price, Share
+from solver.parameters import DayParameters, NoBoolean, Overtime, Price, Share
 
 USUAL_OVERTIME_MINUTES = 120
 
 
-class CostParameters(FleetParameters):
+class CostParameters(DayParameters):
     """The districts with the least daily cost of vans, driving and overtime, over all the days."""
 
     model: Literal["cost"] = "cost"
@@ -17,7 +17,7 @@ class CostParameters(FleetParameters):
         "auto", description="auto designs districts, and evaluate scores a given plan."
     )
     shift_minutes: Annotated[float, Field(gt=0, le=1e6), NoBoolean] = Field(
-        480, description="Driving and service beyond it are overtime."
+        480, description="All of a day beyond it is overtime."
     )
     van_cost_per_day: Price = Field(250, description="All prices are in any one currency.")
     driving_cost_per_hour: Price = 15

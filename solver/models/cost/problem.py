@@ -37,13 +37,15 @@ class Prices:
     minute: float  # what one of those costs in money
     overtime: float  # for a minute
     vans: Floats  # for a day of each kind
+    late: float  # for a customer; 0 where windows are limits
 
     @classmethod
     def of(cls, city: City, asked: CostParameters) -> "Prices":
         vans = city.fleet.prices(asked.van_cost_per_day)
         others = max(asked.overtime_cost_per_hour, 60 * vans.max() / asked.shift_minutes)
         minute = max(asked.driving_cost_per_hour, _LEAST_DRIVING_PRICE * others) / 60 or 1
-        return cls(minute, asked.overtime_cost_per_hour / 60 / minute, vans / minute)
+        overtime, late = asked.overtime_cost_per_hour / 60, asked.late_cost or 0
+        return cls(minute, overtime / minute, vans / minute, late / minute)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +84,9 @@ class Problem:
     def sketch(self, labels: Ints) -> "Problem | None":
         """The same with few nodes, whose visits of a day count as one. Its tours are short, so that
         the districts' broad shapes are found quickly. No node mixes the units' `labels`. None where
-        there are few already."""
+        there are few already, or where order matters to the rules."""
+        if self.city.rules.are_ordered:
+            return None
         nodes = self.nodes.clustered(_SKETCH_NODES, _stop_weights(self.city), labels)
         return (
             None if nodes is self.nodes else dataclasses.replace(self, nodes=nodes, is_sketch=True)
@@ -130,6 +134,12 @@ class Problem:
         """On a morning, each district keeps its van and its depot."""
         return self.space.ties is not None and not self.parameters.contiguous
 
+    @property
+    def is_free_routing(self) -> bool:
+        """One day whose order matters to the rules, and on which no border holds anyone back."""
+        has_borders = self.parameters.contiguous and self.parameters.districts != 1
+        return self.city.rules.are_ordered and self.city.instance.day_count == 1 and not has_borders
+
     @cached_property
     def longest_days(self) -> LongestDays:
         return LongestDays.of(self.city, self.parameters)
@@ -162,7 +172,7 @@ def estimated_graph(space: DesignSpace, parameters: CostParameters) -> Graph:
     for each visit."""
     city, count = space.city, space.count
     minutes = stop_minutes(city)
-    trips = city.travel.hauls + city.travel.returns
+    trips = city.rules.round_trips(city.travel)
     return unit_graph(
         space,
         minutes,
