@@ -9,6 +9,7 @@ from solver.city.city import City
 from solver.city.fleet import Limit
 from solver.city.limits import Load, check_design, fewest_vans, measure_loads, shift_load
 from solver.errors import InputError, refuse_field
+from solver.models.cost.day_checks import check_day
 from solver.models.cost.long_days import LongestDays
 from solver.models.cost.parameters import CostParameters
 
@@ -18,6 +19,7 @@ def check(city: City, parameters: CostParameters) -> CostParameters:
     if not city.demand.visited.any():
         message = "No customer has deliveries, pickups or service, so there is nothing to drive to."
         refuse_field("invalid_instance", "deliveries", message)
+    check_day(city, parameters)
     if parameters.method == "evaluate":
         return parameters
     if parameters.districts != "auto":
@@ -73,7 +75,7 @@ def _round_trips(city: City) -> Floats | float:
     units, visited = city.units, city.demand.visited
     if city.source != "straight":
         return 0
-    trips = (city.travel.hauls + city.travel.returns).min(axis=1)
+    trips = city.rules.round_trips(city.travel).min(axis=1)
     least = np.full(units.count, np.inf)
     stops = city.instance.stops.of_customer[visited]
     np.minimum.at(least, units.of_stop[stops], trips[stops])
