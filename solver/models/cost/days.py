@@ -24,7 +24,7 @@ _CHANCE_DISPERSION = 0.5, 2.5
 
 
 class Sample(NamedTuple):
-    """A row for each stop and day."""
+    """A row for each visit: a stop on a day, or a customer that the rules set apart."""
 
     real: Ints  # the instance's days that come first
     days: int
@@ -40,11 +40,14 @@ class History:
     def __init__(self, city: City) -> None:
         instance, demand = city.instance, city.demand
         self._city, self.days = city, instance.day_count
-        call = (instance.stops.of_customer * self.days + instance.day)[demand.visited]
+        keys = city.rules.visit_keys(instance.stops.of_customer)
+        call = (keys * self.days + instance.day)[demand.visited]
         calls, first, of_customer = np.unique(call, return_index=True, return_inverse=True)
         self._customer = np.flatnonzero(demand.visited)[first]
-        self._stop, self._day = np.divmod(calls, self.days)
-        self._service = np.bincount(of_customer, demand.service()[demand.visited]).astype(float)
+        self._key, self._day = np.divmod(calls, self.days)
+        # Where a van may come to a stop twice, the engine counts the stop's own minutes.
+        service = demand.handling if city.rules.are_ordered else demand.service()
+        self._service = np.bincount(of_customer, service[demand.visited]).astype(float)
         self._daily_visits = len(calls) / self.days
         self._work = np.bincount(self._day, self._service + 1e-9, self.days)
         self._by_work = np.argsort(-self._work, kind="stable")
@@ -79,19 +82,20 @@ class History:
         position = np.full(self.days, -1)
         position[real] = np.arange(len(real))
         kept = position[self._day] >= 0
-        stop, day, service = self._stop[kept], position[self._day[kept]], self._service[kept]
-        alike = self._days_are_alike(stop, day, len(real))
+        stops = self._city.instance.stops.of_customer
+        day, service = position[self._day[kept]], self._service[kept]
+        alike = self._days_are_alike(stops[self._customer[kept]], day, len(real))
         copies = max(min(size, _DEALT_DAYS) // len(real), 1) if alike else 1
         # A dealt day is as large as a real one, and has visits from any of them. A plan then cannot
         # gain from which customer happened to order on which day.
         dealt = [random.permutation(day) + k * len(real) for k in range(1, copies)]
         days = copies * len(real)
-        call = np.tile(stop, copies) * days + np.concatenate([day, *dealt])
+        call = np.tile(self._key[kept], copies) * days + np.concatenate([day, *dealt])
         calls, first, call = np.unique(call, return_index=True, return_inverse=True)
         customer = np.tile(self._customer[kept], copies)[first]
         service = np.bincount(call, np.tile(service, copies)).astype(float)
         volumes = self._volumes(without, real) if alike else np.zeros(0)
-        return Sample(real, days, calls // days, calls % days, service, customer, volumes)
+        return Sample(real, days, stops[customer], calls % days, service, customer, volumes)
 
     def _volumes(self, without: Ints, sampled: Ints) -> Floats:
         work = np.sort(np.delete(self._work, without))

@@ -1,18 +1,20 @@
 """Makes drafts of one problem on one sample of days, and anneals them."""
 
+from functools import partial
+
 import numpy as np
 
 from solver.arrays import Ints, Records
 from solver.city.districting import Design
 from solver.city.fleet import Postings
-from solver.compiled.kernels import NEVER, Rng
+from solver.compiled.kernels import NEVER, Rng, new_rng
 from solver.day.building import UNRANKED
 from solver.models.cost.charges import Charges
 from solver.models.cost.days import Sample
 from solver.models.cost.districts import PricedDistricts
 from solver.models.cost.judge import Judge
 from solver.models.cost.moves import anneal
-from solver.models.cost.posting import LIMITS_FIRST, VanChooser
+from solver.models.cost.posting import LIMITS_FIRST, Tried, VanChooser
 from solver.models.cost.problem import Problem
 from solver.models.cost.schedule import Schedule
 from solver.models.cost.tuning import Heat, Moves
@@ -39,7 +41,7 @@ class Designer:
         sample, rank = self._work.sample, np.full(len(self.problem.city.instance.ids), UNRANKED)
         if not self.problem.is_sketch:
             is_real = sample.day < len(sample.real)
-            rank[sample.customer[is_real]] = draft.rank[is_real]
+            rank[sample.customer[is_real]] = draft.rank[: len(is_real)][is_real]
         return rank
 
     def adopted(self, design: Design, ranks: Ints | None, rng: Rng) -> list[Draft]:
@@ -73,7 +75,7 @@ class Designer:
         schedule = Schedule(self.judge, own)
         repostings = [at for at in Heat.repostings if reposts and at > begin]
         for share, steps in task.stages(len(own.state.labels)):
-            if own.count == 1 or self.halt[0]:
+            if (own.count == 1 and not self.problem.city.rules.are_ordered) or self.halt[0]:
                 break
             own.shorten(Moves.kicks * (share - before), rng, self.halt)
             schedule.go_to(point := begin + (1 - begin) * share)
@@ -82,6 +84,7 @@ class Designer:
                 self._repost(own, rng, schedule.stage["limit_weight"][0])
             schedule.stage["steps"], before = steps, share
             anneal(own.state, own.pricing, schedule.stage, rng, self.halt)
+        schedule.end()
         own.shorten(Moves.kicks, rng, self.halt)
         if reposts:
             self._repost(own, rng)
@@ -89,15 +92,30 @@ class Designer:
 
     def _repost(self, own: PricedDistricts, rng: Rng, limit_weight: float = LIMITS_FIRST) -> None:
         """Gives each district the van and the depot that are cheapest for it as it is."""
-        graph, labels, districts = own.state.graph, own.state.labels, own.state.districts
+        graph, labels, now = own.state.graph, own.state.labels, own.postings
         is_fixed = self.problem.is_hand_over or self.problem.is_detailed
         if is_fixed or len(graph.vans) == graph.hauls.shape[1] == 1:
             return
-        now, taken = Postings(districts["van"], districts["depot"]), own.outside["van"]
-        minutes = own.minutes[:, : own.real_days]
-        postings = self._chooser.cheapest(graph, labels, now, minutes, taken, limit_weight)
-        moves_house = (postings.depots != now.depots).any()
+        minutes, taken = own.minutes[:, : own.real_days], own.outside["van"]
+        postings = self._chooser.cheapest(
+            graph, labels, now, minutes, partial(self._tried, own), taken, limit_weight
+        )
+        rules, moves_house = self.problem.city.rules, (postings.depots != now.depots).any()
+        has_new_terms = (postings.vans != now.vans).any() and (rules.are_timed or rules.vans_differ)
+        rank = own.draft().rank if rules.are_ordered else None
         own.post(postings)
-        if moves_house:
-            own.lay_out(None)
+        if moves_house or has_new_terms:
+            own.lay_out(rank)
             own.shorten(Moves.kicks, rng, self.halt)
+
+    def _tried(self, own: PricedDistricts, postings: Postings) -> Tried:
+        region = own.region._replace(labels=own.state.labels)
+        other = self.laid_out(region, postings, None, own.outside)
+        other.shorten(0, new_rng(0), self.halt)
+        late, days = other.total("late"), other.real_days
+        return Tried(
+            driving=other.total("driving") / days,
+            minutes=other.minutes[:, :days].mean(axis=1),
+            late=late / days,
+            excess=other.total("excess") + late * self.problem.city.rules.windows_are_limits,
+        )

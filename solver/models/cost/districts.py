@@ -15,6 +15,7 @@ from solver.partition.hulls import new_hulls
 from solver.partition.regions import Region
 from solver.search.drafts import Draft
 from solver.search.routed import RoutedDistricts
+from solver.search.strings import MOST_NODES
 from solver.search.trials import SLOTS
 
 _SMOOTHING = 0.5  # of the variance of luck: how far a new day is taken to be from one that was seen
@@ -29,11 +30,13 @@ _FIGURES = record_type(
     cover=np.float64,  # the share of the city's customers inside its convex hull
     overload=np.float64,  # shares outside its limits
     unevenness=np.float64,
+    late=np.int64,  # customers, on all its real days
 )
 
 
 class PricedDistricts(RoutedDistricts):
-    """`outside` has the figures of the plan's other districts, if there are any."""
+    """`outside` has the figures of the plan's other districts, if there are any. A whole plan may
+    have more `postings` than districts; those vans begin at home, and any may go out or stay."""
 
     def __init__(
         self, work: Work, region: Region, postings: Postings, outside: Records | None
@@ -42,6 +45,7 @@ class PricedDistricts(RoutedDistricts):
         self._longest_days, self.real_days = work.problem.longest_days, len(work.sample.real)
         self._figures = np.dtype([*_FIGURES.descr, ("minutes", float, (self.real_days,))])
         self.outside = np.zeros(0, self._figures) if outside is None else outside
+        is_ordered = work.problem.city.rules.are_ordered
         self.pricing = Pricing(
             trials=self.trials,
             real_days=self.real_days,
@@ -49,12 +53,13 @@ class PricedDistricts(RoutedDistricts):
             volumes=work.sample.volumes,
             hulls=new_hulls(work.problem.points, region.nodes, self.state, SLOTS),
             changes=np.zeros(SLOTS, WORK),
-            cluster=np.zeros(Moves.largest_cluster, np.int64),
+            cluster=np.zeros(MOST_NODES if is_ordered else Moves.largest_cluster, np.int64),
         )
+        self.has_spare_vans = self.count > len(region.districts) and outside is None
         self.post(postings)
 
     def post(self, postings: Postings) -> None:
-        """Gives the districts their vans. After a change of depot, they must be laid out anew."""
+        """Gives the districts their vans. With another depot or duty, routes need laying out."""
         districts, vans = self.state.districts, self.state.graph.vans
         districts["van"], districts["depot"] = postings
         districts["shift"] = shifts(vans, postings.vans)
@@ -70,8 +75,10 @@ class PricedDistricts(RoutedDistricts):
         shorten(routes, self.rows, spare, float(kicks_per_stop / self.days), rng, halt)
         districts, heads = self.state.districts, self.heads
         districts["service"] = heads["service"].mean(axis=1)
-        districts["driving"] = heads["driving"].mean(axis=1)
-        districts["variance"] = np.bincount(self.state.labels, self.pricing.work["variance"])
+        districts["driving"] = (heads["driving"] + heads["idle"]).mean(axis=1)
+        districts["variance"] = np.bincount(
+            self.state.labels, self.pricing.work["variance"], self.count
+        )
         # Days that differ by more than luck have a pattern, which a new day will have too.
         luck = np.minimum(districts["variance"], self.minutes.var(axis=1))
         districts["reach"] = [reach_of(_SMOOTHING * own) for own in luck]
@@ -80,7 +87,11 @@ class PricedDistricts(RoutedDistricts):
     def minutes(self) -> Floats:
         """(districts, days)."""
         heads = self.heads
-        return heads["driving"] + heads["service"]
+        return heads["driving"] + heads["service"] + heads["idle"]
+
+    def total(self, figure: str) -> Floats:
+        """Of each district's routes on the real days."""
+        return self.heads[figure][:, : self.real_days].sum(axis=1)
 
     @property
     def usual_leg(self) -> float:
@@ -115,5 +126,7 @@ class PricedDistricts(RoutedDistricts):
         figures["cover"] = self.pricing.hulls.heads["cover"][: self.count]
         too_wide = np.maximum(own["diameter"] - own["max_diameter"], 0)
         figures["overload"] = own["overload"] + too_wide / np.maximum(own["max_diameter"], 1e-3)
+        figures["overload"] += self.total("excess")
+        figures["late"] = self.total("late")
         figures["unevenness"] = own["unevenness"]
-        return self.drafted(figures)
+        return self.drafted(figures).without_empty_districts()

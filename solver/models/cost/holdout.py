@@ -17,9 +17,11 @@ class Holdout:
 
     @classmethod
     def of(cls, city: City, days: Ints, has_borders: bool) -> "Holdout":
-        """Loads are hard to fit to more days late, so under a limit on any no days are hidden."""
+        """Loads are hard to fit to more days late, so under a limit on any no days are hidden.
+        The same goes for windows and for a limit on driving."""
         has_loads = any(kind.limits.keys() - {DIAMETER} for kind in city.fleet.kinds)
-        return cls(days, bool(len(days)) and has_borders and not has_loads, has_borders)
+        is_hard = has_loads or city.rules.are_hard
+        return cls(days, bool(len(days)) and has_borders and not is_hard, has_borders)
 
     def reveal(self, best: Design) -> None:
         self.is_hidden, self.unfitted = False, best

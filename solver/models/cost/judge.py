@@ -21,6 +21,7 @@ class Value(NamedTuple):
 
     overspent: int  # customers moved beyond the budget
     over_limits: float
+    late: int  # customers, where windows are limits
     too_long: float  # days beyond the usual longest, where the job has set none
     too_often: float  # overtime beyond `max_overtime_share`
     out_of_balance: float
@@ -28,11 +29,12 @@ class Value(NamedTuple):
 
     @property
     def is_feasible(self) -> bool:
-        return not (self.overspent or self.over_limits or self.too_often or self.out_of_balance)
+        limits = self.overspent, self.over_limits, self.late, self.too_often, self.out_of_balance
+        return not any(limits)
 
     @property
     def lacks_vans(self) -> bool:
-        return bool(self.over_limits or self.too_long or self.too_often)
+        return bool(self.over_limits or self.late or self.too_long or self.too_often)
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,9 @@ class Judge:
         return Value(
             overspent=max(draft.moved - int(graph.rules["max_moved"][0]), 0),
             over_limits=round(float(own["overload"].sum() + too_long @ longest.is_limit), 9),
+            late=int(self._late(own).sum()),
             too_long=round(float(too_long @ longest.is_held), 9),
-            too_often=round(float(self.lateness(own["van"], own["minutes"]).sum()), 9),
+            too_often=round(float(self.too_often(own["van"], own["minutes"]).sum()), 9),
             out_of_balance=round(float(self._unevenness(own).sum()), 9),
             cost=self._cost(own, own["driving"].sum(), own["overtime"].sum()) + float(charged),
         )
@@ -72,10 +75,10 @@ class Judge:
         """How far each district is outside the rules."""
         own, vans = draft.districts, draft.districts["van"]
         too_long = self._too_long(own) * self.problem.longest_days.is_held[vans]
-        too_often = self.lateness(vans, own["minutes"]) + self.excess_chance(own["chance"])
-        return own["overload"] + too_long + too_often + self._unevenness(own)
+        too_often = self.too_often(vans, own["minutes"]) + self.excess_chance(own["chance"])
+        return own["overload"] + self._late(own) + too_long + too_often + self._unevenness(own)
 
-    def lateness(self, vans: Ints, minutes: Floats) -> Floats:
+    def too_often(self, vans: Ints, minutes: Floats) -> Floats:
         """For each district, in shares of its shift: the least overtime that must go to keep
         `max_overtime_share`."""
         allowed = self.problem.parameters.max_overtime_share
@@ -104,7 +107,11 @@ class Judge:
     def _cost(self, own: Records, driving: float, overtime: float) -> float:
         prices = self.problem.prices
         vans = prices.vans[own["van"]].sum()
-        return float(vans + driving + self.hidden_driving + prices.overtime * overtime)
+        late = prices.late * own["late"].sum() / own["minutes"].shape[1]
+        return float(vans + driving + self.hidden_driving + prices.overtime * overtime + late)
+
+    def _late(self, own: Records) -> Ints:
+        return own["late"] * self.problem.city.rules.windows_are_limits
 
     def _too_long(self, own: Records) -> Floats:
         """For each district, in shifts: its real days' minutes beyond the longest day."""

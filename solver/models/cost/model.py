@@ -12,14 +12,17 @@ from solver.city.design_space import DesignSpace
 from solver.city.districting import Design, Districting
 from solver.city.fleet import ANY_DEPOT, ANY_VAN, Postings
 from solver.day.router import SCORING_SHARE, TIME_SHARE, Router
+from solver.day.timed_router import TimedRouter
 from solver.day.workdays import Workdays
 from solver.errors import Notice
+from solver.models.cost.day_audit import broken_rules
+from solver.models.cost.day_prices import priced_vans
 from solver.models.cost.days import DAYS_THAT_TELL
 from solver.models.cost.evaluate import Bill, Figures
 from solver.models.cost.forecast import NO_FORECAST, Test, too_few_days
 from solver.models.cost.idle import idle_van
 from solver.models.cost.parameters import CostParameters
-from solver.models.cost.posting import VanChooser
+from solver.models.cost.posting import Tried, VanChooser
 from solver.models.cost.problem import estimated_graph, space_of
 from solver.models.cost.search import Auto, Best
 from solver.models.interface import Found
@@ -84,8 +87,10 @@ class CostSearch:
     ) -> Workdays:
         """Until it is `final`, the search has the threads."""
         thorough = is_thorough and self._run.stopped_by != "cancelled"
-        each, depots = self._run.map if final else map, plan.postings
-        return self._router.workdays(plan.names, plan.labels, depots, thorough, each, **which)
+        each = self._run.map if final else map
+        return self._router.workdays(
+            plan.names, plan.labels, plan.postings, thorough, each, **which
+        )
 
     def _reserve_time(self) -> None:
         instance = self._city.instance
@@ -135,7 +140,9 @@ class CostSearch:
         self._router = self._new_router(count, SCORING_SHARE)
         days = self._routed(plan, final=True)
         plan = Districting.of_today(city, self._with_cheapest_vans(space, postings, days))
-        if (plan.postings.depots != postings.depots).any():
+        has_new_terms = city.rules.are_timed or city.rules.vans_differ
+        has_new_terms &= (plan.postings.vans != postings.vans).any()
+        if has_new_terms or (plan.postings.depots != postings.depots).any():
             days = self._routed(plan, final=True)
         return self._priced(space, plan, days, final=True)
 
@@ -147,9 +154,17 @@ class CostSearch:
         if len(city.fleet.kinds) == 1 or (kept.vans != ANY_VAN).all():
             return postings
         graph, labels = todays_on(estimated_graph(space, self._parameters), city)
-        chosen = VanChooser(city, self._parameters).cheapest(graph, labels, postings, days.minutes)
+        chooser = VanChooser(city, self._parameters)
+        chosen = chooser.cheapest(graph, labels, postings, days.minutes, self._tried)
         stays = (graph.vans["depot"][chosen.vans] == ANY_DEPOT) & (kept.depots != ANY_DEPOT)
         return Postings(chosen.vans, np.where(stays, kept.depots, chosen.depots))
+
+    def _tried(self, postings: Postings) -> Tried:
+        plan = Districting.of_today(self._city, postings)
+        days, excess = self._routed(plan, final=True, is_thorough=False), np.zeros(plan.count)
+        for broken in broken_rules(plan, days.routes):
+            excess[plan.names.index(broken.district)] += broken.excess / (broken.allowed or 1)
+        return Tried(days.mean(days.driving), days.mean(days.minutes), days.mean(days.late), excess)
 
     def _priced(
         self, space: DesignSpace, plan: Districting, days: Workdays, final: bool
@@ -174,4 +189,7 @@ class CostSearch:
 
     def _new_router(self, count: int, share: float) -> Router:
         seconds = share * (self._parameters.time_limit_seconds or 1)
-        return Router(self._city, count, seconds, self._run.cancelled)
+        city, cancelled = self._city, self._run.cancelled
+        if city.rules.are_timed:
+            return TimedRouter(city, priced_vans(city, self._parameters), count, seconds, cancelled)
+        return Router(city, count, seconds, cancelled)

@@ -9,6 +9,7 @@ import numpy as np
 
 from solver.arrays import Ints, Record, Records
 from solver.compiled.kernels import Rng, inlined, lean, random_below, random_share, shuffle
+from solver.day.insertion import best_place
 from solver.day.routes import cheapest_place, minutes
 from solver.models.cost.overtime import sampled_overtime
 from solver.models.cost.pricing import (
@@ -26,7 +27,8 @@ from solver.partition.limits import weigh
 from solver.partition.moves import border_change, can_move, move, moved_change, take_back
 from solver.partition.state import State
 from solver.search.annealing import annealer
-from solver.search.trials import SLOTS, current_row, put_in, slot_of, take_out, visits_on
+from solver.search.strings import gather_strings
+from solver.search.trials import SLOTS, current_row, end_trial, put_in, slot_of, take_out, visits_on
 
 
 @inlined
@@ -34,11 +36,14 @@ def _propose(
     state: State, own: Pricing, stage: Record, node: int, target: int, rng: Rng
 ) -> tuple[Touched, int]:
     touched = state.labels[node], target, NOBODY
-    if random_share(rng) > stage.cluster_share:
+    if can_move(state, node, target) and random_share(rng) > stage.cluster_share:
         return touched, take_blob(state, node, target, stage.max_blob, rng)
-    room = own.cluster[: 2 + random_below(rng, len(own.cluster) - 1)]
-    size, touched = _gather(state, room, node, touched, rng)
-    return touched, _reinsert(state, own, stage, room[:size], touched)
+    if own.trials.routes.drives.terms.is_ordered:
+        size, touched = gather_strings(state, own.trials, own.cluster, node, target, rng)
+    else:
+        most = 2 + random_below(rng, len(own.cluster) - 1)
+        size, touched = _gather(state, own.cluster[:most], node, touched, rng)
+    return touched, _reinsert(state, own, stage, own.cluster[:size], touched)
 
 
 _anneal = annealer(_propose, price, keep)
@@ -76,7 +81,7 @@ def _gather(
 
 @lean
 def _reinsert(state: State, own: Pricing, stage: Record, cluster: Ints, touched: Touched) -> int:
-    """Returns the change in border. If a route has no room, no node has moved."""
+    """Returns the change in border. If a route has no room, nothing has changed."""
     days, border, fits = own.trials.row.shape[1], 0, True
     clear_changes(own)
     for node in cluster:
@@ -97,6 +102,8 @@ def _reinsert(state: State, own: Pricing, stage: Record, cluster: Ints, touched:
             fits = fits and put_in(own.trials, touched, slot, node, day)
     while state.counters[0].moves and not fits:
         take_back(state)
+    if not (fits and (state.counters[0].moves or own.trials.routes.drives.terms.is_ordered)):
+        end_trial(own.trials, touched, False)
     return border
 
 
@@ -112,29 +119,42 @@ def _cheapest_slot(state: State, own: Pricing, stage: Record, touched: Touched, 
     best, least = home, np.inf
     for slot in range(SLOTS):
         k = touched[slot]
-        if k == NOBODY or not can_move(state, node, k):
+        if k == NOBODY or not _can_take(state, stage, node, k):
             continue
         if touches(graph, state.labels, node, k) or not graph.rules[0].contiguous:
-            cost = _insertion_cost(state, own, stage, touched, slot, node)
-            cost += stage.border_weight * border_change(state, node, k)
+            cost = stage.border_weight * border_change(state, node, k)
             cost += stage.toll * moved_change(state, node, k)
+            cost += _insertion_cost(state, own, stage, touched, slot, node, least - cost)
             if cost < least:
                 best, least = slot, cost
-    if best == home or _insertion_cost(state, own, stage, touched, home, node) <= least:
+    if best == home or _insertion_cost(state, own, stage, touched, home, node, least) <= least:
         return home
     return home if cut_off(state, node) else best
 
 
+@inlined
+def _can_take(state: State, stage: Record, node: int, k: int) -> bool:
+    if stage.may_close:
+        return bool(k != state.labels[node] and state.districts[k].size < state.members.shape[1])
+    return can_move(state, node, k)
+
+
 @lean
 def _insertion_cost(
-    state: State, own: Pricing, stage: Record, touched: Touched, slot: int, node: int
+    state: State, own: Pricing, stage: Record, touched: Touched, slot: int, node: int, bound: float
 ) -> float:
-    """An estimate: of several visits on one day, the first stands for the drive to all."""
+    """An estimate: of several visits on one day, the first stands for the drive to all. It is given
+    up if the limits alone cost more than `bound`."""
     trials, routes, days = own.trials, own.trials.routes, own.trials.row.shape[1]
-    district, driving, cost = state.districts[touched[slot]], 0.0, 0.0
+    district, driving = state.districts[touched[slot]], 0.0
+    cost = _limits_change(state, stage, touched[slot], node)
+    if cost > bound:
+        return cost
     for day in range(days):
         visits, row = visits_on(trials, node, day), current_row(trials, touched, slot, day)
-        if len(visits):
+        if len(visits) and routes.drives.terms.is_ordered:
+            cost += best_place(routes, row, trials.visits[visits.start])[0] / days
+        elif len(visits):
             detour = cheapest_place(routes, row, trials.visits[visits.start], 0)[0]
             before = minutes(routes.heads[row])
             after = before + detour
@@ -144,13 +164,21 @@ def _insertion_cost(
             cost += sampled_overtime(stage, district, after, day < own.real_days) / days
             cost -= sampled_overtime(stage, district, before, day < own.real_days) / days
 
-    change, work, trial = own.changes[slot], own.work[node], state.trial[0]
-    trial.van, trial.depot = district.van, district.depot
-    for more in range(2):  # without the node, and with it
-        service = change.service + more * work.service
-        variance = change.variance + more * work.variance
-        weigh(state, trial, touched[slot], node, more)
+    change, work = own.changes[slot], own.work[node]
+    service, variance = change.service + work.service, change.variance + work.variance
+    cost += mean_day_cost(own, stage, district, service, variance, driving)
+    return (
+        cost + driving - mean_day_cost(own, stage, district, change.service, change.variance, 0.0)
+    )
+
+
+@inlined
+def _limits_change(state: State, stage: Record, k: int, node: int) -> float:
+    """In the charges for district k's limits and balance, if it took `node`."""
+    trial, cost = state.trial[0], 0.0
+    trial.van, trial.depot = state.districts[k].van, state.districts[k].depot
+    for more in range(2):
+        weigh(state, trial, k, node, more)
         charge = stage.limit_weight * trial.overload + stage.balance_weight * trial.unevenness
-        charge += mean_day_cost(own, stage, district, service, variance, more * driving)
         cost += charge if more else -charge
-    return cost + driving
+    return cost

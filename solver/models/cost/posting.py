@@ -1,6 +1,8 @@
 """Which van and depot is cheapest for each district, with its tours as they are."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +18,15 @@ from solver.partition.vans import OTHER_VAN, best_depots, changes, overloads, sp
 LIMITS_FIRST = 1e7  # minutes, for each share outside a limit
 
 
+class Tried(NamedTuple):
+    """Of each district, quickly routed with some van and depot. All but the last are daily."""
+
+    driving: Floats
+    minutes: Floats
+    late: Floats
+    excess: Floats  # shares outside the rules of a day; a late customer is one, if none may be
+
+
 @dataclass(frozen=True)
 class VanChooser:
     city: City
@@ -28,11 +39,12 @@ class VanChooser:
         labels: Ints,
         now: Postings,
         minutes: Floats,
+        try_out: Callable[[Postings], Tried],
         taken: Ints | None = None,
         limit_weight: float = LIMITS_FIRST,
     ) -> Postings:
         """`minutes` are each district's real days with the postings that it has `now`. `taken` are
-        the vans of districts that are not on the graph."""
+        the vans of districts that are not on the graph. Vans whose duties differ are tried out."""
         prices, shifts, each = (
             Prices.of(self.city, self.parameters),
             graph.vans["shift"],
@@ -41,15 +53,31 @@ class VanChooser:
         hauls, depots = best_depots(graph, labels, len(minutes))
         # (districts, kinds), as are the costs below.
         longer = np.take_along_axis(hauls, depots, axis=1) - hauls[each, now.depots, None]
-        over = np.maximum(minutes[:, None, :] + (longer - shifts)[:, :, None], 0)
+        change = Tried(longer, longer, 0 * longer, 0 * longer)
+        if self.city.rules.vans_differ:
+            change = self._tried_out(try_out, now, depots)
+        over = np.maximum(minutes[:, None, :] + (change.minutes - shifts)[:, :, None], 0)
         outside = overloads(graph, labels, longer, depots) + self._beyond_rules(over, now) / shifts
-        costs = prices.vans + longer + prices.overtime * over.mean(axis=2) + limit_weight * outside
+        costs = prices.vans + change.driving + prices.overtime * over.mean(axis=2)
+        costs += prices.late * change.late + limit_weight * (outside + change.excess)
 
         other_van, other_depot = changes(graph, depots)
         upheaval = OTHER_VAN if graph.rules["keeps_vans"][0] else self.swap_charge
         costs += upheaval * (other_van + other_depot / 1000)
         vans = assign(costs, spare_vans(graph, taken))
         return Postings(vans, depots[each, vans])
+
+    def _tried_out(
+        self, try_out: Callable[[Postings], Tried], now: Postings, depots: Ints
+    ) -> Tried:
+        """(districts, kinds): what each van would change."""
+        known: dict[object, Tried] = {}
+        tried = []
+        for kind, (duty, own) in enumerate(zip(self.city.rules.duties, depots.T, strict=True)):
+            if (key := (duty, own.tobytes())) not in known:
+                known[key] = try_out(Postings(np.full(len(own), kind), own))
+            tried.append(known[key])
+        return Tried(*np.moveaxis(np.array(tried) - np.array(try_out(now)), 0, -1))
 
     def _beyond_rules(self, over: Floats, now: Postings) -> Floats:
         """Of the overtime (districts, kinds, days): the minutes that a rule forbids."""

@@ -11,6 +11,7 @@ from solver.arrays import Floats, Ints, Record, Records
 from solver.compiled.kernels import by_reference, inlined, lean, record_type
 from solver.day.routes import minutes
 from solver.day.tidying import tidy
+from solver.day.timing import penalty, settle
 from solver.models.cost.overtime import expected_overtime, sampled_overtime
 from solver.partition.blobs import NOBODY, Touched, weigh_district
 from solver.partition.hulls import Hulls, copy_hull, try_hull, wrap_district
@@ -19,6 +20,7 @@ from solver.search.annealing import STAGE_FIELDS
 from solver.search.trials import SLOTS, Trials, follow_journal, least_mean, slot_of
 
 # Of a node, a district, or the change that a move makes. The variance is that of its minutes.
+# The driving of a district or a change includes waiting and pauses, which grow as that does.
 MEAN_DAY = {"service": np.float64, "variance": np.float64, "driving": np.float64}
 WORK = record_type(**MEAN_DAY)
 DISTRICT = record_type(
@@ -33,6 +35,8 @@ DISTRICT = record_type(
 STAGE = record_type(
     **STAGE_FIELDS,
     cluster_share=np.float64,  # of the moves; the others are blobs
+    leaves_untidy=np.bool_,  # where nearly all moves are strings, which tidy a route themselves
+    may_close=np.bool_,  # a cluster may take the last node of a district
     overtime_weight=np.float64,  # on the days of the sample
     expected_weight=np.float64,  # on a new day
     # On real days, where overtime is limited: a further weight on its first `late_minutes`.
@@ -45,6 +49,7 @@ STAGE = record_type(
     long_weight=np.float64,
     sharing_weight=np.float64,
     tangle_weight=np.float64,
+    window_weight=np.float64,  # for a late customer, where windows are limits
     mean_minutes=np.float64,  # of a mean van's mean day
     max_imbalance=np.float64,
     # Kept up by `price`: what tidying usually gains for each visit that is moved.
@@ -76,7 +81,7 @@ def price(
         if touched[slot] != NOBODY:
             tangle += stage.tangle_weight * try_hull(state, own.hulls, touched[slot], slot - SLOTS)
     cost, driving = _price_days(state, own, stage, touched, allowance - tangle)
-    return cost + tangle, driving
+    return cost + tangle, np.inf if own.trials.routes.drives.terms.is_ordered else driving
 
 
 @inlined
@@ -104,7 +109,7 @@ def _price_days(
         own.changes[slot].driving = 0.0
     for day in range(days):
         for slot in range(SLOTS):
-            if trials.copied[slot, day]:
+            if trials.copied[slot, day] and not stage.leaves_untidy:
                 tidy(trials.routes, trials.row[slot - SLOTS, day], 0)
         cost += _day_change(state, own, stage, touched, day)
     gain = untidy - _driving_change(own)
@@ -184,14 +189,17 @@ def _start_changes(state: State, own: Pricing, touched: Touched) -> int:
 @lean
 def _day_change(state: State, own: Pricing, stage: Record, touched: Touched, day: int) -> float:
     """In the cost of one day. That in its driving is added to `changes`."""
-    heads, row, cost = own.trials.routes.heads, own.trials.row, 0.0
+    routes, row, cost = own.trials.routes, own.trials.row, 0.0
     for slot in range(SLOTS):
         if own.trials.copied[slot, day]:
+            settle(routes, row[slot - SLOTS, day])
             district, is_real = state.districts[touched[slot]], day < own.real_days
-            old, new = heads[row[touched[slot], day]], heads[row[slot - SLOTS, day]]
-            own.changes[slot].driving += new.driving - old.driving
+            old, new = routes.heads[row[touched[slot], day]], routes.heads[row[slot - SLOTS, day]]
+            own.changes[slot].driving += new.driving + new.idle - old.driving - old.idle
             cost += new.driving + sampled_overtime(stage, district, minutes(new), is_real)
             cost -= old.driving + sampled_overtime(stage, district, minutes(old), is_real)
+            if routes.drives.terms.is_timed:
+                cost += penalty(routes, new) - penalty(routes, old)
     return cost
 
 

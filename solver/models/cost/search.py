@@ -6,7 +6,7 @@ plan, or one region.
 """
 
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +23,7 @@ from solver.models.cost.long_days import LongestDays
 from solver.models.cost.parameters import CostParameters
 from solver.models.cost.problem import Problem
 from solver.models.cost.regions import patch, redesigned
-from solver.models.cost.starts import count_to_try, first_design, likely_count
+from solver.models.cost.starts import count_to_try, first_design, likely_count, with_spare_vans
 from solver.models.cost.tuning import Ends, Heat, Regions, Shares, Steps
 from solver.run import Run
 from solver.search.drafts import Draft, Patch
@@ -68,7 +68,7 @@ class Auto:
         problem, driver = self._first, self._driver
         self._first_plan()
         yield None
-        if not self.holdout.has_borders:
+        if not self.holdout.has_borders and not self._city.rules.are_ordered:
             return
         yield from self._broad_shapes()
         if self.holdout.is_hidden:
@@ -96,19 +96,22 @@ class Auto:
 
     def _broad_shapes(self) -> Iterator[object]:
         problem, driver, sketch = self._first, self._driver, None
+        tasks = 2 if self._run.repeatable else self._run.threads
         is_new = not self._run.resume and not problem.space.ties
         if is_new and (problem.is_resizable or len(self._counts) == 1) and not self._run.halted:
             sketch = problem.sketch(self._design(driver.best).labels)
         if sketch is None:
             until = Ends.hand_over_starts if problem.is_hand_over else Ends.starts
             yield from driver.starts(self._start, Steps.start, until)
+            if problem.is_free_routing and driver.best.size <= Regions.most_routed_at_once:
+                long_run = Phase(Steps.free_routing, tasks=tasks, share=Shares.free_routing)
+                yield from driver.run(partial(self._reheat, begin=0), long_run)
             return
         in_full, sketcher = self._designers, Designer(sketch, self._sample, self._run.halt)
         self._carry_over(lambda _: sketcher)
         yield from driver.starts(self._start, Steps.start, Ends.starts)
         yield from driver.improve(self._redesign, Steps.region, Ends.sketch)
         self._carry_over(in_full)
-        tasks = 2 if self._run.repeatable else self._run.threads
         yield from driver.run(self._reheat, Phase(Steps.start, tasks=tasks, share=Shares.reheat))
 
     def _improve(self, until: float) -> Iterator[object]:
@@ -146,14 +149,16 @@ class Auto:
         best = task.leaders[0].draft
         count = count_to_try(task.number, best.size, self._value(best).lacks_vans, self._counts)
         designer = self._designers(count)
-        own = designer.whole(*first_design(designer.problem, count, task.rng, self._run.halt))
+        labels, postings = first_design(designer.problem, count, task.rng, self._run.halt)
+        own = designer.whole(labels, with_spare_vans(designer.problem, postings, self._counts))
         return designer.annealed(own, 0, task)
 
-    def _reheat(self, task: Task) -> Draft:
-        """The whole plan, warm enough to move its borders and not its districts."""
+    def _reheat(self, task: Task, begin: float = Heat.warm) -> Draft:
+        """The whole plan; by default warm enough to move its borders and not its districts."""
         draft, designer = task.draft, self._designers(task.draft.size)
-        own = designer.whole(draft.labels, draft.postings, draft.rank)
-        return designer.annealed(own, Heat.warm, task)
+        postings = with_spare_vans(designer.problem, draft.postings, self._counts)
+        own = designer.whole(draft.labels, postings, draft.rank)
+        return designer.annealed(own, begin, task)
 
     def _redesign(self, task: Task) -> Draft | Patch:
         """A plan that is no larger than a region gains more from other starts."""
@@ -197,6 +202,7 @@ class Auto:
 
     def _sample_without(self, days: Ints) -> Sample:
         is_held = bool(LongestDays.of(self._city, self._parameters).is_held.any())
+        is_held |= self._city.rules.are_hard
         size = self._history.sample_size(whole=is_held and not len(days))
         return self._history.sample(size, days, is_held, np.random.default_rng(self._driver.rng()))
 

@@ -15,6 +15,7 @@ class Shares:
     """Of the time, for one task at the most."""
 
     reheat = 0.12  # a sketch's plan
+    free_routing = 0.8  # its one long run
     other_count = 0.03  # a whole plan with more or fewer vans
     test = 0.06  # a design without the days that are set aside
 
@@ -23,6 +24,7 @@ class Steps:
     """Of annealing, for each node, if the time allows."""
 
     start = 2000
+    free_routing = 5000
     region = 150
     smoothing = 100
 
@@ -31,6 +33,7 @@ class Heat:
     """The schedule runs from 0, hot, to 1, cold."""
 
     hot, cold = 2.0, 0.1  # temperatures, as shares of the usual leg
+    free_hot, free_cold = 1.0, 0.05  # in free routing
     warm = 0.5  # where a plan joins that is to keep its shapes; a region may join anywhere before
     repostings = 0.25, 0.6  # where vans and depots are chosen again
 
@@ -41,6 +44,8 @@ class Moves:
     largest_blob = 0.2  # of a district's nodes
     largest_cluster = 10  # nodes
     cluster_share = 0.05  # of the moves; the others are blobs
+    # Where order matters to the rules the clusters are strings, with these shares on one day.
+    string_share, free_string_share = 0.1, 0.95
     kicks = 1.0  # for each visit: on new routes, in the course of a run, and at its end
 
 
@@ -48,5 +53,6 @@ class Regions:
     """That are designed again."""
 
     sizes = 3, 4, 6, 8, 12  # districts
+    most_routed_at_once = 40  # districts, in free routing; more gain more from regions
     resized = 0.4  # of the tasks close or open a district
     smoothed = 4  # districts together; and each is the middle of so many regions

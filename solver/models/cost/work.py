@@ -4,7 +4,10 @@ import numpy as np
 
 from solver.arrays import Floats, Ints, totals_by
 from solver.day.drives import Drives
+from solver.day.terms import terms_of
+from solver.models.cost.day_prices import priced_vans
 from solver.models.cost.days import Sample
+from solver.models.cost.judge import MARGIN
 from solver.models.cost.pricing import WORK
 from solver.models.cost.problem import Problem
 from solver.search.routed import Calendar
@@ -27,7 +30,12 @@ class Work:
             node, day = np.divmod(cell, days)
             service, self.hidden_driving = service + inside, inside.sum() / days
         self.of_nodes["service"] = np.bincount(node, service, count) / days
-        drives = Drives.of(city.travel, city.travel.stops[stop], service)
+        vans = priced_vans(city, problem.parameters)
+        vans["longest"] *= 1 - MARGIN
+        customers = 0 * stop if problem.is_sketch else sample.customer
+        terms = terms_of(city, vans, customers, city.stop_minutes * city.rules.are_ordered)
+        places = city.travel.stops[stop]
+        drives = Drives.of(city.travel, places[:0]).to(places, service, terms)
         self.calendar = Calendar(drives, node, day, days)
 
 
