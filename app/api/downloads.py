@@ -50,7 +50,9 @@ class OutlineQuery(DownloadQuery, extra="forbid"):
 
 class SheetsQuery(DownloadQuery, extra="forbid"):
     start: time | None = Field(
-        None, description="When the vans leave, such as 08:00. Without it, times count from then."
+        None,
+        description="When the vans leave, such as 08:00. Without it, times count from then. A job "
+        "with windows, breaks or another rule on the clock keeps its own start_time.",
     )
     columns: str | None = Field(
         None,
@@ -85,8 +87,8 @@ _FILES = {
     ),
     "assignments.csv": _File(
         "download_assignments",
-        "Every customer in input order, with `district`, `sequence` and `arrival_minutes`. UTF-8, "
-        "with a byte-order mark.",
+        "Every customer in input order, with `district`, `sequence` and `arrival_minutes`; and "
+        "where days are timed, `trip` and `late_minutes`. UTF-8, with a byte-order mark.",
     ),
     "assignments.xlsx": _File(
         "download_workbook", "The same for Excel, with a second sheet for the districts."

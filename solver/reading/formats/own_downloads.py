@@ -18,6 +18,7 @@ from solver.reading.records import Records
 
 NOTE = "districter"
 VISITS = ("sequence", "arrival_minutes")  # the columns that follow the customers' own
+TIMED_VISITS = ("trip", "late_minutes")  # and those, where a job's days are timed
 # A spreadsheet would take a text that begins so for a formula, unless an apostrophe comes first.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -53,9 +54,11 @@ def restored_table(records: Records) -> Records:
     columns = records.properties.columns()
     notes = [value for value in columns.pop(NOTE, Column([])).values if value is not None]
     header = [name for name in names if name != NOTE]
-    if tuple(name.split("planned_")[-1] for name in header[-2:]) == VISITS:
-        for name in (header.pop(), header.pop()):  # they are true only of the old routes
-            columns.pop(name, None)
+    for planned in (VISITS + TIMED_VISITS, VISITS):  # they are true only of the old routes
+        if tuple(name.split("planned_")[-1] for name in header[-len(planned) :]) == planned:
+            for _ in planned:
+                columns.pop(header.pop(), None)
+            break
     if not records.name:
         header = list(map(_unguarded, header))
         columns = {
