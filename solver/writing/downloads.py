@@ -1,6 +1,7 @@
 """The files that a plan is handed out in."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from shapely.geometry import mapping
 
 from solver.arrays import Floats, Json, groups
 from solver.geography.polygons import tight_shape
-from solver.geography.projection import route_line
+from solver.geography.projection import line_km, route_line
 from solver.instance import Instance
 from solver.plan import Plan
 from solver.reading.formats.own_downloads import NOTE
@@ -82,17 +83,27 @@ def _route_lines(instance: Instance, plan: Plan) -> list[Floats]:
     return lines
 
 
+def _with_distances(plan: Plan, lines: list[Floats]) -> Plan:
+    """On streets, the lines that are drawn tell them."""
+    if not plan.street_speed_kmh:
+        return plan
+    driven = zip(plan.routes, lines, strict=True)
+    return replace(plan, routes=[replace(own, distance_km=line_km(line)) for own, line in driven])
+
+
 def routes_geojson(instance: Instance, solution: Solution) -> bytes:
-    plan = solution.plan
-    lines = _route_lines(instance, plan)
+    lines = _route_lines(instance, solution.plan)
+    routes = _with_distances(solution.plan, lines).routes
     return _collection(
         _feature(str(number), route_line(line), route.described(instance.ids))
-        for number, (route, line) in enumerate(zip(plan.routes, lines, strict=True), 1)
+        for number, (route, line) in enumerate(zip(routes, lines, strict=True), 1)
     )
 
 
 def drivers_sheets(instance: Instance, solution: Solution, **options: Any) -> bytes:
-    return sheets_html(instance, solution, _route_lines(instance, solution.plan), **options)
+    lines = _route_lines(instance, solution.plan)
+    solution = replace(solution, plan=_with_distances(solution.plan, lines))
+    return sheets_html(instance, solution, lines, **options)
 
 
 def result_json(_: Instance, solution: Solution) -> bytes:

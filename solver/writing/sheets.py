@@ -7,9 +7,10 @@ from datetime import time
 from typing import Any
 
 from solver.arrays import Floats
+from solver.clock import DAY, as_time, clock
 from solver.errors import refuse_field, shown, some
 from solver.instance import Instance
-from solver.plan import Route
+from solver.plan import Pause, Route
 from solver.reading.words import Words
 from solver.result import Solution
 from solver.writing.drawing import xml_text
@@ -27,6 +28,7 @@ table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nu
 th, td { padding: 0.7mm 1.5mm; border-bottom: 1px solid #bbb; text-align: left; }
 td { overflow-wrap: break-word; }
 tr { break-inside: avoid; }
+.pause td { background: #eee; font-weight: bold; }
 .whose th { border: 0; color: #444; font-size: 8pt; font-weight: normal; }
 a { color: inherit; text-decoration: none; }
 @media print { section + section { margin-top: 0; } }
@@ -40,7 +42,6 @@ _FOR_THE_DRIVER = Words(
     nom nombre nome telefon teléfono telefone téléphone адрес 地址 住所 주소"""
 )
 _MOST_DETAILS = 5
-_MINUTES_IN_A_DAY = 24 * 60
 
 
 def sheets_html(
@@ -50,8 +51,8 @@ def sheets_html(
     start: time | None = None,
     columns: str | None = None,
 ) -> bytes:
-    """`lines` has each route's way. `start` is when the vans leave. `columns` names the properties
-    to print, with commas between them."""
+    """`lines` has each route's way. `start` is when the vans leave, unless their days were timed.
+    `columns` names the properties to print, with commas between them."""
     writer = _SheetWriter(instance, solution, start, _details(instance, columns))
     plan = solution.plan
     day_order = {day: k for k, day in enumerate(instance.days)}
@@ -97,7 +98,7 @@ class _SheetWriter:
         self._instance = instance
         self._plan = solution.plan
         self._on_straight_lines = solution.result.travel == "straight"
-        self._start = start
+        self._start = None if start is None else 60 * start.hour + start.minute
         self._details = details
 
     def sheet(self, route: Route, line: Floats) -> str:
@@ -109,7 +110,7 @@ class _SheetWriter:
         heading = xml_text(" · ".join(filter(None, title)))
         return (
             f"<section><h1>{heading}</h1><p>{self._summary(route, depot.id if depot else None)}</p>"
-            f"<p><small>{self._basis()}</small></p>"
+            f"<p><small>{self._basis(route)}</small></p>"
             f"{sheet_map(instance, route, line, plan.shapes[k], depot)}"
             f"{self._table(route, heading)}</section>"
         )
@@ -117,50 +118,98 @@ class _SheetWriter:
     def _summary(self, route: Route, depot: str | None) -> str:
         customers = len(route.customers)
         stops = len(set(self._instance.stops.of_customer[route.customers].tolist()))
+        km = f" ({route.distance_km:,.0f} km)" if route.distance_km else ""
         work = (
             f"{_counted(customers, 'customer')} at {_counted(stops, 'stop')}. "
-            f"{_duration(route.minutes)} in all, with {_duration(route.travel_minutes)} of driving."
+            f"{_duration(route.minutes)} in all, with {_duration(route.travel_minutes)} of "
+            f"driving{km}."
         )
-        if self._start is None:
-            return f"{work} From {xml_text(depot)} and back." if depot else work
-        leave, end = self._when(0), self._when(route.minutes)
-        if depot:
-            return f"{work} Leave {xml_text(depot)} at {leave}, back at {end}."
-        return f"{work} Start at {leave}, done at {end}."
+        if route.waiting_minutes and route.waiting_minutes >= 1:
+            work += f" Waiting takes {_duration(route.waiting_minutes)}."
+        if route.reloads:
+            work += f" {len(route.reloads) + 1} trips."
+        if late := len(route.late_customers):
+            work += f" <strong>Late for {_counted(late, 'customer')}.</strong>"
+        return f"{work} {self._ends(route, depot)}".strip()
 
-    def _basis(self) -> str:
-        words = ["Times leave out breaks."]
-        if self._start is None:
-            words.append("They are hours and minutes after the start.")
+    def _ends(self, route: Route, depot: str | None) -> str:
+        other = None if route.end == "anywhere" else route.end and xml_text(route.end)
+        if self._leaves_at(route) is None:
+            way = f"to {other or 'the last stop'}" if route.end else "and back"
+            return f"From {xml_text(depot)} {way}." if depot else ""
+        leave, end = self._when(route, 0), self._when(route, route.minutes)
+        if not depot:
+            return f"Start at {leave}, done at {end}."
+        done = f"end at {other}" if other else "done" if route.end else "back"
+        return f"Leave {xml_text(depot)} at {leave}, {done} at {end}."
+
+    def _basis(self, route: Route) -> str:
+        has_a_break = any(pause.kind == "break" for pause in route.pauses or [])
+        words = [] if has_a_break else ["No break is planned."]
+        if self._leaves_at(route) is None:
+            words.append("Times are hours and minutes after the start.")
         if self._on_straight_lines:
             words.append("Driving was measured on straight lines, so roads may take longer.")
         return " ".join(words)
 
     def _table(self, route: Route, heading: str) -> str:
         """Its head names the van again, since a printer repeats it on each further page."""
-        titles = ["No.", "Arrive", "Customer", *self._details, "Latitude, longitude", "Done"]
+        windows = ["Window"] if any(route.windows or []) else []
+        titles = [
+            "No.",
+            "Arrive",
+            *windows,
+            "Customer",
+            *self._details,
+            "Latitude, longitude",
+            "Done",
+        ]
         head = "".join(f'<th scope="col">{xml_text(title)}</th>' for title in titles)
-        visits = zip(route.customers.tolist(), route.arrival_minutes.tolist(), strict=True)
-        rows = [self._row(turn, k, minutes) for turn, (k, minutes) in enumerate(visits, 1)]
+        rows = [self._row(route, turn, bool(windows)) for turn in range(len(route.customers))]
+        for pause in reversed(route.pauses or []):
+            rows.insert(pause.after, self._pause(route, pause, len(titles) - 2))
         return (
             f'<table><thead><tr class="whose"><th colspan="{len(titles)}">{heading}</th></tr>'
             f"<tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
         )
 
-    def _row(self, turn: int, customer: int, minutes: float) -> str:
+    def _row(self, route: Route, turn: int, has_windows: bool) -> str:
+        customer = route.customers[turn]
         lon, lat = self._instance.lonlat[customer]
-        values: list[Any] = [turn, self._when(minutes), self._instance.ids[customer]]
-        values += [column[customer] for column in self._details.values()]
+        wait = 0 if route.waits is None else route.waits[turn]
+        values: list[Any] = [turn + 1, self._when(route, route.arrival_minutes[turn] - wait)]
+        values += [_window(route, turn)] if has_windows else []
+        values += [self._instance.ids[customer], *(own[customer] for own in self._details.values())]
         position = f'<a href="geo:{lat:.6f},{lon:.6f}">{lat:.5f}, {lon:.5f}</a>'
         return f"<tr>{_cells(values)}<td>{position}</td><td>☐</td></tr>"
 
-    def _when(self, minutes: float) -> str:
-        if self._start is None:
+    def _pause(self, route: Route, pause: Pause, width: int) -> str:
+        what = "Break"
+        if pause.kind == "reload":
+            what = f"Reload at {route.depot} for trip {route.reloads.index(pause.after) + 2}"
+        begins, ends = (self._when(route, pause.start_minutes + own) for own in (0, pause.minutes))
+        words = xml_text(f"{what}, until {ends}")
+        return f'<tr class="pause">{_cells(["", begins])}<td colspan="{width}">{words}</td></tr>'
+
+    def _leaves_at(self, route: Route) -> float | None:
+        """A timed day holds only for its own start."""
+        return self._start if route.waits is None else as_time(route.start_time)
+
+    def _when(self, route: Route, minutes: float) -> str:
+        start = self._leaves_at(route)
+        if start is None:
             return "+{}:{:02}".format(*divmod(round(minutes), 60))
-        since_midnight = 60 * self._start.hour + self._start.minute + round(minutes)
-        days, rest = divmod(since_midnight, _MINUTES_IN_A_DAY)
-        clock = "{:02}:{:02}".format(*divmod(rest, 60))
-        return f"{clock} (+{_counted(days, 'day')})" if days else clock
+        days, rest = divmod(round(start + minutes), DAY)
+        return f"{clock(rest)} (+{_counted(days, 'day')})" if days else clock(rest)
+
+
+def _window(route: Route, turn: int) -> str:
+    """With any wait for it, or how late the van is."""
+    assert route.windows and route.waits is not None and route.late_minutes is not None
+    if late := route.late_minutes[turn]:
+        return f"{route.windows[turn]} · {_duration(max(late, 1))} LATE"
+    wait = round(route.waits[turn])
+    return f"{route.windows[turn]} · wait {_duration(wait)}" if wait else route.windows[turn]
 
 
 def _cells(values: Iterable[Any]) -> str:
