@@ -11,8 +11,10 @@ from solver.arrays import Floats, Ints, Json
 from solver.city.city import City
 from solver.errors import Fault, refuse, refuse_field, shown, some
 from solver.instance import Instance
+from solver.models.cost.parameters import CostParameters
 from solver.parameters import CommonParameters
 from solver.plan import Plan
+from solver.writing.vroom_rules import add_rules, part_into_trips
 
 # More would be tens of megabytes.
 MAX_MATRIX_PLACES = 2500
@@ -36,6 +38,9 @@ def vroom_json(
     hours: str | None = None,
 ) -> bytes:
     """The options are those of docs/planning.md. Road times are found unless they are kept."""
+    if hours is not None and getattr(parameters, "reload_minutes", None) is not None:
+        message = "Where vans reload, each trip has the hours that were planned. Leave this out."
+        refuse_field("invalid_request", "hours", message)
     no_plan = dict.fromkeys(("plan", "plan_job_id", "current_plan"))
     city = City(instance, parameters.model_copy(update=no_plan))
     day_number = _day_number(instance, day)
@@ -58,11 +63,15 @@ def vroom_json(
     if parameters.drive_factor != 1 and "matrices" not in problem:
         for vehicle in vehicles:
             vehicle["speed_factor"] = min(1 / parameters.drive_factor, _MOST_SPEED_FACTOR)
+    if isinstance(parameters, CostParameters):
+        add_rules(problem, city, plan, parameters)
     if windows is not None:
         _add_windows(jobs, instance, customers, windows)
     if hours is not None:
         for vehicle in vehicles:
             vehicle["time_window"] = _working_hours(hours)
+    if city.rules.trip_measures:
+        part_into_trips(problem, plan)
     return orjson.dumps(problem, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
@@ -126,11 +135,11 @@ def _add_places(
 
 def _add_capacities(problem: Json, city: City, plan: Plan, customers: Ints) -> None:
     """Each limit on a district's total is a load that its van takes from the depot."""
-    kinds = {kind.name: kind for kind in city.fleet.kinds}
+    vans = city.postings_of(plan).vans
+    kinds = [city.fleet.kinds[vans[own["id"] - 1]] for own in problem["vehicles"]]
     for name in city.fleet.measures:
         amounts = city.demand.measure(name, plan.labels).of_customer[customers]
-        vans = (plan.vans[own["id"] - 1] if plan.vans else None for own in problem["vehicles"])
-        limits = [kinds[van].limit(name).high for van in vans]
+        limits = [min(kind.limit(name).high, kind.duty.room(name)) for kind in kinds]
         if not amounts.any() or (amounts < 0).any() or all(map(math.isinf, limits)):
             continue
         scale = 1 if (amounts == amounts.round()).all() else _DECIMALS

@@ -104,3 +104,27 @@ def test_the_matrix_has_the_road_times_that_the_job_kept(make_api, osrm):
     minutes = api.get(links["self"]).json()["metrics"]["travel_minutes"]
     assert seconds[0][6] + seconds[6][0] == pytest.approx(60 * minutes, abs=1)
     assert len(osrm.paths) == asked
+
+
+def test_the_rules_of_a_day_are_passed_on(planned, routed):
+    rows = [{"van": "a", "kg": 6, "hours": hours} for hours in ("9-10, 15-16", "", "by 08:30")]
+    rows[1]["needs"] = "fridge"
+    download = planned(
+        town([(x, 0) for x in (1, 2, 3)], rows),
+        model="cost",
+        vans=[{"name": "cold", "skills": ["fridge"], "end": "anywhere"}],
+        windows=["hours"],
+        needs="needs",
+        breaks=[{"minutes": 10, "earliest": "08:00", "latest": "08:50"}],
+        limits={"kg": {"max": 12}},
+        reload_minutes=5,
+        max_overtime_minutes=0,
+    )
+    problem = download()
+    first, second = problem["vehicles"]
+    assert problem["jobs"][0]["time_windows"] == [[32400, 36000], [54000, 57600]]
+    assert problem["jobs"][1]["skills"] == first["skills"] == [1, problem["skills"]["fridge"]]
+    assert (first["time_window"][0], second["time_window"][1]) == (8 * 3600, 16 * 3600)
+    assert first["capacity"] == [12] and "end" in first and "end" not in second
+    assert len(first.get("breaks", []) + second.get("breaks", [])) == 1
+    assert routed(problem)[1].unassigned == 0
