@@ -152,8 +152,12 @@ TIME_WINDOW = Words(
     ventana franja janela finestra fascia_oraria tijdvenster tijdvak okno окно интервал 时间窗
     時間帯 時間指定 시간대"""
 )
+CLOSING = Words(
+    """end to until by before latest due deadline close closes closing bis spätestens fin hasta"""
+)
+NEEDS = Words("skill skills needs refrigerated vehicle_type compétence")
 OTHER_RULE = Words(
-    """skill skills priority frequency visits_per_week refrigerated vehicle_type priorität
-    häufigkeit frequenz priorité fréquence compétence prioridad frecuencia prioridade frequência
+    """priority frequency visits_per_week priorität
+    häufigkeit frequenz priorité fréquence prioridad frecuencia prioridade frequência
     priorità frequenza prioriteit приоритет частота 优先级 優先度"""
 )

@@ -98,7 +98,9 @@ def _is_small_count(column: Sampled) -> bool:
     if not _counts_something(column) or words.ID.occur_in(column.name) or distinct(numbers) < 2:
         return False
     # Rows are often numbered, or sorted by their zone.
-    if numbers == sorted(numbers) or words.OTHER_RULE.occur_in(column.name):
+    if numbers == sorted(numbers) or any(
+        own.occur_in(column.name) for own in (words.NEEDS, words.OTHER_RULE)
+    ):
         return False
     return all(map(float.is_integer, numbers)) and 1 <= float(np.median(numbers)) <= _FEW_PARCELS
 

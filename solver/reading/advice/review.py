@@ -1,10 +1,16 @@
 """All the advice on a file's records, and what accepting it does to the options."""
 
+import json
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from typing import TypeVar
 
-from solver.errors import Notice, Suggestion, shown
+import numpy as np
+
+from solver.clock import as_time, as_windows
+from solver.errors import RULE_OPENINGS, Notice, Suggestion, shown
 from solver.reading import words
 from solver.reading.advice.meanings import Sampled, likely_columns
 from solver.reading.advice.samples import column_names, distinct, sample_of, share, spread
@@ -22,6 +28,8 @@ _CLOCK_RANGE = re.compile(
 )
 _CLOCK = re.compile(r"(?:0?[5-9]|1\d|2[0-3]):[0-5]\d(?::00)?(?:\s?[ap]m)?", re.I)
 _MOST_DEPOTS = 20
+
+T = TypeVar("T")
 
 
 def review(records: Records, options: Options) -> tuple[list[Suggestion], list[Notice]]:
@@ -113,20 +121,53 @@ def _depot_columns(records: Records) -> Iterator[Suggestion]:
 def _unused_rules(unread: list[Sampled]) -> Iterator[Notice]:
     clocks = [each.name for each in unread if share(_matcher(_CLOCK), each.values) > 0.8]
     windows = [
-        column.name
+        column
         for column in unread
         if words.TIME_WINDOW.occur_in(column.name)
         or share(_matcher(_CLOCK_RANGE), column.values) > 0.5
         or (column.name in clocks and len(clocks) > 1)
     ]
     if windows:
-        message = (
-            f"Time windows are not kept, so a route may arrive outside those in {listed(windows)}."
-        )
-        yield Notice(code="unused_rule", message=message)
+        names = [column.name for column in windows]
+        risk = f"a route may arrive outside those in {listed(names)}"
+        yield _unused("windows", risk, _as_windows(windows) or ["OPENS", "CLOSES"])
+    if needs := [column.name for column in unread if words.NEEDS.occur_in(column.name)]:
+        yield _unused("needs", f"any van may get the customers with {listed(needs)}", needs[0])
     if rules := [column.name for column in unread if words.OTHER_RULE.occur_in(column.name)]:
-        message = f"Skills, priorities and frequencies are not kept, such as {listed(rules)}."
+        message = f"Priorities and frequencies are not kept, such as {listed(rules)}."
         yield Notice(code="unused_rule", message=message)
+
+
+def _unused(parameter: str, risk: str, value: object) -> Notice:
+    message = (
+        f"{RULE_OPENINGS[parameter]} not kept, so {risk}. To keep them, use the model cost and set "
+        f'"{parameter}": {json.dumps(value, ensure_ascii=False)}.'
+    )
+    return Notice(code="unused_rule", message=message)
+
+
+def _as_windows(columns: list[Sampled]) -> list[str | None] | None:
+    """The parameter that would read them: two columns of times, or one of whole windows."""
+    usual: dict[str, float] = {}
+    for column in columns:
+        if times := _readable(as_time, column):
+            usual[column.name] = float(np.median(times))
+        elif _readable(as_windows, column):
+            return [column.name]
+    if len(usual) == 1:
+        [name] = usual
+        return [None, name] if words.CLOSING.occur_in(name) else None
+    first_two = list(usual)[:2]
+    return [*sorted(first_two, key=lambda own: (words.CLOSING.occur_in(own), usual[own]))]
+
+
+def _readable(read: Callable[[object], T], column: Sampled) -> list[T]:
+    """Its values as they are read, if most can be."""
+    values = []
+    for value in column.values:
+        with suppress(ValueError):
+            values.append(read(value))
+    return values if 2 * len(values) > len(column.values) else []
 
 
 def _matcher(pattern: re.Pattern[str]) -> Callable[[object], object]:
