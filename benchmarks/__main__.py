@@ -25,6 +25,7 @@ from benchmarks import (
     speed,
     straight_lines,
     tours,
+    windows,
     year,
 )
 from benchmarks.cases import Setup
@@ -32,6 +33,7 @@ from benchmarks.tables import Table
 
 SUITES: dict[str, Callable[[Setup], list[Table]]] = {
     "cost": cost.later_days,
+    "windows": windows.side_by_side,
     "year": year.year_of_orders,
     "balanced": balanced.side_by_side,
     "head-start": balanced.head_start,

@@ -93,7 +93,7 @@ def pyvrp_routes(
             )
             for k, (own, count) in enumerate(zip(service.tolist(), orders.tolist(), strict=True))
         ]
-    return _pyvrp_solved(clients, pyvrp.VehicleType(vans), distances, ticks, seconds, seed)
+    return pyvrp_solved(clients, pyvrp.VehicleType(vans), distances, ticks, seconds, seed)
 
 
 def pyvrp_shifts(
@@ -113,10 +113,10 @@ def pyvrp_shifts(
         max_overtime=shift,
         unit_overtime_cost=round(asked.overtime_cost_per_hour / asked.driving_cost_per_hour),
     )
-    return _pyvrp_solved(clients, vans, ticks, ticks, seconds, 0)
+    return pyvrp_solved(clients, vans, ticks, ticks, seconds, 0)
 
 
-def _pyvrp_solved(
+def pyvrp_solved(
     clients: list[Any], vans: Any, distances: Ints, ticks: Ints, seconds: float, seed: int
 ) -> list[Ints]:
     import pyvrp
