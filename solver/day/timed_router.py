@@ -16,7 +16,7 @@ from solver.day.scheduler import BREAK, RELOAD
 from solver.day.terms import terms_of
 from solver.plan import Route
 
-_REBUILDING = Pace(2e-4, 5e-6, 8e-6, 3e-8, 3e-7, roads=1.5)
+_REBUILDING = Pace(3e-4, 1e-5, 1.5e-5, 1e-7, 1.2e-6, roads=1.2)
 _MOST_REBUILDS = 400  # for each stop
 
 
