@@ -19,7 +19,7 @@ from solver.city.tiles import Tiles, tile_count, tile_of_stops, tiles_of
 from solver.city.today import Today, majority, todays_plan
 from solver.city.travel import Travel, local_drives, travel_between_customers, travel_between_stops
 from solver.city.units import Units, units_of
-from solver.errors import RULE_OPENINGS, Notice, refuse_field
+from solver.errors import Notice, refuse_field
 from solver.geography.graphs import pieces
 from solver.geography.polygons import locate
 from solver.instance import Instance
@@ -220,9 +220,7 @@ class City:
         if set(self.fleet.measures) & set(self.instance.property_names):
             moot.append("unused_measure")
         own = [warning for warning in self.instance.warnings if warning.code not in moot]
-        for name, opening in RULE_OPENINGS.items():
-            if getattr(self._parameters, name, None):
-                own = [warning for warning in own if not warning.message.startswith(opening)]
+        own = [warning for warning in own if not self.rules.answers(warning)]
         own += self.rules.warnings
         if self.today:
             own += self.today.warnings

@@ -13,7 +13,7 @@ from solver.city.fleet import Fleet, Postings, skill
 from solver.city.properties import lists_of
 from solver.city.travel import Travel
 from solver.city.windows import Windows, clocks_as_numbers, windows_of
-from solver.errors import Notice, refuse_field
+from solver.errors import RULE_OPENINGS, Notice, refuse_field, shown
 from solver.instance import Instance
 from solver.parameters import CommonParameters, DayParameters
 
@@ -109,6 +109,14 @@ class Rules:
             for name, lacks in idle.items()
             if lacks
         ]
+
+    def answers(self, warning: Notice) -> bool:
+        """Whether that warning of the instance is about a column which these rules read."""
+        openings = [own for name, own in RULE_OPENINGS.items() if getattr(self._asked, name)]
+        columns = [
+            f"The column {shown(name)} is not read" for name in (*self._names, self._asked.needs)
+        ]
+        return warning.message.startswith((*openings, *columns))
 
     def ends(self, postings: Postings) -> Ints:
         """Where each ends its day: at a depot, or ANYWHERE."""
