@@ -44,6 +44,14 @@ class Designer:
             rank[sample.customer[is_real]] = draft.rank[: len(is_real)][is_real]
         return rank
 
+    def rank_without(self, draft: Draft, nodes: Ints) -> Ints | None:
+        """Of its routes once those nodes have moved. Where any order will do, they are new."""
+        if not self.problem.city.rules.are_ordered:
+            return None
+        rank = draft.rank.copy()
+        rank[np.flatnonzero(np.isin(self._work.calendar.node, nodes))] = UNRANKED
+        return rank
+
     def adopted(self, design: Design, ranks: Ints | None, rng: Rng) -> list[Draft]:
         """With routes that follow any `ranks`: as it is, and with the cheapest vans."""
         sample, labels = self._work.sample, self.problem.nodes.labels(design.labels)

@@ -28,7 +28,10 @@ def redesigned(designer: Designer, counts: range, task: Task) -> Patch:
     chances = _chances(designer, draft, more)
     first = int(random.choice(draft.size, p=chances / chances.sum()))
     size = int(random.choice(Regions.sizes))
-    return patch(designer, task, first, size, random.uniform(0, Heat.warm), more)
+    coolest = (
+        Heat.ordered_resizing if more and designer.problem.city.rules.are_ordered else Heat.warm
+    )
+    return patch(designer, task, first, size, random.uniform(0, coolest), more)
 
 
 def patch(
@@ -41,7 +44,9 @@ def patch(
     if more and 0 < count <= min(len(region.nodes), spare_vans(graph, outside["van"]).sum()):
         labels = _opened(region, task.rng) if more == _OPEN else _closed(region)
         postings = choose_vans(graph, labels, labels.max() + 1, outside["van"])
-        own = designer.laid_out(region._replace(labels=labels), postings, None, outside)
+        moved = region.nodes[labels != region.labels if more == _OPEN else region.labels == 0]
+        rank = designer.rank_without(draft, moved)
+        own = designer.laid_out(region._replace(labels=labels), postings, rank, outside)
     else:
         own = designer.laid_out(region, draft.postings.of(region.districts), draft.rank, outside)
     return Patch(region, designer.annealed(own, begin, task), own.trials.visits)

@@ -35,6 +35,7 @@ class Heat:
     hot, cold = 2.0, 0.1  # temperatures, as shares of the usual leg
     free_hot, free_cold = 1.0, 0.05  # in free routing
     warm = 0.5  # where a plan joins that is to keep its shapes; a region may join anywhere before
+    ordered_resizing = 1.0  # the same for one that is resized, where routes are slow to find again
     repostings = 0.25, 0.6  # where vans and depots are chosen again
 
 
