@@ -24,7 +24,10 @@ def redesigned(designer: Designer, counts: range, task: Task) -> Patch:
     draft, random, more = task.draft, task.random, 0
     ways = [way for way in (_CLOSE, _OPEN) if draft.size + way in counts]
     if ways and designer.problem.is_resizable and random.random() < Regions.resized:
-        more = random.choice(ways)
+        is_short = _OPEN in ways and designer.judge.value(draft).lacks_vans
+        more = (
+            _OPEN if is_short and random.random() < Regions.opened_if_short else random.choice(ways)
+        )
     chances = _chances(designer, draft, more)
     first = int(random.choice(draft.size, p=chances / chances.sum()))
     size = int(random.choice(Regions.sizes))

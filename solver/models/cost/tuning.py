@@ -56,4 +56,5 @@ class Regions:
     sizes = 3, 4, 6, 8, 12  # districts
     most_routed_at_once = 40  # districts, in free routing; more gain more from regions
     resized = 0.4  # of the tasks close or open a district
+    opened_if_short = 0.7  # of those are sure to open one, while the plan lacks vans
     smoothed = 4  # districts together; and each is the middle of so many regions
