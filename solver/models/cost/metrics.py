@@ -2,6 +2,7 @@
 
 from pydantic import BaseModel, Field
 
+from solver.arrays import Json
 from solver.plan import DistrictFigures, PlanMetrics, Saving, VanFigures
 
 
@@ -78,7 +79,11 @@ class _Costs(DistrictFigures):
 
 
 class CostDistrict(_DayFigures, VanFigures, _Costs):
-    pass
+    def flat(self) -> Json:
+        """The day's figures come last, so that the measures keep their columns."""
+        figures = super().flat()
+        last = {name: figures.pop(name) for name in _DayFigures.model_fields}
+        return figures | last
 
 
 class Forecast(BaseModel):
