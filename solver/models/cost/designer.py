@@ -31,7 +31,7 @@ class Designer:
         charges = Charges.of(problem)
         self.graph = with_rules(problem.graph, move_weight=charges.move)
         self.judge = Judge(problem, charges, sample.days, self._work.hidden_driving)
-        self._chooser = VanChooser(problem.city, problem.parameters, charges.swap)
+        self._chooser = VanChooser(problem.city, problem.parameters, charges.swap, room_bonus=1e-6)
 
     def design(self, draft: Draft) -> Design:
         return Design(draft.labels[self.problem.nodes.of_unit], draft.postings)

@@ -32,6 +32,7 @@ class VanChooser:
     city: City
     parameters: CostParameters
     swap_charge: float = OTHER_VAN  # for a district that gives up the van that it has today
+    room_bonus: float = 0  # for the longest shift: at one price, it leaves a search the most room
 
     def cheapest(
         self,
@@ -60,6 +61,7 @@ class VanChooser:
         outside = overloads(graph, labels, longer, depots) + self._beyond_rules(over, now) / shifts
         costs = prices.vans + change.driving + prices.overtime * over.mean(axis=2)
         costs += prices.late * change.late + limit_weight * (outside + change.excess)
+        costs -= self.room_bonus * shifts / shifts.max()
 
         other_van, other_depot = changes(graph, depots)
         upheaval = OTHER_VAN if graph.rules["keeps_vans"][0] else self.swap_charge
