@@ -9,7 +9,7 @@ from tests.released.commands import plain_figures
 from tests.released.exchanges import request, send
 from tests.support.osrm import Osrm
 from tests.support.servers import Service
-from tests.support.towns import KM, point, scattered, street
+from tests.support.towns import KM, point, scattered, street, town
 
 _SCORE = {"method": "evaluate", "current_plan": "van", "max_iterations": 5}
 REPEATED = {"Idempotency-Key": "monday"}
@@ -85,6 +85,17 @@ def _finish_jobs(client):
     vans = [{"name": "large", "depot": "east"}, {"name": "small", "limits": {"kg": {"max": 9}}}]
     jobs["cost"] = finished(inputs.with_depots_and_units(), model="cost", vans=vans)
     client.post("/v1/plans?name=north", json={"job_id": id_of(jobs["cost"])}).raise_for_status()
+    jobs["timed"] = finished(
+        town([(x, 0) for x in (1, 2, 3)], [{"hours": "9-10"}, {"hours": "by 08:01"}, {}]),
+        model="cost",
+        districts=1,
+        windows=["hours"],
+        late_cost=5,
+        breaks=[{"minutes": 10, "earliest": "08:20", "latest": "08:50"}],
+        max_deliveries=2,
+        reload_minutes=5,
+        end="anywhere",
+    )
     client.post("/v1/streets", content=inputs.street_extract()).raise_for_status()
     jobs["given plan"] = finished(street(), method="evaluate", plan_job_id=id_of(jobs["land"]))
     study = {
