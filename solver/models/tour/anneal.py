@@ -16,6 +16,9 @@ from solver.models.tour.moves import (
     FLIP_FIRST,
     FLIP_SECOND,
     WAYS,
+    exchange,
+    exchange_change,
+    exchange_spill,
     is_loaded,
     rejoin,
     rejoin_changes,
@@ -35,7 +38,8 @@ STAGE = record_type(
 BEST = record_type(spill=np.float64, minutes=np.float64)
 
 _HALT_STEPS = 1024
-_OR_OPT_SHARE = 0.6  # of the moves: those with a short piece
+_EXCHANGE_SHARE = 0.06
+_OR_OPT_SHARE = 0.6  # of the 3-opt moves: those with a short piece
 
 
 @lean
@@ -51,7 +55,10 @@ def anneal(
             if step % _HALT_STEPS == 0 and halted(halt):
                 return
             allowance = -stage.temperature * np.log(np.float32(random_share(rng)))
-            total += _try_rejoin(tour, stage, allowance, rng)
+            if random_share(rng) < _EXCHANGE_SHARE:
+                total += _try_exchange(tour, stage, allowance, rng)
+            else:
+                total += _try_rejoin(tour, stage, allowance, rng)
             stage.feasible += spill(tour) < SLACK
             # Copying is O(n), so a large tour is looked at less often.
             is_looked_at = len(tour.arcs) < _HALT_STEPS or step % _HALT_STEPS == 0
@@ -102,6 +109,27 @@ def _try_rejoin(tour: Tour, stage: Record, allowance: float, rng: Rng) -> float:
     if chosen:
         rejoin(tour, p, q, r, chosen)
     return changes[chosen]
+
+
+@inlined
+def _try_exchange(tour: Tour, stage: Record, allowance: float, rng: Rng) -> float:
+    """Two short pieces that lie near each other trade places."""
+    p = random_below(rng, len(tour.arcs))
+    r = _arc_near(tour, p, stage.reach, rng)
+    p, r = min(p, r), max(p, r)
+    bits = random_below(rng, 1 << 8)
+    q = p + 1 + min(_field(bits, 0, 2), _field(bits, 2, 2))  # one to four; fewer are likelier
+    s = r + 1 + min(_field(bits, 4, 2), _field(bits, 6, 2))
+    if q >= r or s >= len(tour.arcs):
+        return 0.0
+    change = exchange_change(tour, p, q, r, s)
+    allowance += stage.price * spill(tour)
+    if change >= allowance:
+        return 0.0
+    if is_loaded(tour) and change + stage.price * exchange_spill(tour, p, q, r, s) >= allowance:
+        return 0.0
+    exchange(tour, p, q, r, s)
+    return change
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""The moves of every tour search: cut the tour at up to three arcs, and join the pieces anew."""
+"""The moves of every tour search: cut the tour at up to four arcs, and join the pieces anew."""
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from solver.models.tour.tour import (
     home,
     minutes,
     refresh,
+    stretch,
     through,
 )
 
@@ -89,6 +90,34 @@ def rejoin(tour: Tour, p: int, q: int, r: int, way: int) -> None:
     for k in range(p, r):
         order[k + 1], tour.position[scratch[k]] = scratch[k], k + 1
     refresh(tour, p, r)
+
+
+@inlined
+def exchange_change(tour: Tour, p: int, q: int, r: int, s: int) -> float:
+    """The double bridge: the piece between arcs p and q trades places with that between r and s."""
+    net, order = tour.network, tour.order
+    return (
+        minutes(net, order[p], order[r + 1])
+        + minutes(net, order[s], order[q + 1])
+        + minutes(net, order[r], order[p + 1])
+        + minutes(net, order[q], order[s + 1])
+        - minutes(net, order[p], order[p + 1])
+        - minutes(net, order[q], order[q + 1])
+        - minutes(net, order[r], order[r + 1])
+        - minutes(net, order[s], order[s + 1])
+    )
+
+
+@inlined
+def exchange_spill(tour: Tour, p: int, q: int, r: int, s: int) -> float:
+    van = through(through(arriving(tour, p), stretch(tour, r, s)), stretch(tour, q, r))
+    return home(tour, through(van, stretch(tour, p, q)), s)
+
+
+@lean
+def exchange(tour: Tour, p: int, q: int, r: int, s: int) -> None:
+    rejoin(tour, p, q, s, SWAP)
+    rejoin(tour, p, p + r - q, p + s - q, SWAP)
 
 
 @inlined

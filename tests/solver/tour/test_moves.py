@@ -13,13 +13,18 @@ from solver.models.tour.network import along_curve, build_network
 from solver.models.tour.tour import length, new_tour, stretch
 
 SIZE = 30
-CUTS = st.lists(st.integers(0, SIZE), min_size=3, max_size=3, unique=True).map(sorted)
+CUTS = st.lists(st.integers(0, SIZE), min_size=4, max_size=4, unique=True).map(sorted)
 
 
 @numba.njit
 def rejoin_price(tour, p, q, r, way):
     spill = moves.rejoin_spill(tour, p, r, stretch(tour, p, q), stretch(tour, q, r), way)
     return moves.rejoin_changes(tour, p, q, r)[way], spill
+
+
+@numba.njit
+def exchange_price(tour, p, q, r, s):
+    return moves.exchange_change(tour, p, q, r, s), moves.exchange_spill(tour, p, q, r, s)
 
 
 def shuffled_tour(seed, capacity):
@@ -59,14 +64,23 @@ def test_every_way_to_rejoin_costs_what_was_predicted(seed, capacity, cuts):
     for way in range(moves.WAYS):
         tour, ranges = shuffled_tour(seed, capacity), np.zeros((5, SIZE + 1, 2))
         fill_ranges(tour, ranges)
-        before, (change, spill) = length(tour), rejoin_price(tour, *cuts, way)
-        predicted_range = load_range(ranges, (0.0, *cuts, way))
-        moves.rejoin(tour, *cuts, way)
+        before, (change, spill) = length(tour), rejoin_price(tour, *cuts[:3], way)
+        predicted_range = load_range(ranges, (0.0, *cuts[:3], way))
+        moves.rejoin(tour, *cuts[:3], way)
         assert length(tour) == pytest.approx(before + change)
         assert spill == tour.arcs["spill_before"][-1] == least_spill(tour)
         assert predicted_range == running_range(tour)
         assert (spill == 0) == (predicted_range <= capacity)
         assert tour.order[tour.position].tolist() == list(range(SIZE + 1))
+
+
+@given(st.integers(0, 10**6), st.sampled_from([6, 9, 15, 40]), CUTS)
+def test_an_exchange_costs_what_was_predicted(seed, capacity, cuts):
+    tour = shuffled_tour(seed, capacity)
+    before, (change, spill) = length(tour), exchange_price(tour, *cuts)
+    moves.exchange(tour, *cuts)
+    assert length(tour) == pytest.approx(before + change)
+    assert spill == least_spill(tour)
 
 
 def test_the_curve_walks_a_grid_one_step_at_a_time():
