@@ -33,11 +33,7 @@ def labels_of(instance: Instance, name: str, parameter: str) -> list[str | None]
 
 def flags_of(instance: Instance, name: str, parameter: str) -> Bools:
     """Anything but a blank, 0 or a word for no is true."""
-    values = _values(instance, name)
-    if name not in instance.property_names and all(value is None for value in values):
-        refuse_field(
-            "invalid_parameters", parameter, f"No customer has it. {known_properties(instance)}"
-        )
+    values = _known_values(instance, name, parameter)
     return np.array(
         [str(value).strip().lower() not in _UNSET and as_number(value) != 0 for value in values]
     )
@@ -45,11 +41,7 @@ def flags_of(instance: Instance, name: str, parameter: str) -> Bools:
 
 def lists_of(instance: Instance, name: str, parameter: str) -> list[list[str]]:
     """From cells such as `fridge, tail lift`. A yes stands for the property's own name."""
-    values = _values(instance, name)
-    if name not in instance.property_names and all(value is None for value in values):
-        refuse_field(
-            "invalid_parameters", parameter, f"No customer has it. {known_properties(instance)}"
-        )
+    values = _known_values(instance, name, parameter)
     lists = []
     for value in values:
         parts = value if isinstance(value, list) else re.split("[,;|]", str(value).strip("[]"))
@@ -74,6 +66,15 @@ def numbers_of(ids: Sequence[str], values: Sequence[Any], name: str) -> Floats |
             numbers[k] = number
     refuse("invalid_instance", faults)
     return None if np.isnan(numbers).all() else numbers
+
+
+def _known_values(instance: Instance, name: str, parameter: str) -> list[Any]:
+    values = _values(instance, name)
+    if name not in instance.property_names and all(value is None for value in values):
+        refuse_field(
+            "invalid_parameters", parameter, f"No customer has it. {known_properties(instance)}"
+        )
+    return values
 
 
 def _values(instance: Instance, name: str) -> list[Any]:
