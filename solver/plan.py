@@ -160,14 +160,19 @@ class Route:
             return places
         return np.append(places, depots.index(self.end) if self.end else depot)
 
-    def described(self, ids: list[str]) -> Json:
-        """With the customers' ids, and without the figures of other models."""
+    def facts(self) -> Json:
+        """As plain data, without the figures of other models."""
         facts = {
             name: value for name, value in vars(self).items() if value is not None or name == "day"
         }
         facts |= {name: value.tolist() for name, value in facts.items() if hasattr(value, "tolist")}
         if self.pauses:
             facts["pauses"] = [pause._asdict() for pause in self.pauses]
+        return facts
+
+    def described(self, ids: list[str]) -> Json:
+        """With the customers' ids."""
+        facts = self.facts()
         return facts | {"customers": [ids[k] for k in facts["customers"]], "minutes": self.minutes}
 
 

@@ -120,7 +120,7 @@ def dump_plan(plan: Plan) -> bytes:
     facts: Json = {"names": plan.names, "shapes": [shape.wkb_hex for shape in plan.shapes]}
     facts["street_speed_kmh"] = plan.street_speed_kmh
     facts["previous"] = plan.previous
-    facts["routes"] = list(map(_route_facts, plan.routes))
+    facts["routes"] = [route.facts() for route in plan.routes]
     facts["vans"], facts["depots"] = plan.vans, plan.depots
     return _pack(facts, {"labels": plan.labels, "unit_labels": plan.unit_labels})
 
@@ -138,13 +138,6 @@ def load_plan(data: bytes) -> Plan:
         depots=facts.get("depots"),
         unit_labels=arrays.get("unit_labels"),
     )
-
-
-def _route_facts(route: Route) -> Json:
-    facts = {name: value for name, value in vars(route).items() if value is not None}
-    if route.pauses:
-        facts["pauses"] = [pause._asdict() for pause in route.pauses]
-    return facts
 
 
 def _route(facts: Json) -> Route:
