@@ -123,6 +123,11 @@ class Rules:
         ends = np.array([duty.end for duty in self.duties])[postings.vans]
         return np.where(ends == OWN_DEPOT, postings.depots, ends)
 
+    def need_new_routes(self, before: Postings, after: Postings) -> bool:
+        """Whether the routes that were made for the postings `before` no longer hold."""
+        has_new_terms = (self.are_timed or self.vans_differ) and (before.vans != after.vans).any()
+        return bool(has_new_terms or (before.depots != after.depots).any())
+
     def visit_keys(self, places: Ints) -> Ints:
         """From each customer's place: a number that those share who are served in one go."""
         is_alone = self.windows.has_any | bool(self.trip_measures)

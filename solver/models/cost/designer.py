@@ -108,11 +108,11 @@ class Designer:
         postings = self._chooser.cheapest(
             graph, labels, now, minutes, partial(self._tried, own), taken, limit_weight
         )
-        rules, moves_house = self.problem.city.rules, (postings.depots != now.depots).any()
-        has_new_terms = (postings.vans != now.vans).any() and (rules.are_timed or rules.vans_differ)
-        rank = own.draft().rank if rules.are_ordered else None
+        rules = self.problem.city.rules
+        is_rerouted = rules.need_new_routes(now, postings)
+        rank = own.draft().rank if is_rerouted and rules.are_ordered else None
         own.post(postings)
-        if moves_house or has_new_terms:
+        if is_rerouted:
             own.lay_out(rank)
             own.shorten(Moves.kicks, rng, self.halt)
 

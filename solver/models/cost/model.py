@@ -140,9 +140,7 @@ class CostSearch:
         self._router = self._new_router(count, SCORING_SHARE)
         days = self._routed(plan, final=True)
         plan = Districting.of_today(city, self._with_cheapest_vans(space, postings, days))
-        has_new_terms = city.rules.are_timed or city.rules.vans_differ
-        has_new_terms &= (plan.postings.vans != postings.vans).any()
-        if has_new_terms or (plan.postings.depots != postings.depots).any():
+        if city.rules.need_new_routes(postings, plan.postings):
             days = self._routed(plan, final=True)
         return self._priced(space, plan, days, final=True)
 
