@@ -105,7 +105,7 @@ def _districts(city: City, parameters: DistrictParameters) -> int | str:
     if parameters.districts is not None:
         return parameters.districts
     if city.today:
-        is_amending = city.today.printed is not None and parameters.method != "evaluate"
+        is_amending = city.is_amending and parameters.method != "evaluate"
         return city.busy_districts if is_amending else len(city.today.names)
     if isinstance(parameters, FleetParameters) and parameters.vans:
         return city.fleet.size

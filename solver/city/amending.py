@@ -1,11 +1,13 @@
 """`amends`: an earlier morning as today's plan, and what has changed since it was printed."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solver.arrays import Ints
 from solver.city.matching import matched
 from solver.city.today import Printed, Today, by_district, nearest_labels
-from solver.errors import refuse_field
+from solver.errors import refuse_field, shown, some
 from solver.instance import Instance
 from solver.plan import Orders, Plan, Route
 
@@ -46,15 +48,33 @@ def amended(standing: Today, instance: Instance, earlier: Plan) -> Today:
     )
 
 
+def assigned(today: Today, instance: Instance, assign: dict[str, str]) -> Today:
+    """The customers that are named, and all others at their stops, are with those vans."""
+    number = {name: k for k, name in enumerate(today.names)}
+    if idle := sorted(set(assign.values()) - number.keys()):
+        message = f"No van is out for {shown(idle[0])}. Use one of: {some(today.names)}"
+        refuse_field("invalid_parameters", "assign", message)
+    if unknown := sorted(assign.keys() - set(instance.ids)):
+        message = f"Name only customers of today's orders. They lack: {some(unknown)}"
+        refuse_field("invalid_parameters", "assign", message)
+    wished = np.array([number.get(assign.get(own, ""), _NONE) for own in instance.ids])
+    stop, at_stop = instance.stops.of_customer, np.full(len(instance.stops.lonlat), _NONE)
+    np.maximum.at(at_stop, stop, wished)
+    wished = np.where(wished == _NONE, at_stop[stop], wished)
+    labels = np.where(wished == _NONE, today.labels, wished)
+    return replace(today, labels=labels, new=today.new[wished[today.new] == _NONE])
+
+
 def printed_ranks(today: Today) -> Ints:
     """Each customer's turn on its printed route, or -1. A reload has a turn too."""
     assert today.printed is not None
     plan, customer = today.printed
     now = np.full(len(plan.labels), _NONE)
     now[customer[today.is_printed]] = np.flatnonzero(today.is_printed)
-    ranks = np.full(len(customer), _NONE)
+    ranks, districts = np.full(len(customer), _NONE), np.array(today.names)[today.labels]
     for route in plan.routes:
         stays = now[route.customers] != _NONE
+        stays &= districts[now[route.customers]] == route.district
         trips = np.unique(route.trips[stays], return_inverse=True)[1]
         ranks[now[route.customers][stays]] = np.arange(len(trips)) + trips
     return ranks

@@ -7,7 +7,7 @@ from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Floats, Ints
 from solver.city.absence import without_absent
-from solver.city.amending import amended
+from solver.city.amending import amended, assigned
 from solver.city.anchors import Anchors, anchors_of
 from solver.city.catchments import Catchments, depot_column, depots_of_customers
 from solver.city.cycle.cycle import Cycle, cycle_of
@@ -66,7 +66,7 @@ class City:
 
     @cached_property
     def rules(self) -> Rules:
-        keeps_order = self.today is not None and self.today.printed is not None
+        keeps_order = self.is_amending and getattr(self._parameters, "keep_order", True)
         return Rules(self.instance, self._parameters, self.fleet, self.demand, keeps_order)
 
     @cached_property
@@ -207,6 +207,10 @@ class City:
         return self.today is not None and self.instance.day_count == 1 and not has_borders
 
     @property
+    def is_amending(self) -> bool:
+        return self.today is not None and self.today.printed is not None
+
+    @property
     def busy_districts(self) -> int:
         """How many of today's have customers, and a van."""
         assert self.today is not None
@@ -289,6 +293,8 @@ def _starting_point(
         if today is None:
             refuse_field("invalid_parameters", "absent", f"This {NEEDS_A_PLAN}")
         today = without_absent(today, instance, absent, getattr(parameters, "vans", None) or [])
+    if today and amends and (assign := getattr(parameters, "assign", None)):
+        today = assigned(today, instance, assign)
     return today
 
 

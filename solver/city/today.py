@@ -28,6 +28,8 @@ _OF_A_PLAN = (
     "absent",
     "move_cost",
     "amends",
+    "assign",
+    "keep_order",
     "cross_depots",
     "locked_by",
 )

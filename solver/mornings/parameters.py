@@ -12,6 +12,7 @@ from solver.plan import Plan
 USUAL_SHARE, USUAL_SECONDS = 0.1, 3
 _USUAL_STOPS = 10_000  # more get more time, in proportion
 _OF_A_MORNING = {"model": "cost", "contiguous": False, "move_cost": 0.5, "cross_depots": False}
+_BY_HAND = ("assign", "keep_order")
 _ONLY_FOR_A_SEARCH = ("max_moved_share", "locked_by", "group_by")
 
 
@@ -43,7 +44,9 @@ def morning_parameters(
 
 def amending_parameters(earlier: Json, asked: Json) -> CostParameters:
     """From those of the `earlier` morning. The vans that it sent out all go."""
-    usual = {name: value for name, value in earlier.items() if name not in OF_THE_ROUTE}
+    usual = {name: own for name, own in earlier.items() if name not in (*OF_THE_ROUTE, *_BY_HAND)}
+    if earlier.get("method") == "evaluate":  # which has no budget of moves
+        usual["max_moved_share"] = USUAL_SHARE
     return _overridden(usual | {"districts": None, "method": "auto"}, asked)
 
 

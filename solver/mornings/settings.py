@@ -16,7 +16,7 @@ _OF_ONE_SEARCH = (
     *OF_THE_ROUTE,
     *("model", "method", "time_limit_seconds", "max_iterations", "districts", "max_districts"),
     *("contiguous", "max_moved_share", "move_cost", "cross_depots"),
-    *("current_vans", "absent", "amends"),
+    *("current_vans", "absent", "amends", "assign", "keep_order"),
     *("frequency", "allowed_days", "current_days", "working_days", "cycle_start"),
 )
 # A design keeps these over many days. Held on each, they would move parcels for nothing.

@@ -26,14 +26,7 @@ def check(city: City, parameters: CostParameters) -> CostParameters:
         if getattr(parameters, name) and not parameters.is_recurring:
             message = "This is for recurring rounds. Set frequency or allowed_days too."
             refuse_field("invalid_parameters", name, message)
-    if city.rules.keeps_order and parameters.is_recurring:
-        refuse_field(
-            "invalid_parameters", "amends", "This is for mornings, which have no frequency."
-        )
-    if city.rules.keeps_order and not city.is_morning:
-        refuse_field(
-            "invalid_parameters", "amends", "This is for mornings. Set contiguous to false."
-        )
+    _check_amending(city, parameters)
     check_day(city, parameters)
     if parameters.method == "evaluate":
         return parameters
@@ -67,6 +60,20 @@ def possible_counts(city: City, parameters: CostParameters) -> range:
     low = bisect_left(range(fewest, inside), True, key=is_possible) + fewest
     high = bisect_left(range(inside, most + 1), True, key=lambda count: not is_possible(count))
     return range(low, inside + high)
+
+
+def _check_amending(city: City, parameters: CostParameters) -> None:
+    if city.is_amending and parameters.is_recurring:
+        message = "This is for mornings, which have no frequency."
+        refuse_field("invalid_parameters", "amends", message)
+    if city.is_amending and not city.is_morning:
+        message = "This is for mornings. Set contiguous to false."
+        refuse_field("invalid_parameters", "amends", message)
+    by_hand = {"assign": parameters.assign, "keep_order": not parameters.keep_order}
+    for name, is_set in by_hand.items():
+        if is_set and not (city.is_amending and parameters.method == "evaluate"):
+            message = "This changes a morning by hand. Set amends, and the method evaluate."
+            refuse_field("invalid_parameters", name, message)
 
 
 def _check_depots_have_vans(city: City, parameters: CostParameters) -> None:

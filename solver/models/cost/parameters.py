@@ -68,6 +68,16 @@ class CostParameters(DayParameters):
         description="The id of an earlier morning. Its customers, by id, keep their vans and their "
         "order. New ones are fitted in, and missing ones are dropped.",
     )
+    assign: Annotated[dict[Name, Name], Field(max_length=100_000)] | None = Field(
+        None,
+        description="With amends and the method evaluate: by a customer's id, the district whose "
+        "van takes its stop.",
+    )
+    keep_order: bool = Field(
+        True,
+        description="With amends and the method evaluate, false orders the vans' stops anew. That "
+        "is for a morning whose sheets are not printed yet.",
+    )
     frequency: Text | None = Field(
         None,
         description="The customer property that says how often it is visited: visits a week (2, "

@@ -103,3 +103,47 @@ def test_what_is_no_morning_of_these_orders_is_refused():
     strangers = orders() | {"features": [orders()["features"][0], late("x", 1, 1)]}
     with pytest.raises(solver.InputError, match="No customer has an id"):
         amended(strangers, morning(orders()))
+
+
+BY_HAND = {"method": "evaluate", "max_moved_share": None}
+
+
+@pytest.mark.parametrize("rules", RULES.values(), ids=RULES)
+def test_a_stop_that_is_moved_by_hand_changes_two_sheets_and_no_other_turn(rules):
+    document = orders()
+    twin = point(*document["features"][21]["geometry"]["coordinates"], "twin", hours="")
+    document = adding(document, twin)
+    printed = morning(document, **rules, **BY_HAND)
+    route = printed.plan.routes[0].customers
+    route[[1, 7]] = route[[7, 1]]
+    today = amended(document, printed, assign={"twin": "a"}, **rules, **BY_HAND)
+    moved = [document["features"][21]["id"], "twin"]
+    assert vans_of(today) == vans_of(printed) | dict.fromkeys(moved, "a")
+    assert without(sheets_of(today), moved) == without(sheets_of(printed), moved)
+    assert today.result.changed_districts == ["a", "b"]
+    [hand_over] = today.result.hand_overs
+    assert (hand_over.from_district, sorted(hand_over.customers)) == ("b", moved)
+
+
+def test_before_it_is_printed_a_morning_that_is_changed_by_hand_is_routed_anew():
+    first = morning(orders(), **BY_HAND)
+    route = first.plan.routes[0].customers
+    route[[1, 7]] = route[[7, 1]]
+    kept, anew = (amended(orders(), first, keep_order=own, **BY_HAND) for own in (True, False))
+    assert vans_of(anew) == vans_of(first)
+    assert anew.result.metrics.objective == pytest.approx(first.result.metrics.objective, abs=0.05)
+    assert kept.result.metrics.objective > anew.result.metrics.objective + 0.5
+
+
+@pytest.mark.parametrize(
+    ("asked", "words"),
+    [
+        (BY_HAND | {"assign": {"c1": "d"}, "absent": ["d"]}, "No van is out for 'd'"),
+        (BY_HAND | {"assign": {"nobody": "a"}}, "They lack: nobody"),
+        ({"assign": {"c1": "b"}}, "assign: This changes a morning by hand"),
+        ({"keep_order": False}, "keep_order: This changes a morning by hand"),
+    ],
+)
+def test_a_change_by_hand_that_cannot_be_made_is_refused(asked, words):
+    with pytest.raises(solver.InputError, match=words):
+        amended(orders(), morning(orders(), **BY_HAND), **asked)
