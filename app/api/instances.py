@@ -3,19 +3,28 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
+from pydantic import Field
 
 from app.api.bodies import read_upload
 from app.api.context import Owner, Parts, Service
 from app.api.idempotency import IdempotencyKey, idempotency
-from app.api.offloading import built, handled, stored_instance
+from app.api.offloading import built, handled, stored_instance, stored_settings
 from app.api.openapi import GeoJsonResponse, upload_body
 from app.api.schemas import InstanceDocument, InstancePage, PageQuery, StoredInstance, UploadQuery
-from app.api.uploads import beside_of, options_of
+from app.api.uploads import beside_of, options_of, read_for_plan
 from solver.reading.files import instance_of
 from solver.reading.formats.detection import read_layers
 from solver.writing.downloads import instance_geojson
 
 router = APIRouter(prefix="/v1/instances", tags=["instances"])
+
+
+class InstanceQuery(UploadQuery):
+    plan: str | None = Field(
+        None,
+        description="A named plan. The file is read as its mornings' are: with its columns, "
+        "depots, streets and addresses.",
+    )
 
 
 @router.post("", status_code=201, openapi_extra=upload_body())
@@ -24,7 +33,7 @@ async def create_instance(
     response: Response,
     owner: Owner,
     service: Service,
-    query: Annotated[UploadQuery, Query()],
+    query: Annotated[InstanceQuery, Query()],
     idempotency_key: IdempotencyKey = None,
 ) -> StoredInstance:
     """Stores customers, so that several jobs can use them. The format is told from the bytes:
@@ -75,7 +84,7 @@ def _store(
     service: Parts,
     data: bytes,
     owner: str,
-    query: UploadQuery,
+    query: InstanceQuery,
     beside: dict[str, bytes],
     key: str | None,
 ) -> StoredInstance:
@@ -83,11 +92,13 @@ def _store(
     once = idempotency(key, data, query, streets, units)
     if first := service.store.instances.repeated(owner, once):
         return StoredInstance.of(first)
-    options, others = (
-        options_of(service, query),
-        beside_of(service, owner, query.streets_id, beside),
-    )
-    instance = instance_of(
-        read_layers(data, options), options, others, query.accept_suggestions, query.geocode
-    )
+    if query.plan:
+        settings = stored_settings(service, owner, query.plan)
+        instance = read_for_plan(service, owner, settings, data, query, beside)
+    else:
+        options = options_of(service, query)
+        others = beside_of(service, owner, query.streets_id, beside)
+        instance = instance_of(
+            read_layers(data, options), options, others, query.accept_suggestions, query.geocode
+        )
     return StoredInstance.of(service.store.instances.add(owner, query.name, instance, once))

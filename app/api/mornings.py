@@ -10,14 +10,14 @@ from app.api.context import Owner, Parts, Service
 from app.api.idempotency import IdempotencyKey, idempotency
 from app.api.jobs import queued_job
 from app.api.limits import check_queue
-from app.api.offloading import handled, stored_settings
+from app.api.offloading import handled, stored_instance, stored_settings
 from app.api.openapi import orders_body
 from app.api.plans import PlanName
 from app.api.schemas import Job, Name, UploadQuery, WaitQuery
 from app.api.studies import queued_study
 from app.api.study_tables import Study
 from app.api.submission import accepted, ended_jobs_plan
-from app.api.uploads import beside_of, options_of
+from app.api.uploads import OPTIONS, read_for_plan
 from app.store.idempotency import Idempotency
 from app.store.jobs import Label, Start
 from app.store.plans import Reference
@@ -30,7 +30,6 @@ from solver.mornings.parameters import amending_parameters, morning_parameters, 
 from solver.mornings.regulars import due_orders
 from solver.mornings.replays import each_day
 from solver.reading.decoding import parse_document
-from solver.reading.habits import read_like
 
 router = APIRouter(prefix="/v1/plans/{name}", tags=["mornings"])
 
@@ -47,6 +46,7 @@ class ReplayQuery(UploadQuery, WaitQuery):
     geocode: bool = Field(
         True, description="Has no effect: orders with no position always go by their address."
     )
+    instance_id: str | None = Field(None, description="Orders that are stored, in place of a file.")
 
 
 class MorningQuery(ReplayQuery):
@@ -76,7 +76,7 @@ class _Sent(NamedTuple):
         return idempotency(self.key, data, self.plan.encode(), options, *parts)
 
 
-@router.post("/mornings", status_code=202, openapi_extra=orders_body(needs_file=False))
+@router.post("/mornings", status_code=202, openapi_extra=orders_body())
 async def create_morning(
     name: PlanName,
     request: Request,
@@ -107,7 +107,8 @@ async def create_replay(
 ) -> Study:
     """A study with a morning for each day of the file, up to 400. With districts "auto" its summary
     says how many vans a usual day needs, and the worst."""
-    data, beside = await read_upload(request, service.settings.max_upload_bytes, _BESIDE)
+    limit = service.settings.max_upload_bytes
+    data, beside = await read_upload(request, limit, _BESIDE, needs_file=not query.instance_id)
     study = await handled(
         _replay, service, data, _Sent(owner, name, query, beside, idempotency_key)
     )
@@ -123,9 +124,8 @@ def _morning(service: Parts, data: bytes, sent: _Sent) -> Json:
     desk = _Desk(service, sent)
     orders = desk.orders(data, sent.query.day)
     parameters = desk.accepted(orders)
-    job = jobs.submit(
-        sent.owner, Label(sent.query.name), orders, parameters, None, once, desk.start
-    )
+    label, stored_id = Label(sent.query.name), desk.stored_id(orders)
+    job = jobs.submit(sent.owner, label, orders, parameters, stored_id, once, desk.start)
     if sent.query.keep_settings:
         settings = desk.settings.replaced_by(orders, job["parameters"])
         service.store.plans.keep_settings(sent.owner, desk.version, settings)
@@ -181,6 +181,7 @@ class _Desk:
 
     def __init__(self, service: Parts, sent: _Sent) -> None:
         self._service, self._sent = service, sent
+        self._stored: Instance | None = None
         self._asked = _read_parameters(sent.beside.get("parameters", b""))
         self._earlier = self._amended_job()
         reference = self._earlier["parameters"]["plan"] if self._earlier else sent.plan
@@ -194,16 +195,25 @@ class _Desk:
 
     def read(self, data: bytes) -> Instance:
         service, (owner, _, query, beside, _) = self._service, self._sent
-        habits = self.settings.habits
-        if query.skip_invalid is False:
-            habits = habits.without("skip_invalid")
-        others = beside_of(service, owner, query.streets_id, beside)
-        return read_like(data, habits, options_of(service, query), others, query.accept_suggestions)
+        if query.instance_id is None:
+            return read_for_plan(service, owner, self.settings, data, query, beside)
+        options = query.model_dump(include={*OPTIONS, "streets_id"}, exclude_defaults=True)
+        if data or options or beside.keys() - {"parameters"}:
+            message = "Those orders have been read. Send no file, and no option for reading one."
+            refuse_field("invalid_request", "instance_id", message)
+        self._stored = stored_instance(service, owner, query.instance_id)
+        return self._stored
+
+    def stored_id(self, orders: Instance) -> str | None:
+        """If these are the stored orders as they stand, whose road times then serve again."""
+        own = self._stored
+        is_same = own is not None and (own.days, own.warnings) == (orders.days, orders.warnings)
+        return self._sent.query.instance_id if is_same else None
 
     def orders(self, data: bytes, day: str | None) -> Instance:
-        return self.noted(
-            todays_orders(self.read(data), day) if data else due_orders(self.settings, day)
-        )
+        if not data and self._sent.query.instance_id is None:
+            return self.noted(due_orders(self.settings, day))
+        return self.noted(todays_orders(self.read(data), day))
 
     def noted(self, orders: Instance) -> Instance:
         return noted(orders, self.settings, self._asked)

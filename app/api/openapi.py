@@ -116,7 +116,7 @@ def table_body(*more_fields: str) -> Json:
     )
 
 
-def orders_body(needs_file: bool = True) -> Json:
+def orders_body() -> Json:
     parameters = {
         "type": "string",
         "description": "JSON: any of the CostParameters, which come before the plan's. null "
@@ -125,9 +125,8 @@ def orders_body(needs_file: bool = True) -> Json:
     }
     body = upload_body(parameters=parameters)
     del body["requestBody"]["content"][GEOJSON]["examples"]  # it would need a plan
-    if not needs_file:
-        body["requestBody"]["required"] = False
-        del body["requestBody"]["content"]["multipart/form-data"]["schema"]["required"]
+    body["requestBody"]["required"] = False
+    del body["requestBody"]["content"]["multipart/form-data"]["schema"]["required"]
     return body
 
 

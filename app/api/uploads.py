@@ -6,9 +6,13 @@ from pydantic import BaseModel
 
 from app.api.context import Parts
 from app.api.offloading import leave_large_data_to_helper
+from app.api.schemas import UploadQuery
+from solver import Instance
 from solver.errors import refuse_field
+from solver.mornings.settings import PlanSettings
 from solver.reading.beside import Beside
 from solver.reading.files import read_options
+from solver.reading.habits import read_like
 from solver.reading.options import PLAIN_OPTIONS, Options
 from solver.roads.gazetteer import Gazetteer
 from solver.writing.stored import load_gazetteer
@@ -39,6 +43,22 @@ def beside_of(
         refuse_field("invalid_request", "streets_id", "Give this or the field streets, not both.")
     streets = service.store.streets.load(owner, streets_id) if drives else None
     return Beside(streets, units, book, partial(_gazetteer, service, owner, streets_id))
+
+
+def read_for_plan(
+    service: Parts,
+    owner: str,
+    settings: PlanSettings,
+    data: bytes,
+    query: UploadQuery,
+    fields: dict[str, bytes],
+) -> Instance:
+    """As the plan's own file was read, but for the options that are given."""
+    habits = settings.habits
+    if query.skip_invalid is False:
+        habits = habits.without("skip_invalid")
+    beside = beside_of(service, owner, query.streets_id, fields)
+    return read_like(data, habits, options_of(service, query), beside, query.accept_suggestions)
 
 
 def _gazetteer(service: Parts, owner: str, streets_id: str) -> Gazetteer | None:

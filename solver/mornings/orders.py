@@ -48,7 +48,7 @@ def noted(orders: Instance, settings: PlanSettings, asked: Json) -> Instance:
         )
         if (settings.parameters | asked).get("travel", "auto") == "auto":
             warnings.append(Notice(code="travel_times_missing", message=message))
-    return orders.changed(warnings=warnings)
+    return orders.changed(warnings=list(dict.fromkeys(warnings)))  # stored ones may have them
 
 
 def _without_settings(orders: Instance, asked: Json) -> list[Notice]:

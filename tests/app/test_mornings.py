@@ -335,3 +335,27 @@ def test_a_replay_needs_days_and_has_a_limit(api, plan):
     assert "No order has a day" in send(api, table(blocks()), "", "north/replays").json()["detail"]
     long = zones(*(point(KM, KM, day=f"d{k}") for k in range(401)))
     assert send(api, long, "", "north/replays").json()["code"] == "too_large"
+
+
+def test_orders_that_were_read_for_a_plan_serve_many_mornings(api, plan):
+    file = table(blocks(), c2=["c2", "", "", 2, "", ""]).encode("cp1252")
+    stored = api.post("/v1/instances?plan=north&skip_invalid=true", content=file).json()
+    assert (stored["totals"]["deliveries"], stored["depots"][0]["id"]) == (2 * 79, "Hof")
+
+    def again(query="", **parameters):
+        path = f"/v1/plans/north/mornings?instance_id={stored['id']}&{query}"
+        return api.post(path, files={"parameters": (None, json.dumps(QUICK | parameters))})
+
+    first = again(absent=["bob"])
+    assert first.json()["instance_id"] == stored["id"]
+    assert result_of(api, first)["left_out"]["rows"][0]["id"] == "c2"
+    dated = again("day=2026-03-16").json()
+    assert api.get(dated["links"]["instance"]).json()["day_labels"] == ["2026-03-16"]
+    assert "no option for reading" in again("encoding=utf-8").json()["detail"]
+
+    by_hand = again(amends=first.json()["id"], method="evaluate", assign={"c1": "d"})
+    assert result_of(api, by_hand)["changed_districts"] == ["a", "d"]
+    later = again(amends=by_hand.json()["id"])
+    asked = later.json()["parameters"]
+    assert (asked["assign"], asked["max_moved_share"], asked["absent"]) == (None, 0.1, ["bob"])
+    assert result_of(api, later)["changed_districts"] == []
