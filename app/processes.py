@@ -1,11 +1,18 @@
 """What the service's child processes have in common."""
 
 import os
+from pathlib import Path
 
 PULSE_SECONDS = 0.5
 LEAVING_SECONDS = 20  # for a worker to save its plan and hand its job back
 
 _NICENESS = 10
+
+
+def worker_environment() -> dict[str, str]:
+    """Our `app`, `worker` and `migrations` come before any that the user has of those names."""
+    paths = str(Path(__file__).parents[1]), os.environ.get("PYTHONPATH")
+    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))}
 
 
 def yield_the_cores() -> None:

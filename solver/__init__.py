@@ -11,10 +11,10 @@ from solver.models.on_time.parameters import OnTimeParameters
 from solver.models.tour.parameters import TourParameters
 from solver.plan import Plan, Route, Violation
 from solver.reading.files import read_instance
-from solver.reporting import VERSION as __version__
 from solver.result import Result, Solution
 from solver.run import Progress
 from solver.solving import solve
+from solver.version import VERSION as __version__
 
 __all__ = [
     "BalancedParameters",

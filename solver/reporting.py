@@ -3,7 +3,6 @@
 import dataclasses
 import math
 from collections.abc import Callable, Iterator
-from importlib.metadata import PackageNotFoundError, version
 
 import numpy as np
 
@@ -19,11 +18,7 @@ from solver.plan import Orders, Outcome, Plan
 from solver.planning.comparison import compare
 from solver.result import LeftOut, Result, Solution, Timings, TracePoint
 from solver.run import Run
-
-try:
-    VERSION = version("districter")
-except PackageNotFoundError:
-    VERSION = "unknown"
+from solver.version import VERSION
 
 _MAX_TRACE = 400
 # A plan so far is passed on at most this often, and takes at most this share of one thread.

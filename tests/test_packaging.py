@@ -1,30 +1,25 @@
-"""The project as others get it: a wheel, the image and the compose file."""
+"""The project as others get it: the image and the compose file."""
 
-import json
 import os
 import re
 import subprocess
 import sys
-import sysconfig
-import tomllib
-from importlib.metadata import distribution
 from pathlib import Path
 
 import yaml
 from elftools.elf.elffile import ELFFile
-from packaging.requirements import Requirement
 
 from app.settings import PREFIX, Settings
 from tests.support.servers import (
     DISTRICTER,
     Client,
     Process,
-    Service,
     accepts,
     environment,
     free_port,
 )
 from tests.support.towns import street
+from tests.support.wheels import needed_distributions
 
 ROOT = Path(__file__).parents[1]
 # What python:3.11-slim has: the C and C++ runtimes, and what Python's own modules link to.
@@ -33,44 +28,6 @@ IN_THE_BASE_IMAGE = re.compile(
 )
 # Numba loads these only for parallel=True, which no kernel uses.
 NEVER_LOADED = ("omppool", "tbbpool")
-
-
-def test_a_wheel_solves_and_serves_outside_the_checkout(tmp_path, started):
-    def run(*command):
-        done = subprocess.run(
-            command, cwd=tmp_path, env=environment(), capture_output=True, text=True
-        )
-        assert done.returncode == 0, done.stderr
-        return done.stdout
-
-    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
-    run(sys.executable, "-m", "venv", "--without-pip", "venv")
-    python = tmp_path / "venv/bin/python"
-    run(
-        sys.executable,
-        "-m",
-        "pip",
-        "--python",
-        python,
-        "install",
-        "--no-deps",
-        "--no-index",
-        *tmp_path.glob("*.whl"),
-    )
-    # The dependencies are borrowed, so that the test needs no network.
-    [packages] = tmp_path.glob("venv/lib/*/site-packages")
-    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    assert run(python, "-c", "import solver; print(solver.__file__)").startswith(str(packages))
-
-    (tmp_path / "app.py").write_text("raise SystemExit('a file of the user was imported')")
-    (tmp_path / "town.json").write_text(json.dumps(street()))
-    program = python.with_name("districter")
-    # A new installation compiles its own kernels, and the tour model has the fewest.
-    job = ["-p", "model=tour", "-p", "max_iterations=1"]
-    assert "Wrote" in run(program, "solve", "town.json", "--out", "plan", *job)
-    client = started(Service(program=program, cwd=tmp_path, data_dir=tmp_path)).client
-    assert client.get("/").status_code == client.get("/web/js/main.js").status_code == 200
-    assert client.finish(client.submit(street(), model="tour"))["status"] == "succeeded"
 
 
 def test_the_compose_files_commands_make_a_working_service(postgres, redis, started):
@@ -127,20 +84,6 @@ def test_compose_passes_on_every_setting_and_shares_no_kernels():
     assert "volumes" not in services["worker"]
 
 
-def runtime_distributions():
-    lines = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    waiting, found = list(map(Requirement, lines)), {}
-    while waiting:
-        wanted = waiting.pop()
-        if (key := (wanted.name, *sorted(wanted.extras))) not in found:
-            found[key] = distribution(wanted.name)
-            for other in map(Requirement, found[key].requires or []):
-                extras = ({"extra": extra} for extra in ("", *wanted.extras))
-                if other.marker is None or any(map(other.marker.evaluate, extras)):
-                    waiting.append(other)
-    return found.values()
-
-
 def needed_libraries(path):
     with path.open("rb") as file:
         if file.read(4) != b"\x7fELF":
@@ -151,7 +94,7 @@ def needed_libraries(path):
 
 def test_the_image_installs_each_shared_library_that_a_wheel_needs_and_lacks():
     lacking = set()
-    for wheel in runtime_distributions():
+    for wheel in needed_distributions(ROOT):
         own = [file for file in wheel.files if re.search(r"\.so(\.|$)", file.name)]
         for file in own:
             if not file.name.startswith(NEVER_LOADED):

@@ -65,9 +65,9 @@ def _pairs(districts: str | None, parameters: list[str] | None) -> list[str]:
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
+        from solver import __version__
 
-        print(f"districter {version('districter')}")
+        print(f"districter {__version__}")
         raise typer.Exit
 
 

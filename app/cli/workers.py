@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import Self
 
 from app.logs import set_up_logging
-from app.processes import LEAVING_SECONDS
+from app.processes import LEAVING_SECONDS, worker_environment
 from app.settings import Settings, SetupError, read_settings, warn_of_unknown_settings
 
 log = logging.getLogger(__name__)
@@ -59,7 +59,12 @@ class _Worker:
         self._silent_seconds: float = -_STARTING_SECONDS
         # In its own session a worker misses the terminal's Ctrl-C, and is stopped in order.
         self._process = subprocess.Popen(
-            self._command, 0, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
+            self._command,
+            0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=worker_environment(),
+            start_new_session=True,
         )
         threading.Thread(target=self._hear_pulses, args=[self._process], daemon=True).start()
 

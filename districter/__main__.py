@@ -1,0 +1,5 @@
+"""`python -m districter` is `districter`."""
+
+from districter import main
+
+main()
