@@ -112,6 +112,14 @@ def migrate() -> None:
 
 
 @cli.command()
+def backup(file: Annotated[Path, Argument(dir_okay=False, help="It is replaced.")]) -> None:
+    """Copies the SQLite database, while jobs run."""
+    from app.cli.backup import write_backup
+
+    write_backup(file)
+
+
+@cli.command()
 def solve(
     context: typer.Context,
     file: Annotated[
