@@ -4,6 +4,7 @@ import base64
 import logging
 import os
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Literal
@@ -28,6 +29,10 @@ LOCAL_OWNER = "local"
 _PUBLIC_NOMINATIM = "nominatim.openstreetmap.org"
 _WEBHOOK_URL = re.compile(r"https?://[\w.:\[\]-]+([/?][!-~]*)?", re.ASCII)
 _WEBHOOK_KEY_BYTES = 24  # the least that Standard Webhooks allows
+_SECRET_CURE = (
+    f"Webhooks need whsec_ and then at least {_WEBHOOK_KEY_BYTES} random bytes in base64, "
+    "as from: echo whsec_$(openssl rand -base64 32)"
+)
 
 
 class SetupError(Exception):
@@ -52,6 +57,7 @@ class Settings(BaseSettings):
     threads: int | None = Field(None, ge=1, le=1024)
     api_keys: SecretStr | None = None
     webhooks: SecretStr | None = None
+    webhook_secrets: SecretStr | None = None
     webhook_secret: SecretStr | None = Field(None, validate_default=True)
     max_upload_mb: float = Field(MAX_FILE_BYTES / 2**20, gt=0)
     max_customers: int = Field(MAX_CUSTOMERS, ge=1)
@@ -98,11 +104,24 @@ class Settings(BaseSettings):
         _webhook_urls(webhooks)
         return webhooks
 
+    @field_validator("webhook_secrets")
+    @classmethod
+    def _usable_secrets(cls, secrets: SecretStr | None) -> SecretStr | None:
+        _own_webhook_keys(secrets)
+        return secrets
+
     @field_validator("webhook_secret")
     @classmethod
     def _usable_secret(cls, secret: SecretStr | None, info: ValidationInfo) -> SecretStr | None:
-        if secret or info.data.get("webhooks"):
-            _webhook_key(secret)
+        if secret:
+            _webhook_key(secret.get_secret_value())
+        elif "webhook_secrets" in info.data:
+            signed = _own_webhook_keys(info.data["webhook_secrets"])
+            if _webhook_urls(info.data.get("webhooks")).keys() - signed.keys():
+                raise ValueError(
+                    f"An owner with a webhook has no secret, here or in {PREFIX}WEBHOOK_SECRETS. "
+                    + _SECRET_CURE
+                )
         return secret
 
     @property
@@ -121,8 +140,11 @@ class Settings(BaseSettings):
         return _webhook_urls(self.webhooks)
 
     @property
-    def webhook_key(self) -> bytes:
-        return _webhook_key(self.webhook_secret) if self.webhook_secret else b""
+    def webhook_keys(self) -> dict[str, list[bytes]]:
+        """For each owner with a webhook: its own, or else the one that serves the others."""
+        own, shared = _own_webhook_keys(self.webhook_secrets), self.webhook_secret
+        others = [_webhook_key(shared.get_secret_value())] if shared else []
+        return {owner: own.get(owner, others) for owner in self.webhook_urls}
 
     @property
     def database(self) -> URL:
@@ -175,10 +197,16 @@ def _database(text: str) -> URL:
     return url
 
 
+def _by_owner(setting: SecretStr | None) -> Iterator[tuple[str, str]]:
+    """The entries of owner:value,owner:value."""
+    for entry in setting.get_secret_value().split(",") if setting else ():
+        owner, _, value = entry.partition(":")
+        yield owner.strip(), value.strip()
+
+
 def _owners(keys: SecretStr | None) -> dict[str, str]:
     owners: dict[str, str] = {}
-    for entry in keys.get_secret_value().split(",") if keys else ():
-        owner, _, secret = (part.strip() for part in entry.partition(":"))
+    for owner, secret in _by_owner(keys):
         if not owner or not secret or not secret.isascii():
             raise ValueError("Write the keys as owner:secret,owner:secret, with ASCII secrets")
         if owners.setdefault(secret, owner) != owner:
@@ -188,8 +216,7 @@ def _owners(keys: SecretStr | None) -> dict[str, str]:
 
 def _webhook_urls(webhooks: SecretStr | None) -> dict[str, list[str]]:
     urls: dict[str, list[str]] = {}
-    for entry in webhooks.get_secret_value().split(",") if webhooks else ():
-        owner, _, url = (part.strip() for part in entry.partition(":"))
+    for owner, url in _by_owner(webhooks):
         if not owner or not _WEBHOOK_URL.fullmatch(url):
             raise ValueError(
                 "Write them as owner:https://host/path,owner:https://host/path, with no password. "
@@ -199,12 +226,18 @@ def _webhook_urls(webhooks: SecretStr | None) -> dict[str, list[str]]:
     return urls
 
 
-def _webhook_key(secret: SecretStr | None) -> bytes:
-    found = re.fullmatch(r"whsec_([A-Za-z0-9+/]+)=*", secret.get_secret_value() if secret else "")
+def _own_webhook_keys(secrets: SecretStr | None) -> dict[str, list[bytes]]:
+    keys: dict[str, list[bytes]] = {}
+    for owner, secret in _by_owner(secrets):
+        if not owner or not secret:
+            raise ValueError("Write them as owner:secret,owner:secret")
+        keys.setdefault(owner, []).append(_webhook_key(secret))
+    return keys
+
+
+def _webhook_key(secret: str) -> bytes:
+    found = re.fullmatch(r"whsec_([A-Za-z0-9+/]+)=*", secret)
     with suppress(ValueError):
         if found and len(key := base64.b64decode(found[1] + "==")) >= _WEBHOOK_KEY_BYTES:
             return key
-    raise ValueError(
-        f"Webhooks need whsec_ and then at least {_WEBHOOK_KEY_BYTES} random bytes in base64, "
-        "as from: echo whsec_$(openssl rand -base64 32)"
-    )
+    raise ValueError(_SECRET_CURE)

@@ -7,13 +7,17 @@ import random
 import threading
 import time
 import urllib.request
-from collections import defaultdict
+from collections import Counter, defaultdict
+from contextlib import suppress
+from email.utils import mktime_tz, parsedate_tz
+from http import HTTPStatus
 from http.client import HTTPException
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
+from urllib.error import HTTPError
 
 from app.api.schemas import Job, JobEnded
 from app.chores import Chore
-from app.settings import Settings
+from app.settings import LOCAL_OWNER, PREFIX, Settings
 from app.store import Store
 from app.store.database import STORAGE_ERRORS
 from app.store.notices import Delivery, Receiver
@@ -29,6 +33,13 @@ _LEASE_SECONDS = 40  # for connecting, for the answer, and for recording it
 _FIRST_PAUSE_SECONDS = 1
 _LONGEST_PAUSE_SECONDS = 3600
 _MAX_TRIES = 100  # over three days
+_LONGEST_RETRY_AFTER_SECONDS = 86400
+
+
+class _Refusal(NamedTuple):
+    reason: str
+    is_final: bool = False  # the receiver wants no more notices
+    wait_seconds: float = 0  # that it asks for
 
 
 class Webhooks:
@@ -37,9 +48,12 @@ class Webhooks:
     def __init__(self, store: Store, settings: Settings) -> None:
         self._notices = store.notices
         self._urls = settings.webhook_urls
-        self._key = settings.webhook_key
+        self._keys = settings.webhook_keys
         self._root = settings.root_path
         self._sending: dict[Receiver, set[int]] = defaultdict(set)  # the notices' serials
+        self._gone: set[Receiver] = set()
+        self._resting_until: dict[Receiver, float] = defaultdict(float)
+        _warn_of_slips(settings)
         seconds = _ROUND_SECONDS if self._urls else _ROUND_SECONDS_WITHOUT_RECEIVERS
         self._chore = Chore("Sending webhooks", self._start_what_is_due, seconds)
 
@@ -56,11 +70,11 @@ class Webhooks:
             if position is None:
                 self._notices.address(owner, len(urls))
                 self._chore.wake()
-            elif position < len(urls):
-                self._start(Receiver(owner, position), urls[position])
-            else:
-                log.warning("A webhook of %s is not set any more; its notices are dropped.", owner)
-                self._notices.remove_all(Receiver(owner, position))
+            elif (receiver := Receiver(owner, position)) in self._gone or position >= len(urls):
+                log.warning("A webhook of %s is gone or not set; its notices are dropped.", owner)
+                self._notices.remove_all(receiver)
+            elif time.monotonic() >= self._resting_until[receiver]:
+                self._start(receiver, urls[position])
 
     def _start(self, receiver: Receiver, url: str) -> None:
         sending = self._sending[receiver]
@@ -74,8 +88,9 @@ class Webhooks:
 
     def _deliver(self, receiver: Receiver, url: str, delivery: Delivery) -> None:
         try:
-            notice = JobEnded(data=Job.of(delivery.job, self._root))
-            refusal = _post(url, delivery.id, notice.model_dump_json().encode(), self._key)
+            job = Job.of(delivery.job, self._root)
+            body = JobEnded(timestamp=delivery.job["finished_at"], data=job).model_dump_json()
+            refusal = _post(url, delivery.id, body.encode(), self._keys[receiver.owner])
             self._settle(receiver, delivery, refusal)
         except STORAGE_ERRORS as error:
             log.warning("%s will be sent again, as its try was not noted: %s", delivery.id, error)
@@ -83,19 +98,40 @@ class Webhooks:
             self._sending[receiver].discard(delivery.serial)
             self._chore.wake()
 
-    def _settle(self, receiver: Receiver, delivery: Delivery, refusal: str | None) -> None:
+    def _settle(self, receiver: Receiver, delivery: Delivery, refusal: _Refusal | None) -> None:
         if refusal is None:
             self._notices.remove(delivery)
             return
         # The URL may hold a token, and so is not logged.
-        failure = f"A webhook of {receiver.owner} did not take {delivery.job['id']} ({refusal})"
-        if delivery.tries >= _MAX_TRIES:
+        job_id = delivery.job["id"]
+        failure = f"A webhook of {receiver.owner} did not take {job_id} ({refusal.reason})"
+        if refusal.wait_seconds:
+            self._resting_until[receiver] = time.monotonic() + refusal.wait_seconds
+        if refusal.is_final:
+            log.error("%s, and is sent no more until the service starts again.", failure)
+            self._gone.add(receiver)
+            self._notices.remove_all(receiver)
+        elif delivery.tries >= _MAX_TRIES:
             log.error("%s, and after %d tries it is given up.", failure, delivery.tries)
             self._notices.remove(delivery)
         else:
-            seconds = pause_after(delivery.tries)
+            seconds = max(pause_after(delivery.tries), refusal.wait_seconds)
             log.warning("%s; trying again in %.0f s.", failure, seconds)
             self._notices.postpone(delivery, seconds)
+
+
+def _warn_of_slips(settings: Settings) -> None:
+    keys = settings.webhook_keys
+    for owner in keys.keys() - (set(settings.owners.values()) or {LOCAL_OWNER}):
+        log.warning("%sWEBHOOKS names %s, but no caller is that owner.", PREFIX, owner)
+    holders = Counter(key for own in keys.values() for key in set(own))
+    if sharing := [owner for owner, own in keys.items() if any(holders[key] > 1 for key in own)]:
+        log.warning(
+            "%s share a webhook secret, and so can sign each other's notices. Give each its own "
+            "in %sWEBHOOK_SECRETS.",
+            " and ".join(sharing),
+            PREFIX,
+        )
 
 
 def pause_after(tries: int) -> float:
@@ -111,20 +147,38 @@ class _NoRedirects(urllib.request.HTTPRedirectHandler):
         return None
 
 
-def _post(url: str, message_id: str, body: bytes, key: bytes) -> str | None:
+def _post(url: str, message_id: str, body: bytes, keys: list[bytes]) -> _Refusal | None:
     """Returns why the receiver did not take it, if it did not."""
     timestamp = str(int(time.time()))
-    signature = hmac.digest(key, f"{message_id}.{timestamp}.".encode() + body, "sha256")
+    signed = f"{message_id}.{timestamp}.".encode() + body
+    signatures = (base64.b64encode(hmac.digest(key, signed, "sha256")).decode() for key in keys)
     headers = {
         "Content-Type": "application/json",
         "User-Agent": f"Districter/{__version__}",
         "webhook-id": message_id,
         "webhook-timestamp": timestamp,
-        "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
+        "webhook-signature": " ".join(f"v1,{signature}" for signature in signatures),
     }
     request = urllib.request.Request(url, body, headers)
     try:
         urllib.request.build_opener(_NoRedirects).open(request, timeout=_TIMEOUT_SECONDS).close()
+    except HTTPError as error:
+        with error:
+            seconds = min(
+                _asked_seconds(error.headers["Retry-After"]), _LONGEST_RETRY_AFTER_SECONDS
+            )
+            return _Refusal(str(error), error.code == HTTPStatus.GONE, seconds)
     except (OSError, HTTPException, ValueError) as error:
-        return str(error) or type(error).__name__
+        return _Refusal(str(error) or type(error).__name__)
     return None
+
+
+def _asked_seconds(retry_after: str | None) -> float:
+    """The header has seconds or a date. One that cannot be read asks for nothing."""
+    text = (retry_after or "").strip()
+    with suppress(ValueError, OverflowError):
+        if text.isdecimal():
+            return float(text)
+        if date := parsedate_tz(text):
+            return max(mktime_tz(date) - time.time(), 0)
+    return 0

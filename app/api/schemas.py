@@ -259,6 +259,7 @@ class JobEnded(BaseModel):
     """What a webhook is sent, signed as Standard Webhooks says."""
 
     type: Literal["job.ended"] = "job.ended"
+    timestamp: datetime = Field(description="When the job ended. It is the same in every try.")
     data: Job
 
 

@@ -16,7 +16,7 @@ from app.api.context import Parts, is_loopback
 from app.cli.demo import show_demo
 from app.cli.workers import Workers
 from app.logs import set_up_logging
-from app.settings import LOCAL_OWNER, Settings, SetupError, read_settings, warn_of_unknown_settings
+from app.settings import Settings, SetupError, read_settings, warn_of_unknown_settings
 from app.store.database import Database
 
 log = logging.getLogger(__name__)
@@ -48,8 +48,6 @@ def run_server(host: str, port: int, workers: int, demo: bool) -> None:
             f"Listening on {host} would let anyone on the network in. "
             "Set DISTRICTER_API_KEYS=owner:secret, or leave --host out."
         )
-    for owner in settings.webhook_urls.keys() - (set(settings.owners.values()) or {LOCAL_OWNER}):
-        log.warning("DISTRICTER_WEBHOOKS names %s, but no caller is that owner.", owner)
     listener = _listen(host, port)
     migrate_database(settings)
     app = create_app(settings)

@@ -1,13 +1,18 @@
+import base64
 import threading
+import time
 from contextlib import ExitStack
+from email.utils import formatdate
 
 import pytest
 from pydantic import ValidationError
+from sqlalchemy import select
 
 from app import webhooks
 from app.settings import Settings
 from app.store import attempts
 from app.store.notices import Receiver as Address
+from app.store.tables import notices as outbox
 from tests.support.receivers import SECRET, Receiver
 from tests.support.servers import eventually
 from tests.support.towns import solve, street
@@ -18,7 +23,7 @@ def receiver(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setattr(webhooks, "_FIRST_PAUSE_SECONDS", 0.01)
     with ExitStack() as stack:
-        yield lambda *answer: stack.enter_context(Receiver(*answer))
+        yield lambda *answer, **more: stack.enter_context(Receiver(*answer, **more))
 
 
 def cancelled_job(api):
@@ -50,6 +55,7 @@ def test_every_way_of_ending_is_told_once_and_signed(make_api, database_url, rec
         eventually(lambda: len(heard.taken) >= 5 and drained(api))
     assert heard.jobs == ended and len(set(heard.tries)) == len(heard.tries) == 5
     assert {notice["type"] for _, notice in heard.taken} == {"job.ended"}
+    assert all(notice["timestamp"] == notice["data"]["finished_at"] for _, notice in heard.taken)
 
 
 def test_a_job_does_not_end_unless_its_notice_is_written(api, monkeypatch):
@@ -108,6 +114,86 @@ def test_a_notice_whose_sender_died_comes_due_again(api):
     assert (again.id, again.tries, notices.take(address, 4, 600)) == (first.id, 2, [])
 
 
-def test_webhooks_need_a_secret():
-    with pytest.raises(ValidationError, match="whsec_"):
-        Settings(webhooks="local:http://127.0.0.1/hook")
+def secret(letter):
+    return "whsec_" + base64.b64encode(letter.encode() * 32).decode()
+
+
+def test_each_owner_s_notices_are_signed_with_its_own_secrets_alone(make_api, receiver, caplog):
+    old, new, bobs = map(secret, "abc")
+    holders = [("ann", old), ("ann", new), ("bob", bobs), ("eve", SECRET)]
+    strangers = [("ann", SECRET), ("ann", bobs), ("eve", old)]
+    heard = [(owner, receiver(secret=own)) for owner, own in holders + strangers]
+    with make_api(
+        api_keys="ann:1,bob:2,eve:3",
+        webhooks=",".join(f"{owner}:{own.url}" for owner, own in heard),
+        webhook_secrets=f"ann:{old}, ann:{new}, bob:{bobs}",
+        webhook_secret=SECRET,
+    ) as api:
+        for key in "123":
+            api.headers["Authorization"] = f"Bearer {key}"
+            cancelled_job(api)
+        eventually(lambda: sum(bool(own.taken) for _, own in heard) >= len(holders))
+        eventually(lambda: caplog.text.count("did not take") >= len(strangers))
+    assert [bool(own.taken) for _, own in heard] == [True] * 4 + [False] * 3
+    assert "share a webhook secret" not in caplog.text
+
+
+def test_owners_that_share_a_secret_are_warned_of(make_api, receiver, caplog):
+    urls = ",".join(f"{owner}:{receiver().url}" for owner in ("ann", "bob"))
+    with make_api(api_keys="ann:1,bob:2", webhooks=urls, webhook_secret=SECRET):
+        assert "ann and bob share a webhook secret" in caplog.text
+
+
+def test_a_receiver_that_is_gone_is_sent_no_more(make_api, receiver):
+    gone, other = receiver(lambda: 410), receiver()
+    with make_api(webhooks=f"local:{gone.url},local:{other.url}", webhook_secret=SECRET) as api:
+        for count in (1, 2):
+            cancelled_job(api)
+            eventually(lambda n=count: gone.tries[1:] or (len(other.taken) == n and drained(api)))
+    assert (len(gone.tries), len(other.taken)) == (1, 2)
+
+
+@pytest.mark.parametrize(
+    ("header", "seconds"), [("7200", 7200), ("date", 7200), ("9" * 400, 86400)], ids=range(3)
+)
+def test_retry_after_holds_back_all_the_notices_of_its_receiver(
+    make_api, receiver, header, seconds
+):
+    header = formatdate(time.time() + seconds, usegmt=True) if header == "date" else header
+    busy, other = receiver(lambda: 429, retry_after=header), receiver()
+
+    def longest_wait():
+        with api.store.database.read() as connection:
+            moments = connection.scalars(select(outbox.c.due_at)).all()
+        return max((moment.timestamp() - time.time() for moment in moments), default=0)
+
+    with make_api(webhooks=f"local:{busy.url},local:{other.url}", webhook_secret=SECRET) as api:
+        cancelled_job(api)
+        eventually(lambda: busy.tries[1:] or longest_wait() > 600)
+        assert longest_wait() == pytest.approx(seconds, abs=600)
+        cancelled_job(api)
+        eventually(lambda: len(other.taken) == 2)
+    assert len(busy.tries) == 1
+
+
+@pytest.mark.parametrize("header", ["soon", "-5", "Mon, 01 Jan 2001 00:00:00 GMT"])
+def test_a_retry_after_that_says_nothing_leaves_the_usual_pause(make_api, receiver, header):
+    heard = receiver(iter([503, 200]).__next__, retry_after=header)
+    with make_api(webhooks=f"local:{heard.url}", webhook_secret=SECRET) as api:
+        cancelled_job(api)
+        eventually(lambda: heard.taken)
+    assert len(heard.tries) == 2
+
+
+@pytest.mark.parametrize(
+    ("secrets", "words"),
+    [
+        (None, "whsec_"),
+        (f"bob:{SECRET}", "has no secret"),
+        ("local:whsec_short", "24 random bytes"),
+        (SECRET, "owner:secret"),
+    ],
+)
+def test_webhooks_need_a_secret(secrets, words):
+    with pytest.raises(ValidationError, match=words):
+        Settings(webhooks="local:http://127.0.0.1/hook", webhook_secrets=secrets)

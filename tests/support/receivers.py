@@ -12,9 +12,9 @@ SECRET = "whsec_" + base64.b64encode(b"thirty-two bytes of a test's key").decode
 class Receiver(ThreadingHTTPServer):
     """`answer` gives each request's status, or None to hang up. It may take its time."""
 
-    def __init__(self, answer=lambda: 204):
+    def __init__(self, answer=lambda: 204, secret=SECRET, retry_after=None):
         super().__init__(("127.0.0.1", 0), _Handler)
-        self.answer = answer
+        self.answer, self.secret, self.retry_after = answer, secret, retry_after
         self.url = f"http://127.0.0.1:{self.server_port}/hook"
         self.tries = []  # the webhook-id of each request
         self.taken = []  # the id and the notice of each that got a 2xx
@@ -35,7 +35,7 @@ class Receiver(ThreadingHTTPServer):
 class _Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         body = self.rfile.read(int(self.headers["Content-Length"]))
-        notice = Webhook(SECRET).verify(body, dict(self.headers))
+        notice = Webhook(self.server.secret).verify(body, dict(self.headers))
         self.server.tries.append(self.headers["webhook-id"])
         if (status := self.server.answer()) is None:
             return
@@ -43,6 +43,8 @@ class _Handler(BaseHTTPRequestHandler):
             self.server.taken.append((self.headers["webhook-id"], notice))
         self.send_response(status)
         self.send_header("Location", "/elsewhere")
+        if self.server.retry_after:
+            self.send_header("Retry-After", self.server.retry_after)
         self.end_headers()
 
     def do_GET(self):
