@@ -68,6 +68,18 @@ def load(rehearsals: list[str], on_compiling: Callable[[], None] = lambda: None)
                 _loaded.add(name)
 
 
+def compile_ahead(rehearsals: list[str]) -> None:
+    """Returns at once, and compiles on all cores for another process, which will `load` them."""
+    waiting = iter(uncompiled(rehearsals))
+
+    def compile_in_turn() -> None:
+        for name in waiting:
+            _run_apart(name)
+
+    for _ in range(usable_cores()):  # a pool of threads would keep this process from ending
+        threading.Thread(target=compile_in_turn, daemon=True).start()
+
+
 class Preloader:
     """For an idle worker: gets all kernels ready in steps, none of which keeps a job waiting."""
 
@@ -102,10 +114,13 @@ def _run_apart(name: str) -> int:
         "NUMBA_CACHE_DIR": str(_mark(name).parent),
     }
     try:
-        with subprocess.Popen(
-            command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment
-        ) as process:
-            return process.wait()
+        with FileLock(f"{_mark(name)}.lock"):  # other processes may need the same kernels
+            if _mark(name).exists():
+                return 0
+            with subprocess.Popen(
+                command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment
+            ) as process:
+                return process.wait()
     except OSError:
         return 1
 
@@ -119,10 +134,8 @@ def _rehearse(name: str) -> None:
         os._exit(1)
 
     threading.Thread(target=follow_parent, daemon=True).start()
-    with FileLock(f"{_mark(name)}.lock"):  # other workers may need the same kernels
-        if not _mark(name).exists():
-            resolve_name(name)()
-            _mark(name).touch()
+    resolve_name(name)()
+    _mark(name).touch()
 
 
 def _mark(rehearsal: str) -> Path:
