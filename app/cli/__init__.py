@@ -7,60 +7,25 @@ from typing import Annotated, Any, Literal
 import typer
 from typer import Argument, Option
 
+from app.cli.flags import (
+    Addresses,
+    Crs,
+    Encoding,
+    KeptPlan,
+    PlanColumn,
+    Streets,
+    Strict,
+    Units,
+    job_of,
+    with_job_flags,
+)
+
 cli = typer.Typer(
     help="Designs balanced, compact, contiguous delivery districts.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-
-
-_PlanColumn = Annotated[
-    str | None, Option(help="The polygons' property that names them, if not district or name.")
-]
-
-
-_Parameters = Annotated[
-    list[str] | None,
-    Option("--parameter", "-p", metavar="NAME=VALUE", help="Any parameter of a job."),
-]
-_Districts = Annotated[str | None, Option(metavar="N")]
-_Strict = Annotated[bool, Option("--strict", help="Exit with 3 if the plan is outside its limits.")]
-_KeptPlan = Annotated[Path, Argument(exists=True, help="The --out of solve, or polygons.")]
-
-# How a file is read.
-_Depot = Annotated[str | None, Option(metavar="LON,LAT;LON,LAT")]
-_DepotRows = Annotated[str | None, Option(metavar="COLUMN:VALUE")]
-_Streets = Annotated[Path | None, Option(exists=True, dir_okay=False, help="An OSM extract.")]
-_Units = Annotated[
-    Path | None, Option(exists=True, dir_okay=False, help="Polygons, such as postcodes.")
-]
-_Crs = Annotated[str | None, Option(help="Of projected coordinates, such as EPSG:32631.")]
-_Columns = Annotated[list[str] | None, Option(metavar="longitude:X,latitude:Y")]
-_Encoding = Annotated[str | None, Option(help="Of text that is not Unicode.")]
-_DateOrder = Literal["day_first", "month_first"] | None
-_SkipInvalid = Annotated[bool, Option("--skip-invalid", help="Drop and list bad customers.")]
-_AcceptSuggestions = Annotated[
-    bool, Option("--accept-suggestions", help="Read the file as would be suggested.")
-]
-_Join = Annotated[str | None, Option(metavar="SHEET", help="The sheet with the positions.")]
-_Addresses = Annotated[
-    Path | None, Option(exists=True, dir_okay=False, help="A table of addresses with positions.")
-]
-_READING = (
-    *("depot", "depot_rows", "streets", "units", "crs", "sheet", "encoding", "date_order"),
-    *("skip_invalid", "accept_suggestions", "join", "addresses"),
-)
-
-
-def _reading(context: typer.Context) -> dict[str, Any]:
-    """A command's options for its file."""
-    options = {name: context.params[name] for name in _READING}
-    return options | {"columns": ",".join(context.params["columns"] or ()) or None}
-
-
-def _pairs(districts: str | None, parameters: list[str] | None) -> list[str]:
-    return ([] if districts is None else [f"districts={districts}"]) + (parameters or [])
 
 
 def _print_version(asked: bool) -> None:
@@ -120,52 +85,37 @@ def backup(file: Annotated[Path, Argument(dir_okay=False, help="It is replaced."
 
 
 @cli.command()
+@with_job_flags
 def solve(
-    context: typer.Context,
     file: Annotated[
         Path, Argument(exists=True, dir_okay=False, help="A table or a map of customers.")
     ],
     out: Annotated[Path, Option(file_okay=False, help="The folder for the result's files.")],
-    districts: _Districts = None,
-    depot: _Depot = None,
-    parameter: _Parameters = None,
-    streets: _Streets = None,
-    crs: _Crs = None,
-    columns: _Columns = None,
-    skip_invalid: _SkipInvalid = False,
-    encoding: _Encoding = None,
-    date_order: _DateOrder = None,
-    sheet: str | None = None,
-    depot_rows: _DepotRows = None,
-    units: _Units = None,
-    accept_suggestions: _AcceptSuggestions = False,
-    join: _Join = None,
-    addresses: _Addresses = None,
     geocode: Annotated[
         bool, Option("--geocode", help="Place rows that have only an address.")
     ] = False,
     plan: Annotated[
         Path | None, Option(exists=True, help="Polygons to start from, or an earlier --out.")
     ] = None,
-    plan_column: _PlanColumn = None,
-    strict: _Strict = False,
+    plan_column: PlanColumn = None,
+    strict: Strict = False,
+    **flags: Any,
 ) -> None:
     """Runs one job with no server. Ctrl-C stops the search and keeps its best plan."""
     from app.cli.locating import read_plan_file
     from app.cli.solving import solve_file
 
+    pairs, reading = job_of(**flags)
     start = read_plan_file(plan, plan_column) if plan else None
-    result = solve_file(
-        file, out, _reading(context) | {"geocode": geocode}, _pairs(districts, parameter), start
-    )
+    result = solve_file(file, out, reading | {"geocode": geocode}, pairs, start)
     if strict and not result.feasible:
         raise typer.Exit(3)
 
 
 @cli.command()
+@with_job_flags
 def morning(
-    context: typer.Context,
-    plan: _KeptPlan,
+    plan: KeptPlan,
     file: Annotated[
         Path | None,
         Argument(
@@ -176,23 +126,9 @@ def morning(
         Path, Option(file_okay=False, help="The folder for the sheets and the rest.")
     ] = Path("today"),
     day: Annotated[str | None, Option(help="A date, or a day of the file or of the cycle.")] = None,
-    districts: _Districts = None,
-    depot: _Depot = None,
-    parameter: _Parameters = None,
-    streets: _Streets = None,
-    crs: _Crs = None,
-    columns: _Columns = None,
-    skip_invalid: _SkipInvalid = False,
-    encoding: _Encoding = None,
-    date_order: _DateOrder = None,
-    sheet: str | None = None,
-    depot_rows: _DepotRows = None,
-    units: _Units = None,
-    accept_suggestions: _AcceptSuggestions = False,
-    join: _Join = None,
-    addresses: _Addresses = None,
-    plan_column: _PlanColumn = None,
-    strict: _Strict = False,
+    plan_column: PlanColumn = None,
+    strict: Strict = False,
+    **flags: Any,
 ) -> None:
     """Dispatches today's orders on a plan, with the settings that it was made with.
 
@@ -200,44 +136,30 @@ def morning(
     """
     from app.cli.mornings import Dispatcher
 
-    dispatcher = Dispatcher(plan, plan_column, _pairs(districts, parameter))
-    result = dispatcher.morning(
-        dispatcher.read(file, _reading(context)) if file else None, day, out
-    )
+    pairs, reading = job_of(**flags)
+    dispatcher = Dispatcher(plan, plan_column, pairs)
+    result = dispatcher.morning(dispatcher.read(file, reading) if file else None, day, out)
     if strict and not result.feasible:
         raise typer.Exit(3)
 
 
 @cli.command()
+@with_job_flags
 def replay(
-    context: typer.Context,
-    plan: _KeptPlan,
+    plan: KeptPlan,
     file: Annotated[Path, Argument(exists=True, dir_okay=False, help="Orders of many days.")],
     out: Annotated[
         Path | None, Option(dir_okay=False, help="A CSV with a row for each day.")
     ] = None,
-    districts: _Districts = None,
-    depot: _Depot = None,
-    parameter: _Parameters = None,
-    streets: _Streets = None,
-    crs: _Crs = None,
-    columns: _Columns = None,
-    skip_invalid: _SkipInvalid = False,
-    encoding: _Encoding = None,
-    date_order: _DateOrder = None,
-    sheet: str | None = None,
-    depot_rows: _DepotRows = None,
-    units: _Units = None,
-    accept_suggestions: _AcceptSuggestions = False,
-    join: _Join = None,
-    addresses: _Addresses = None,
-    plan_column: _PlanColumn = None,
+    plan_column: PlanColumn = None,
+    **flags: Any,
 ) -> None:
     """Dispatches every day of a history. --districts auto finds the vans that each needs."""
     from app.cli.mornings import Dispatcher
 
-    dispatcher = Dispatcher(plan, plan_column, _pairs(districts, parameter))
-    if dispatcher.replay(dispatcher.read(file, _reading(context)), out) is None:
+    pairs, reading = job_of(**flags)
+    dispatcher = Dispatcher(plan, plan_column, pairs)
+    if dispatcher.replay(dispatcher.read(file, reading), out) is None:
         raise typer.Exit(2)
 
 
@@ -245,12 +167,12 @@ def replay(
 def geocode(
     file: Annotated[Path, Argument(exists=True, dir_okay=False, help="A table of addresses.")],
     out: Annotated[Path | None, Option(dir_okay=False, help="By default, standard output.")] = None,
-    streets: _Streets = None,
-    units: _Units = None,
-    addresses: _Addresses = None,
+    streets: Streets = None,
+    units: Units = None,
+    addresses: Addresses = None,
     columns: Annotated[str | None, Option(metavar="address:NAME,postcode:NAME")] = None,
-    crs: _Crs = None,
-    encoding: _Encoding = None,
+    crs: Crs = None,
+    encoding: Encoding = None,
     sheet: str | None = None,
 ) -> None:
     """Gives a table of addresses back with positions, and how exact each is."""
@@ -267,25 +189,21 @@ def locate(
     plan: Annotated[Path, Argument(exists=True, help="Polygons, or the --out of solve.")],
     file: Annotated[Path, Argument(exists=True, dir_okay=False, help="Any file of customers.")],
     out: Annotated[Path | None, Option(dir_okay=False, help="By default, standard output.")] = None,
-    plan_column: _PlanColumn = None,
-    crs: _Crs = None,
+    plan_column: PlanColumn = None,
+    crs: Crs = None,
     columns: Annotated[str | None, Option(metavar="longitude:X,latitude:Y")] = None,
     skip_invalid: Annotated[
         bool, Option("--skip-invalid", help="Give bad records back with no district.")
     ] = False,
-    encoding: _Encoding = None,
+    encoding: Encoding = None,
     sheet: str | None = None,
 ) -> None:
     """Gives a file of customers back with district, inside and distance_km."""
     from app.cli.locating import read_plan_file, write_located
-    from solver.reading.options import Options, read_columns
+    from solver.reading.files import read_options
 
-    options = Options(
-        crs=crs,
-        columns=read_columns(columns) if columns else {},
-        skip_invalid=skip_invalid,
-        encoding=encoding,
-        sheet=sheet,
+    options = read_options(
+        columns=columns, crs=crs, skip_invalid=skip_invalid, encoding=encoding, sheet=sheet
     )
     write_located(read_plan_file(plan, plan_column), file, out, options)
 

@@ -75,7 +75,7 @@ def read_instance(
 def read_options(
     depot: DepotOption | None = None, columns: Mapping[str, str] | str | None = None, **others: Any
 ) -> Options:
-    named = read_columns(columns) if isinstance(columns, str) else columns or {}
+    named = (read_columns(columns) if isinstance(columns, str) else columns) if columns else {}
     return Options(depots=read_depot_option(depot), columns=named, **others)
 
 
