@@ -11,9 +11,9 @@ from app.api.context import Owner, Parts, Service
 from app.api.offloading import handled
 from app.api.openapi import CsvResponse, addresses_body, content_of
 from app.api.plans import PlanName
+from app.api.uploads import options_of
 from solver import Plan
 from solver.planning.locating import locate_file
-from solver.reading.options import Options, read_columns
 from solver.writing.downloads import GEOJSON
 from solver.writing.located import CSV, located_file
 
@@ -104,10 +104,5 @@ def _locate(
     service: Parts, data: bytes, source: _Source, query: LocateOptions, media_type: str | None
 ) -> tuple[bytes, str]:
     load, owner, name = source
-    options = Options(
-        **query.model_dump(exclude={"columns"}),
-        columns=read_columns(query.columns) if query.columns else {},
-        max_bytes=service.settings.max_upload_bytes,
-        max_customers=service.settings.max_customers,
-    )
+    options = options_of(service, query)
     return located_file(locate_file(load(service, owner, name), data, options), media_type)

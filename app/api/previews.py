@@ -34,7 +34,7 @@ async def preview_file(
 
 
 def _preview(service: Parts, data: bytes, owner: str, query: PreviewQuery) -> Preview:
-    options = options_of(service, query.model_copy(update={"columns": query.columns or None}))
+    options = options_of(service, query)
     if query.geocode:
         options = beside_of(service, owner, query.streets_id, {}, drives=False).geocoding(
             options, []
