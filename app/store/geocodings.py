@@ -7,10 +7,8 @@ worker has fallen silent is simply claimed again.
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, and_, delete, func, insert, select, update
-from sqlalchemy.exc import IntegrityError
 
-from app.store.database import Database
-from app.store.idempotency import Idempotency, key_columns, made_before
+from app.store.idempotency import Idempotency, MadeOnce, key_columns
 from app.store.rows import StoreError, new_id, not_found, owned, page
 from app.store.tables import Status, addresses, geocoding_files, geocodings
 from solver.arrays import Json
@@ -41,9 +39,8 @@ class News(NamedTuple):
     waiting: int = 0
 
 
-class Geocodings:
-    def __init__(self, database: Database) -> None:
-        self._database = database
+class Geocodings(MadeOnce):
+    _table = geocodings
 
     def submit(
         self, row: Json, upload: bytes, gazetteer: bytes | None, once: Idempotency | None
@@ -51,22 +48,15 @@ class Geocodings:
         """`row` has its owner, name, options and summary."""
         row = row | key_columns(once) | {"id": new_id("geo"), "status": Status.QUEUED}
         row |= {"progress": 0, "attempts": 0, "stalls": 0, "cancel_requested": False}
-        try:
-            with self._database.write(len(upload) + len(gazetteer or b"")) as connection:
-                now = self._database.now()
-                connection.execute(
-                    insert(geocodings).values(**row, created_at=now, heartbeat_at=now)
-                )
-                files = {"geocoding_id": row["id"], "upload": upload, "gazetteer": gazetteer}
-                connection.execute(insert(geocoding_files).values(files))
-                return _read(connection, row["owner"], row["id"])
-        except IntegrityError:
-            if first := self.repeated(row["owner"], once):  # the same key came in meanwhile
-                return first
-            raise
 
-    def repeated(self, owner: str, once: Idempotency | None) -> Json | None:
-        return made_before(self._database, geocodings, owner, once)
+        def write(connection: Connection) -> Json:
+            now = self._database.now()
+            connection.execute(insert(geocodings).values(**row, created_at=now, heartbeat_at=now))
+            files = {"geocoding_id": row["id"], "upload": upload, "gazetteer": gazetteer}
+            connection.execute(insert(geocoding_files).values(files))
+            return _read(connection, row["owner"], row["id"])
+
+        return self._make(row["owner"], once, write, len(upload) + len(gazetteer or b""))
 
     def get(self, owner: str, geocoding_id: str) -> Json:
         with self._database.read() as connection:

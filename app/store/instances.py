@@ -5,8 +5,7 @@ from contextlib import suppress
 from sqlalchemy import Connection, and_, delete, exists, func, insert, literal, select
 from sqlalchemy.exc import IntegrityError
 
-from app.store.database import Database
-from app.store.idempotency import Idempotency, key_columns, made_before
+from app.store.idempotency import Idempotency, MadeOnce, key_columns
 from app.store.rows import StoreError, new_id, not_found, owned, page, without_data
 from app.store.tables import instances, jobs, road_times, studies
 from solver import Instance
@@ -56,25 +55,19 @@ def _part_key(key: str, part: int) -> str:
     return f"{key}, part {part + 1}" if part else key
 
 
-class Instances:
-    def __init__(self, database: Database) -> None:
-        self._database = database
+class Instances(MadeOnce):
+    _table = instances
 
     def add(
         self, owner: str, name: str | None, instance: Instance, once: Idempotency | None = None
     ) -> Json:
         row = instance_row(owner, name, instance) | key_columns(once)
-        try:
-            with self._database.write(len(row["data"])) as connection:
-                connection.execute(insert(instances).values(**row, created_at=self._database.now()))
-                return dict(connection.execute(_LISTED.filter_by(id=row["id"])).mappings().one())
-        except IntegrityError:
-            if first := self.repeated(owner, once):  # the same key came in meanwhile
-                return first
-            raise
 
-    def repeated(self, owner: str, once: Idempotency | None) -> Json | None:
-        return made_before(self._database, instances, owner, once)
+        def write(connection: Connection) -> Json:
+            connection.execute(insert(instances).values(**row, created_at=self._database.now()))
+            return dict(connection.execute(_LISTED.filter_by(id=row["id"])).mappings().one())
+
+        return self._make(owner, once, write, len(row["data"]))
 
     def get(self, owner: str, instance_id: str) -> Json:
         with self._database.read() as connection:

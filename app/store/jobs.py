@@ -6,11 +6,9 @@ from datetime import datetime
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, delete, false, func, insert, select, update
-from sqlalchemy.exc import IntegrityError
 
 from app.store.attempts import WAITING, end_jobs
-from app.store.database import Database
-from app.store.idempotency import Idempotency, key_columns, made_before
+from app.store.idempotency import Idempotency, MadeOnce, key_columns
 from app.store.instances import instance_row
 from app.store.leniency import as_stored
 from app.store.rows import StoreError, new_id, not_found, owned, page
@@ -97,9 +95,8 @@ def cancel_jobs(
     end_jobs(connection, which & (jobs.c.status == Status.QUEUED), now, Status.CANCELLED)
 
 
-class Jobs:
-    def __init__(self, database: Database) -> None:
-        self._database = database
+class Jobs(MadeOnce):
+    _table = jobs
 
     def submit(
         self,
@@ -116,22 +113,15 @@ class Jobs:
         row = job_row(owner, label, stored["id"] if stored else instance_id, instance, parameters)
         row |= key_columns(once) | {"is_short": _is_short(instance, parameters)}
         given = start.copies() if start else None
-        try:
-            with self._database.write(len(stored["data"]) if stored else 0) as connection:
-                now = self._database.now()
-                if stored:
-                    connection.execute(insert(instances).values(**stored, created_at=now))
-                insert_job(connection, row | {"created_at": now}, given)
-                return dict(
-                    connection.execute(select(jobs).filter_by(id=row["id"])).mappings().one()
-                )
-        except IntegrityError:  # the same key came in meanwhile, or the instance was deleted
-            if first := self.repeated(owner, once):
-                return first
-            raise not_found("instance", str(instance_id)) from None
 
-    def repeated(self, owner: str, once: Idempotency | None) -> Json | None:
-        return made_before(self._database, jobs, owner, once)
+        def write(connection: Connection) -> Json:
+            now = self._database.now()
+            if stored:
+                connection.execute(insert(instances).values(**stored, created_at=now))
+            insert_job(connection, row | {"created_at": now}, given)
+            return dict(connection.execute(select(jobs).filter_by(id=row["id"])).mappings().one())
+
+        return self._make(owner, once, write, len(stored["data"]) if stored else 0, instance_id)
 
     def get(self, owner: str, job_id: str) -> Json:
         with self._database.read() as connection:

@@ -17,10 +17,8 @@ from sqlalchemy import (
     update,
 )
 from sqlalchemy.dialects import postgresql, sqlite
-from sqlalchemy.exc import IntegrityError
 
-from app.store.database import Database
-from app.store.idempotency import Idempotency, key_columns, made_before
+from app.store.idempotency import Idempotency, MadeOnce, key_columns
 from app.store.jobs import outline_data
 from app.store.rows import StoreError, not_found, page, without_data
 from app.store.tables import plan_versions, plans
@@ -61,9 +59,8 @@ class Reference(NamedTuple):
         return named if self.version is None else named & (plan_versions.c.version == self.version)
 
 
-class Plans:
-    def __init__(self, database: Database) -> None:
-        self._database = database
+class Plans(MadeOnce):
+    _table = plan_versions
 
     def add(
         self,
@@ -85,24 +82,19 @@ class Plans:
         }
         row = key_columns(once) | {"job_id": job_id, "summary": summary, "data": outline_data(plan)}
         packed = dump_settings(settings) if settings else None
-        try:
-            with self._database.write(len(packed or b"")) as connection:
-                version = _next_version(connection, owner, name)
-                last = _newest_first(select(plan_versions.c.settings), owner, Reference(name, None))
-                row["settings"] = packed or connection.scalar(last)
-                row |= {"owner": owner, "name": name, "version": version}
-                connection.execute(
-                    insert(plan_versions).values(**row, created_at=self._database.now())
-                )
-                return _newest(connection, owner, Reference(name, version))
-        except IntegrityError:
-            if first := self.repeated(owner, once):  # the same key came in meanwhile
-                return first
-            raise
 
-    def repeated(self, owner: str, once: Idempotency | None) -> Json | None:
-        first = made_before(self._database, plan_versions, owner, once)
-        return first and self.get(owner, str(Reference(first["name"], first["version"])))
+        def write(connection: Connection) -> Json:
+            version = _next_version(connection, owner, name)
+            last = _newest_first(select(plan_versions.c.settings), owner, Reference(name, None))
+            row["settings"] = packed or connection.scalar(last)
+            row.update(owner=owner, name=name, version=version)
+            connection.execute(insert(plan_versions).values(**row, created_at=self._database.now()))
+            return _newest(connection, owner, Reference(name, version))
+
+        return self._make(owner, once, write, len(packed or b""))
+
+    def _whole(self, connection: Connection, row: Json) -> Json:
+        return _newest(connection, row["owner"], Reference(row["name"], row["version"]))
 
     def get(self, owner: str, reference: str) -> Json:
         with self._database.read() as connection:

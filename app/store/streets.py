@@ -1,10 +1,8 @@
 """Stored street networks. An instance keeps its own copy of the part that it uses."""
 
-from sqlalchemy import delete, insert, select
-from sqlalchemy.exc import IntegrityError
+from sqlalchemy import Connection, delete, insert, select
 
-from app.store.database import Database
-from app.store.idempotency import Idempotency, key_columns, made_before
+from app.store.idempotency import Idempotency, MadeOnce, key_columns
 from app.store.rows import new_id, not_found, owned, page, without_data
 from app.store.tables import streets
 from solver.arrays import Json
@@ -16,9 +14,8 @@ from solver.writing.stored import dump_gazetteer, dump_streets, load_streets
 _LISTED = select(*without_data(streets))
 
 
-class StreetNetworks:
-    def __init__(self, database: Database) -> None:
-        self._database = database
+class StreetNetworks(MadeOnce):
+    _table = streets
 
     def add(
         self,
@@ -40,17 +37,12 @@ class StreetNetworks:
             "gazetteer": gazetteer and dump_gazetteer(gazetteer),
             **key_columns(once),
         }
-        try:
-            with self._database.write() as connection:
-                connection.execute(insert(streets).values(**row, created_at=self._database.now()))
-                return dict(connection.execute(_LISTED.filter_by(id=row["id"])).mappings().one())
-        except IntegrityError:
-            if first := self.repeated(owner, once):  # the same key came in meanwhile
-                return first
-            raise
 
-    def repeated(self, owner: str, once: Idempotency | None) -> Json | None:
-        return made_before(self._database, streets, owner, once)
+        def write(connection: Connection) -> Json:
+            connection.execute(insert(streets).values(**row, created_at=self._database.now()))
+            return dict(connection.execute(_LISTED.filter_by(id=row["id"])).mappings().one())
+
+        return self._make(owner, once, write, len(row["data"]) + len(row["gazetteer"] or b""))
 
     def get(self, owner: str, streets_id: str) -> Json:
         query = _LISTED.where(owned(streets, owner, streets_id))

@@ -3,10 +3,8 @@
 from typing import NamedTuple
 
 from sqlalchemy import Connection, delete, insert, select
-from sqlalchemy.exc import IntegrityError
 
-from app.store.database import Database
-from app.store.idempotency import Idempotency, key_columns, made_before
+from app.store.idempotency import Idempotency, MadeOnce, key_columns
 from app.store.instances import IS_UNUSED, instance_row
 from app.store.jobs import Label, Start, cancel_jobs, insert_job, job_row
 from app.store.rows import new_id, not_found, owned, page
@@ -23,9 +21,8 @@ class Member(NamedTuple):
     instance: Instance | None = None  # of its own, as a replay's day is
 
 
-class Studies:
-    def __init__(self, database: Database) -> None:
-        self._database = database
+class Studies(MadeOnce):
+    _table = studies
 
     def submit(
         self,
@@ -48,25 +45,24 @@ class Studies:
                 new_instances.append(instance_row(owner, own.days[0], own))
             instance_id = new_instances[-1]["id"] if own else study["instance_id"]
             new_jobs.append(job_row(owner, label, instance_id, own or instance, parameters))
-        try:
-            with self._database.write(sum(len(row["data"]) for row in new_instances)) as connection:
-                now = self._database.now()
-                for row in new_instances:
-                    connection.execute(insert(instances).values(**row, created_at=now))
-                connection.execute(insert(studies).values(**study, created_at=now))
-                for member, row in zip(members, new_jobs, strict=True):
-                    insert_job(connection, row | {"created_at": now}, given)
-                    link = {"job_id": row["id"], "study_id": study["id"], "varied": member.varied}
-                    connection.execute(insert(study_jobs).values(**link))
-                return _with_rows(connection, _find(connection, owner, study["id"]))
-        except IntegrityError:  # the same key came in meanwhile, or the instance was deleted
-            if first := self.repeated(owner, once):
-                return first
-            raise not_found("instance", study["instance_id"]) from None
 
-    def repeated(self, owner: str, once: Idempotency | None) -> Json | None:
-        first = made_before(self._database, studies, owner, once)
-        return first and self.get(owner, first["id"])
+        def write(connection: Connection) -> Json:
+            now = self._database.now()
+            for row in new_instances:
+                connection.execute(insert(instances).values(**row, created_at=now))
+            connection.execute(insert(studies).values(**study, created_at=now))
+            for member, row in zip(members, new_jobs, strict=True):
+                insert_job(connection, row | {"created_at": now}, given)
+                link = {"job_id": row["id"], "study_id": study["id"], "varied": member.varied}
+                connection.execute(insert(study_jobs).values(**link))
+            return _with_rows(connection, _find(connection, owner, study["id"]))
+
+        return self._make(
+            owner, once, write, sum(len(row["data"]) for row in new_instances), study["instance_id"]
+        )
+
+    def _whole(self, connection: Connection, row: Json) -> Json:
+        return _with_rows(connection, row)
 
     def get(self, owner: str, study_id: str) -> Json:
         with self._database.read() as connection:
