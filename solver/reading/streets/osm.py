@@ -31,7 +31,7 @@ def read_osm(
 def _ways(extract: Extract) -> Iterator[tuple[Way, list[Node | None]]]:
     """Those that a van may drive."""
     for each in extract.ways("highway", "route"):
-        if way := read_way(dict(each.tags)):
+        for way in read_way(each.tags):
             yield way, list(map(extract.placed, each.nodes))
 
 

@@ -1,13 +1,20 @@
 """What OpenStreetMap's tags mean for a delivery van."""
 
-import re
-from collections.abc import Mapping
-from enum import Enum
+from collections.abc import Iterable, Iterator
+from enum import IntEnum
+from functools import cache, lru_cache
 from typing import NamedTuple
 
+from solver.reading.streets.osm_values import (
+    SIZE_UNITS,
+    SPEED_UNITS,
+    Tags,
+    Vehicle,
+    amount,
+    minutes,
+    words,
+)
 from solver.roads.streets import Use
-
-Tags = Mapping[str, str]
 
 # A van's mean speed in town, with junctions, for each class of `highway`.
 SPEEDS_KMH = {
@@ -18,20 +25,15 @@ SPEEDS_KMH = {
 # These classes are closed unless their tags let a van in, and then only to deliver.
 _BY_PERMISSION_KMH = {"pedestrian": 6, "track": 10}
 _FERRY_KMH = 10  # with boarding, where the crossing states no duration
-
-# A long van with a high roof: metres, and tonnes when full.
-_VAN = {"maxheight": 2.7, "maxwidth": 2.0, "maxlength": 6.0, "maxweight": 3.5}
-_UNITS = {"": 1, "m": 1, "t": 1, "ft": 0.3048, "kg": 0.001, "st": 0.9072, "lbs": 0.0004536}
-_SPEED_UNITS = {"": 1, "km/h": 1, "kmh": 1, "kph": 1, "mph": 1.609344, "knots": 1.852}
 _WALK_KMH = 6
 
 _VEHICLES = ("goods", "motorcar", "motor_vehicle", "vehicle")  # the most specific first
-_ACCESS_KEYS = (*_VEHICLES, "access")
 _FOR_ANYONE = {"yes", "permissive", "designated"}
 _FOR_DELIVERY = {"destination", "delivery", "customers"}
+_FOR_GUESTS = {"private", "permit", "residents"}
 _FOR_OTHERS = {
-    "no", "private", "permit", "residents", "restricted", "official", "agricultural", "forestry",
-    "emergency", "military", "bus", "psv", "taxi", "minibus", "share_taxi", "foot", "disabled",
+    "no", "restricted", "official", "agricultural", "forestry", "emergency", "emergency_vehicle",
+    "military", "bus", "psv", "taxi", "minibus", "share_taxi", "foot", "disabled",
 }  # fmt: skip
 # Gates, toll booths, cattle grids and kerbs let a van pass, unless their access says otherwise.
 _SOLID_BARRIERS = {
@@ -40,14 +42,26 @@ _SOLID_BARRIERS = {
     "kissing_gate", "log", "motorcycle_barrier", "planter", "rope", "stile", "sump_buster",
     "tank_trap", "turnstile", "wall", "wicket_gate",
 }  # fmt: skip
+_IMPASSABLE = {
+    "area": "yes", "service": "emergency_access", "impassable": "yes", "status": "impassable",
+    "smoothness": "impassable",
+}  # fmt: skip
+_SMALL_WORKS = ("no", "minor", "widening")  # of `construction`, on a street that stays open
 
-NODE_KEYS = ("barrier", *_ACCESS_KEYS, *_VAN)  # a node with none of these is open
+# A long van with a high roof, when full. A limit's key is "max" and one of these names.
+_VAN = Vehicle(
+    {"height": 2.7, "width": 2, "length": 6, "weight": 3.5, "weightrating": 3.5, "axleload": 2},
+    is_not={*_FOR_OTHERS, *_FOR_GUESTS, "permit_holder", "hgv", "trailer", "caravan", "hazmat"},
+)
+_LIMITS = {f"max{name}": size for name, size in _VAN.sizes.items()}
+_DIRECTIONS = {"forward": 1, "backward": -1}
 
 
-class Access(Enum):
-    OPEN = "open"
-    DELIVERY = "delivery"
-    CLOSED = "closed"
+class Access(IntEnum):
+    CLOSED = 0
+    PRIVATE = 1  # whoever has ordered lets the van in, but not onto a path or past a lock
+    DELIVERY = 2
+    OPEN = 3
 
 
 class Way(NamedTuple):
@@ -57,114 +71,148 @@ class Way(NamedTuple):
     minutes: float = 0  # of a ferry's whole crossing, if stated
 
 
-def read_way(tags: Tags) -> Way | None:
-    """None where a van may not drive."""
-    access, direction = _access(tags, _ACCESS_KEYS), _direction(tags)
-    if access is Access.CLOSED or direction is None or not _van_fits(tags):
-        return None
-    if tags.get("route") == "ferry":
-        return _ferry(tags, direction, access)
-    kind = tags.get("highway", "")
-    if tags.get("area") == "yes" or tags.get("service") == "emergency_access":
-        return None
-    if kind in _BY_PERMISSION_KMH:
-        # On a pedestrian street a plain access=yes speaks of people.
-        if access is not Access.DELIVERY and _access(tags, _VEHICLES) is None:
-            return None
-        return Way(_BY_PERMISSION_KMH[kind], direction, Use.DESTINATION)
-    if kind not in SPEEDS_KMH:
-        return None
-    speed = min([SPEEDS_KMH[kind], *_speed_limits(tags)])
-    if access is Access.DELIVERY:
-        return Way(speed, direction, Use.DESTINATION)
-    if kind.startswith("motorway"):
-        return Way(speed, direction, Use.NO_STOPPING)
-    return Way(speed, direction, Use.ANY)
+@cache
+def _keys(name: str, side: str = "") -> tuple[str, ...]:
+    """That say `name` for the van, driving that way; the most specific first."""
+    own = [vehicle if name == "access" else f"{name}:{vehicle}" for vehicle in _VEHICLES]
+    ends = (f":{side}", "") if side else ("",)
+    return tuple(key + end for key in (*own, name) for end in ends)
+
+
+# A node with none of these is open.
+NODE_KEYS = (
+    "barrier",
+    *(
+        key + end
+        for name in ("access", *_LIMITS)
+        for key in _keys(name)
+        for end in ("", ":conditional", ":physical")
+    ),
+)
+# What the keys of a way begin with, if they are read.
+_WAY_KEYS = {
+    "highway", "route", "ferry", "duration", "foot", "bicycle", "construction", "junction",
+    "oneway", "maxspeed", "access", *_VEHICLES, *_LIMITS, *_IMPASSABLE,
+}  # fmt: skip
+
+
+def read_way(tags: Iterable[tuple[str, str]]) -> tuple[Way, ...]:
+    """No way where a van may not drive, and two where it may drive through in one direction and
+    only deliver in the other."""
+    return _ways(tuple((key, value) for key, value in tags if key.partition(":")[0] in _WAY_KEYS))
+
+
+@lru_cache(4096)  # a city's ways are of few kinds
+def _ways(pairs: tuple[tuple[str, str], ...]) -> tuple[Way, ...]:
+    tags = dict(pairs)
+    if any(tags.get(key) == value for key, value in _IMPASSABLE.items()):
+        return ()
+    if tags.get("construction", "no") not in _SMALL_WORKS:
+        return ()
+    read = _ferry if tags.get("route") == "ferry" else _street
+    ways = [way for side in _sides(tags) if (way := read(tags, side))]
+    if len(ways) == 2 and ways[0].use == ways[1].use:
+        return (min(ways)._replace(direction=0),)  # the slower
+    return tuple(ways)
 
 
 def read_node(tags: Tags) -> Access:
-    """Whether a van may pass."""
-    if not _van_fits(tags):
-        return Access.CLOSED
-    if stated := _access(tags, _ACCESS_KEYS):
-        return stated
-    if tags.get("barrier") == "bollard" and tags.get("bollard") == "rising":
-        return Access.DELIVERY
-    return Access.CLOSED if tags.get("barrier") in _SOLID_BARRIERS else Access.OPEN
+    """Whether a van may pass: OPEN, DELIVERY or CLOSED."""
+    barrier = tags.get("barrier")
+    usual = Access.OPEN
+    if barrier == "bollard" and tags.get("bollard") == "rising":
+        usual = Access.DELIVERY
+    elif barrier in _SOLID_BARRIERS or tags.get("locked") == "yes":
+        usual = Access.CLOSED
+    access = _access(tags, "", usual)
+    return min(usual, Access.DELIVERY) if access is Access.PRIVATE else access
 
 
-def _access(tags: Tags, keys: tuple[str, ...]) -> Access | None:
-    """By the most specific of `keys` that says something known."""
-    for key in keys:
-        words = _words(tags.get(key, ""))
-        # "delivery @ (06:00-11:00)" opens most pedestrian zones. The hours are not read.
-        at_times = _words(re.sub(r"@\s*(\([^)]*\)|[^;]*)", "", tags.get(f"{key}:conditional", "")))
-        if words & _FOR_ANYONE:
-            return Access.OPEN
-        if words & _FOR_DELIVERY or at_times & _FOR_DELIVERY:
-            return Access.DELIVERY
-        if words & _FOR_OTHERS:
-            return Access.CLOSED
+def _street(tags: Tags, side: str) -> Way | None:
+    kind, direction = tags.get("highway", ""), _DIRECTIONS[side]
+    if kind in _BY_PERMISSION_KMH:
+        if _access(tags, side, Access.CLOSED, is_a_path=True) < Access.DELIVERY:
+            return None
+        return Way(_BY_PERMISSION_KMH[kind], direction, Use.DESTINATION)
+    if kind not in SPEEDS_KMH or not (access := _access(tags, side, Access.OPEN)):
+        return None
+    speed = min([SPEEDS_KMH[kind], *_speed_limits(tags, side)])
+    if access is not Access.OPEN:
+        return Way(speed, direction, Use.DESTINATION)
+    return Way(speed, direction, Use.NO_STOPPING if kind.startswith("motorway") else Use.ANY)
+
+
+def _ferry(tags: Tags, side: str) -> Way | None:
+    only_people = "foot" in tags or "bicycle" in tags or tags.get("ferry") == "footway"
+    if _access(tags, side, Access.CLOSED if only_people else Access.OPEN) < Access.DELIVERY:
+        return None
+    return Way(_FERRY_KMH, _DIRECTIONS[side], Use.NO_STOPPING, minutes(tags.get("duration", "")))
+
+
+def _access(tags: Tags, side: str, usual: Access, is_a_path: bool = False) -> Access:
+    """The least that the van's kind and each of its sizes allow."""
+    allowed = [
+        (access, own.always)
+        for own in _VAN.stated(tags, _keys("access", side))
+        if (access := _meaning(own.value)) is not None
+        # On a pedestrian street a plain access=yes speaks of people.
+        and not (is_a_path and access is Access.OPEN and own.key.startswith("access"))
+    ]
+    least = _at_best(allowed, usual)
+    for key, size in _LIMITS.items():
+        for keys in (_keys(key, side), [f"{key}:physical"]):
+            fits = [
+                (Access.CLOSED if 0 < amount(value, SIZE_UNITS) < size else Access.OPEN, always)
+                for _, value, always in _VAN.stated(tags, keys)
+            ]
+            least = min(least, _at_best(fits, Access.OPEN))
+    return least
+
+
+def _at_best(allowed: list[tuple[Access, bool]], usual: Access) -> Access:
+    """The first that always holds. Hours are not read: a van delivers where it is let in at times,
+    as by "yes @ (06:00-11:00)", and is not kept out of what is closed at times."""
+    at_times = Access.CLOSED
+    for access, always in allowed:
+        if always:
+            return max(access, at_times)
+        at_times = max(at_times, min(access, Access.DELIVERY))
+    return max(usual, at_times)
+
+
+def _meaning(value: str) -> Access | None:
+    said = words(value)
+    for known, access in (
+        (_FOR_ANYONE, Access.OPEN),
+        (_FOR_DELIVERY, Access.DELIVERY),
+        (_FOR_GUESTS, Access.PRIVATE),
+        (_FOR_OTHERS, Access.CLOSED),
+    ):
+        if said & known:
+            return access
     return None
 
 
-def _words(value: str) -> set[str]:
-    return {word.strip() for word in re.split("[;,]", value)} if value else set()
+def _always(tags: Tags, keys: Iterable[str]) -> str:
+    return next((own.value for own in _VAN.stated(tags, keys) if own.always), "")
 
 
-def _direction(tags: Tags) -> int | None:
-    """None for a way whose direction changes with the hour, on which no plan can count."""
-    keys = [*(f"oneway:{vehicle}" for vehicle in _VEHICLES), "oneway"]
-    word = next((tags[key] for key in keys if key in tags), None)
-    if word is None:
-        circle = tags.get("junction") in ("roundabout", "circular")
-        return int(circle or tags.get("highway") == "motorway")
-    if word == "reversible":
-        return None
-    return {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1}.get(word, 0)
+def _sides(tags: Tags) -> list[str]:
+    """That a van may drive. No plan can count on a way whose direction changes with the hour."""
+    word = _always(tags, _keys("oneway"))
+    is_circle = tags.get("junction") in ("roundabout", "circular")
+    if not word and (is_circle or tags.get("highway") == "motorway"):
+        word = "yes"
+    if word in ("yes", "true", "1"):
+        return ["forward"]
+    if word in ("-1", "reverse"):
+        return ["backward"]
+    return [] if word == "reversible" else [*_DIRECTIONS]
 
 
-def _ferry(tags: Tags, direction: int, access: Access | None) -> Way | None:
-    only_people = "foot" in tags or "bicycle" in tags or tags.get("ferry") == "footway"
-    if access is None and only_people:
-        return None
-    return Way(_FERRY_KMH, direction, Use.NO_STOPPING, _minutes(tags.get("duration", "")))
-
-
-def _minutes(duration: str) -> float:
-    """From mm, hh:mm, hh:mm:ss or PT1H30M; 0 for anything else."""
-    if duration.isdecimal():
-        return float(duration)
-    found = re.fullmatch(r"(\d+):(\d\d)(?::(\d\d))?", duration) or re.fullmatch(
-        r"PT(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)S)?", duration
-    )
-    if not found:
-        return 0
-    hours, minutes, seconds = map(float, found.groups("0"))
-    return 60 * hours + minutes + seconds / 60
-
-
-def _speed_limits(tags: Tags) -> list[float]:
-    limits: list[float] = []
-    for word in _words(tags.get("maxspeed", "")):
+def _speed_limits(tags: Tags, side: str) -> Iterator[float]:
+    for word in words(_always(tags, _keys("maxspeed", side))):
         if word.endswith("walk"):
-            limits.append(_WALK_KMH)
-        elif (kmh := _amount(word, _SPEED_UNITS)) >= 1:
-            limits.append(kmh)
-    return limits
-
-
-def _van_fits(tags: Tags) -> bool:
-    for key, size in _VAN.items():
-        for value in (tags.get(key), tags.get(f"{key}:physical")):
-            if value and 0 < _amount(value, _UNITS) < size:
-                return False
-    return True
-
-
-def _amount(text: str, units: Mapping[str, float]) -> float:
-    """A number with one of `units`, or feet and inches; 0 for anything else."""
-    if feet := re.fullmatch(r"""(\d+) ?'(?: ?(\d+) ?")?""", text):
-        return 0.3048 * float(feet[1]) + 0.0254 * float(feet[2] or 0)
-    found = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?(\S*)", text.lower())
-    return float(found[1].replace(",", ".")) * units.get(found[2], 0) if found else 0
+            yield _WALK_KMH
+        elif (kmh := amount(word, SPEED_UNITS)) >= 1:
+            yield kmh

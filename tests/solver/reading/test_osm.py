@@ -40,7 +40,7 @@ def there_and_back(**changes):
 
 
 def tags(text):
-    return dict(pair.split("=") for pair in text.split(" | "))
+    return dict(pair.split("=", 1) for pair in text.split(" | "))
 
 
 @pytest.mark.parametrize(
@@ -72,6 +72,39 @@ def tags(text):
         ("maxspeed=10 mph", 7.456, 7.456),
         ("maxspeed=50", SHORT, SHORT),
         ("maxspeed=0", SHORT, SHORT),
+        ("oneway=yes | maxspeed:forward=10", 12, AROUND),
+        ("oneway=yes | maxspeed:backward=10", SHORT, AROUND),
+        ("maxspeed=10 | maxspeed:goods=50", SHORT, SHORT),
+        ("access:conditional=destination @ (weight>5.5)", SHORT, SHORT),
+        ("access:conditional=destination @ (weight>3.5)", SHORT, SHORT),
+        ("access:conditional=no @ (weight>=3.5)", AROUND, AROUND),
+        ("access:conditional=no @ weight > 2800 kg", AROUND, AROUND),
+        ("vehicle:conditional=no @ (length>5 AND height>2)", AROUND, AROUND),
+        ("vehicle:conditional=no @ (length>5 AND height>3)", SHORT, SHORT),
+        ("access=no | access:conditional=yes @ (weight<7.5)", SHORT, SHORT),
+        ("access:conditional=no @ (width>1); yes @ (weight<7.5)", SHORT, SHORT),
+        ("access:conditional=no @ (weight>2) | goods=yes", SHORT, SHORT),
+        ("access:conditional=no @ (22:00-06:00; Su)", SHORT, SHORT),
+        ("access=no | access:conditional=yes @ (06:00-11:00)", AROUND, AROUND),
+        ("oneway:conditional=yes @ (weight>2)", SHORT, AROUND),
+        ("motor_vehicle:backward=no", SHORT, AROUND),
+        ("vehicle:forward=no", AROUND, SHORT),
+        ("vehicle:forward=no | motor_vehicle=yes", SHORT, SHORT),
+        ("vehicle=no | vehicle:backward=yes", AROUND, SHORT),
+        ("motor_vehicle:backward=destination", SHORT, AROUND),
+        ("oneway=yes | motor_vehicle:forward=no", AROUND, AROUND),
+        ("maxweightrating=2.8", AROUND, AROUND),
+        ("maxweightrating=3.5", SHORT, SHORT),
+        ("maxweightrating:goods=2.8", AROUND, AROUND),
+        ("maxweightrating:hgv=2.8", SHORT, SHORT),
+        ("maxaxleload=1.5", AROUND, AROUND),
+        ("maxheight:backward=2", SHORT, AROUND),
+        ("maxheight=3 | maxheight:physical=2.5", AROUND, AROUND),
+        ("impassable=yes", AROUND, AROUND),
+        ("status=impassable", AROUND, AROUND),
+        ("smoothness=impassable", AROUND, AROUND),
+        ("construction=yes", AROUND, AROUND),
+        ("construction=minor", SHORT, SHORT),
     ],
 )
 def test_a_ways_tags(text, there, back):
@@ -89,6 +122,10 @@ def test_a_ways_tags(text, there, back):
         ("barrier=gate | access=destination", AROUND),
         ("barrier=height_restrictor | maxheight=2", AROUND),
         ("barrier=toll_booth", SHORT),
+        ("barrier=gate | locked=yes", AROUND),
+        ("maxweightrating=2", AROUND),
+        ("access:conditional=no @ (weight>2)", AROUND),
+        ("barrier=gate | access:conditional=destination @ (weight>5.5)", SHORT),
     ],
 )
 def test_a_nodes_tags(text, expected):
@@ -103,6 +140,7 @@ def test_a_nodes_tags(text, expected):
         ("name=Ferry", 12),
         ("foot=yes", AROUND),
         ("motor_vehicle=no", AROUND),
+        ("access=private", AROUND),
     ],
 )
 def test_ferries(text, expected):
@@ -121,6 +159,13 @@ def test_a_van_drives_up_to_a_bollard_from_either_side():
         ("highway=residential | access=destination", 3),
         ("highway=pedestrian | motor_vehicle=delivery", 10),
         ("highway=pedestrian | vehicle=no | vehicle:conditional=delivery @ (6:00-11:00; Sa)", 10),
+        ("highway=pedestrian | motor_vehicle:conditional=yes @ (Mo-Fr 06:00-11:00)", 10),
+        ("highway=pedestrian | vehicle=no | vehicle:conditional=yes @ (weight<7.5 AND 6-11)", 10),
+        ("highway=residential | vehicle=no | vehicle:conditional=yes @ delivery", 3),
+        ("highway=residential | maxweight=2 | maxweight:conditional=none @ destination", 3),
+        ("highway=residential | access=private", 3),
+        ("highway=residential | motor_vehicle=permit", 3),
+        ("highway=service | access=private", 5),
     ],
 )
 def test_a_street_for_destinations_serves_its_own_stops_and_no_others(text, pace):
@@ -131,8 +176,40 @@ def test_a_street_for_destinations_serves_its_own_stops_and_no_others(text, pace
     assert found == pytest.approx(expected, abs=0.02)
 
 
-def test_a_pedestrian_street_is_closed_to_vans_unless_it_says_otherwise():
-    nodes, ways = block(short={"highway": "pedestrian", "access": "yes"})
+@pytest.mark.parametrize(
+    ("gate", "street", "enters"),
+    [
+        ("barrier=gate | access=private", "name=Drive", True),
+        ("barrier=lift_gate | motor_vehicle=residents", "access=private", True),
+        ("barrier=no", "motor_vehicle:backward=destination", True),
+        ("barrier=gate | access=no", "access=private", False),
+        ("barrier=gate | access=private | locked=yes", "name=Drive", False),
+        ("barrier=bollard | access=private", "name=Drive", False),
+    ],
+)
+def test_a_van_enters_an_estate_to_deliver(gate, street, enters):
+    nodes = node(1, -2, 0), node(2, 1, 0, tags(gate)), node(3, 2, 0), node(4, 0, 0)
+    extract = osm(*nodes, way(1, (1, 4, 2), STREET), way(2, (2, 3), STREET | tags(street)))
+    if enters:
+        assert minutes(extract) == pytest.approx(SHORT * (1 - np.eye(2)), abs=0.02)
+    else:
+        with pytest.raises(InputError, match=r"c1 .* 1.0 km from a street"):
+            minutes(extract)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "access=yes",
+        "access=private",
+        "access:conditional=yes @ (08:00-20:00)",
+        "motor_vehicle=private",
+        "motor_vehicle:conditional=delivery @ (06:00-11:00 AND weight<2.8)",
+        "motor_vehicle:conditional=yes @ disabled",
+    ],
+)
+def test_a_pedestrian_street_is_closed_to_vans_unless_it_says_otherwise(text):
+    nodes, ways = block(short={"highway": "pedestrian"} | tags(text))
     with pytest.raises(InputError, match=r"c1 .* 1.0 km from a street"):
         minutes(osm(*nodes, *ways), [(1, 0)])
 
