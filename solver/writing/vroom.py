@@ -7,24 +7,26 @@ from typing import Any
 import numpy as np
 import orjson
 
-from solver.arrays import Floats, Ints, Json
+from solver.arrays import Bools, Floats, Ints, Json
 from solver.city.city import City
 from solver.city.today import without_plan
+from solver.clock import DAY, Window, as_time, as_window, is_blank
 from solver.errors import Fault, refuse, refuse_field, shown, some
 from solver.instance import Instance
 from solver.models.cost.parameters import CostParameters
 from solver.parameters import CommonParameters
-from solver.plan import Plan
-from solver.writing.vroom_rules import add_rules, part_into_trips
+from solver.plan import Plan, ranks_on
+from solver.values import as_number
+from solver.writing.vroom_rules import MOST, add_rules, in_seconds, part_into_trips, route_of
 
 # More would be tens of megabytes.
 MAX_MATRIX_PLACES = 2500
 
-_CLOCK = re.compile(r"(?:.*[T ])?(\d\d?):([0-5]\d)(?::([0-5]\d))?\s*([ap]m)?", re.IGNORECASE)
-_DAY_SECONDS = 86400
+# The options also take words before a time, 13:00 pm and 50:00, which a job's own windows do not.
+_LOOSE_CLOCK = re.compile(r"(?:.*[T ])?(\d\d?)((?::[0-5]\d){1,2})\s*([ap]m)?", re.IGNORECASE)
 _LONGEST_LEG_SECONDS = 10**6  # stands for a leg that cannot be driven
 _MOST_SPEED_FACTOR = 5  # that VROOM takes
-_DECIMALS = 1000  # VROOM's amounts are whole numbers
+_SCALES = 1, 10**3, 10**6  # VROOM's amounts are whole numbers
 
 
 def vroom_json(
@@ -45,15 +47,16 @@ def vroom_json(
     city = City(instance, without_plan(parameters))
     day_number, days = _day_number(instance, plan, day), plan.days(instance)
     chosen = city.demand.visited & plan.are_due(instance, day_number)
+    districts = list(range(len(plan.names)))
     if district is not None:
         if district not in plan.names:
             message = f"There is no district {shown(district)}. Use one of: {some(plan.names)}"
             refuse_field("invalid_request", "district", message)
-        chosen &= plan.labels == plan.names.index(district)
+        districts = [plan.names.index(district)]
+        chosen &= plan.labels == districts[0]
     customers = np.flatnonzero(chosen)
 
     jobs = _jobs(city, plan, customers)
-    districts = np.unique(plan.labels[customers]).tolist()
     vehicles = [{"id": k + 1, "description": plan.names[k], "skills": [k + 1]} for k in districts]
     problem: Json = {"vehicles": vehicles, "jobs": jobs}
     if days:
@@ -93,7 +96,7 @@ def _jobs(city: City, plan: Plan, customers: Ints) -> list[Json]:
             "description": city.instance.ids[k],
             "location": city.instance.lonlat[k].tolist(),
             "setup": round(60 * city.stop_minutes),  # which VROOM too counts once at a place
-            "service": round(60 * float(city.demand.handling[k])),
+            "service": min(round(60 * float(city.demand.handling[k])), MOST),
             "skills": [int(plan.labels[k]) + 1],
         }
         for k in customers.tolist()
@@ -121,6 +124,9 @@ def _add_places(
         problem["matrices"] = {"car": {"durations": seconds}}
         for job, own in zip(problem["jobs"], index.tolist(), strict=True):
             job["location_index"] = len(depots) + own
+        if city.source == "matrix":  # in which the customers of one stop are places of their own
+            for k in np.flatnonzero(~_arrivals(city, plan, customers, problem.get("day"))):
+                problem["jobs"][k]["setup"] = 0
 
     depot_ids = [depot.id for depot in depots]
     for vehicle in problem["vehicles"]:
@@ -130,11 +136,29 @@ def _add_places(
             vehicle |= {"start_index": depot, "end_index": depot}
         if not city.from_anywhere:
             vehicle |= {"start": depots[depot].lonlat, "end": depots[depot].lonlat}
-        elif not matrix:  # VROOM needs one end, so the van keeps the plan's first stop
-            day = problem.get("day")
-            routes = (own for own in plan.routes if own.district == vehicle["description"])
-            first = next(route.customers[0] for route in routes if route.day == day)
-            vehicle["start"] = city.instance.lonlat[first].tolist()
+        elif not matrix:  # VROOM needs one end
+            vehicle["start"] = _first_stop(vehicle, problem, city, plan, customers)
+
+
+def _arrivals(city: City, plan: Plan, customers: Ints, day: str | None) -> Bools:
+    """Whether the plan counts `stop_minutes` at each: once for a van at a stop, but on a timed
+    route whenever the van comes there."""
+    calls = np.column_stack([plan.labels, city.instance.stops.of_customer])[customers]
+    routes = [route for route in plan.routes if route.day == day and city.rules.are_timed]
+    turns = ranks_on(routes, len(plan.labels))[customers]
+    order = np.lexsort((turns, *calls.T))
+    arrives = np.ones(len(customers), bool)
+    arrives[order[1:]] = np.diff(calls[order], axis=0).any(axis=1) | (np.diff(turns[order]) > 1)
+    return arrives
+
+
+def _first_stop(
+    vehicle: Json, problem: Json, city: City, plan: Plan, customers: Ints
+) -> list[float]:
+    """That of the van's route. Without one, any of the day's will do, or for an idle van any."""
+    route = route_of(vehicle, problem, plan)
+    own = route.customers if route else customers[plan.labels[customers] == vehicle["id"] - 1]
+    return city.instance.lonlat[own[0] if len(own) else 0].tolist()
 
 
 def _add_capacities(problem: Json, city: City, plan: Plan, customers: Ints) -> None:
@@ -146,18 +170,25 @@ def _add_capacities(problem: Json, city: City, plan: Plan, customers: Ints) -> N
         limits = [min(kind.limit(name).high, kind.duty.room(name)) for kind in kinds]
         if not amounts.any() or (amounts < 0).any() or all(map(math.isinf, limits)):
             continue
-        scale = 1 if (amounts == amounts.round()).all() else _DECIMALS
+        capacities = np.minimum(limits, 2 * amounts.sum())
+        scale = _scale(amounts, max(amounts.max(), capacities.max()))
         for job, amount in zip(problem["jobs"], _whole(scale * amounts), strict=True):
             job.setdefault("delivery", []).append(amount)
-        capacities = _whole(scale * np.minimum(limits, 2 * amounts.sum()))
-        for vehicle, capacity in zip(problem["vehicles"], capacities, strict=True):
+        for vehicle, capacity in zip(problem["vehicles"], _whole(scale * capacities), strict=True):
             vehicle.setdefault("capacity", []).append(capacity)
         problem.setdefault("amounts", []).append({"measure": name, "scale": scale})
 
 
+def _scale(amounts: Floats, largest: float) -> float:
+    """The first that makes the amounts whole, as far as VROOM can hold the `largest`."""
+    fitting = (own for own in _SCALES if np.allclose(own * amounts, (own * amounts).round(), 1e-12))
+    most: float = 10 ** math.floor(math.log10(MOST / largest))
+    return min(next(fitting, _SCALES[-1]), most)
+
+
 def _whole(amounts: Floats) -> list[int]:
     """Downwards, so that what fitted still does."""
-    return np.floor(amounts.round(6)).astype(np.int64).tolist()
+    return [math.floor(own) for own in amounts.round(5).tolist()]
 
 
 def _add_windows(jobs: list[Json], instance: Instance, customers: Ints, windows: str) -> None:
@@ -168,7 +199,7 @@ def _add_windows(jobs: list[Json], instance: Instance, customers: Ints, windows:
     opens, closes = map(instance.column, names)
     faults = []
     for job, k in zip(jobs, customers.tolist(), strict=True):
-        if opens[k] in (None, "") and closes[k] in (None, ""):
+        if is_blank(opens[k]) and is_blank(closes[k]):
             continue
         try:
             job["time_windows"] = [_window(opens[k], closes[k])]
@@ -186,20 +217,29 @@ def _working_hours(hours: str) -> list[int]:
 
 
 def _window(opens: Any, closes: Any) -> list[int]:
-    """In seconds from midnight. A blank end is open."""
-    first = 0 if opens in (None, "") else _seconds(opens)
-    last = _DAY_SECONDS if closes in (None, "") else _seconds(closes)
-    if last < first:
-        raise ValueError(f"{shown(closes)} is before {shown(opens)}. Write 2:00 next day as 26:00.")
-    return [first, last]
+    """In seconds from midnight. A blank end is open, up to the next midnight."""
+    for end in (opens, closes):
+        # A job warns that 8 or 1730 may be no minutes after midnight. A download cannot.
+        if not is_blank(end) and as_number(end) is not None:
+            raise ValueError(f"Give a time such as 08:30, not {shown(end)}.")
+    first, last = _read_window(opens, closes)
+    return in_seconds(first, DAY * math.ceil(max(first, 1) / DAY) if last == math.inf else last)
 
 
-def _seconds(clock: Any) -> int:
-    found = _CLOCK.fullmatch(str(clock).strip())
+def _read_window(opens: Any, closes: Any) -> Window:
+    try:
+        return as_window(opens, closes)
+    except ValueError:
+        first = 0 if is_blank(opens) else as_time(_plain_clock(opens))
+        last = math.inf if is_blank(closes) else as_time(_plain_clock(closes))
+        if last < first:
+            raise
+        return first, last
+
+
+def _plain_clock(value: Any) -> Any:
+    found = _LOOSE_CLOCK.fullmatch(str(value).strip())
     if found is None:
-        raise ValueError(f"Give a time such as 08:30, not {shown(clock)}.")
-    hour, minute, second, half = found.groups()
-    hours = int(hour)
-    if half:
-        hours = hours % 12 + (12 if half.lower() == "pm" else 0)
-    return 3600 * hours + 60 * int(minute) + int(second or 0)
+        return value
+    hour, rest, half = int(found[1]), found[2], found[3]
+    return f"{hour % 12}{rest} {half}" if half else f"{hour // 24} days, {hour % 24}{rest}"

@@ -11,6 +11,8 @@ from solver.models.cost.long_days import LongestDays
 from solver.models.cost.parameters import CostParameters
 from solver.plan import Plan, Route
 
+MOST = 2**32 - 1  # that VROOM takes as an amount or a number of seconds
+
 _NEVER = 10 * DAY
 _SPARE_SECONDS = 60  # for a trip, since VROOM rounds each of its drives to a second
 
@@ -25,7 +27,7 @@ def add_rules(problem: Json, city: City, plan: Plan, asked: CostParameters) -> N
         customer = job["id"] - 1
         job["skills"] += [numbers[word] for word, own in rules.needs.items() if own[customer]]
         if windows := rules.windows.of(customer):
-            job["time_windows"] = [_seconds(*window) for window in windows]
+            job["time_windows"] = [in_seconds(*window) for window in windows]
     for vehicle in problem["vehicles"]:
         van = vans[vehicle["id"] - 1]
         kind, duty = city.fleet.kinds[van], rules.duties[van]
@@ -33,15 +35,19 @@ def add_rules(problem: Json, city: City, plan: Plan, asked: CostParameters) -> N
         _set_the_end(vehicle, duty, city)
         if rules.are_timed:
             day = longest.minutes[van] if longest.is_limit[van] else math.inf
-            vehicle["time_window"] = _seconds(duty.start, duty.start + day)
+            vehicle["time_window"] = in_seconds(duty.start, duty.start + day)
         if (most := city.distances.most_driving(duty)) < math.inf:
-            vehicle["max_travel_time"] = math.ceil(60 * most)
+            vehicle["max_travel_time"] = min(math.ceil(60 * most), MOST)
         # VROOM takes every break, also after a day has ended. So it gets those that are planned.
-        route = _route_of(vehicle, problem, plan)
+        route = route_of(vehicle, problem, plan)
         taken = sum(pause.kind == "break" for pause in (route and route.pauses) or [])
         if taken:
             vehicle["breaks"] = [
-                {"id": k, "time_windows": [_seconds(*own[:2])], "service": round(60 * own.minutes)}
+                {
+                    "id": k,
+                    "time_windows": [in_seconds(*own[:2])],
+                    "service": round(60 * own.minutes),
+                }
                 for k, own in enumerate(duty.breaks[:taken], 1)
             ]
 
@@ -50,7 +56,7 @@ def part_into_trips(problem: Json, plan: Plan) -> None:
     """VROOM cannot reload, so each trip is a vehicle, with the hours that were planned for it."""
     vehicles: list[Json] = []
     for vehicle in problem["vehicles"]:
-        route = _route_of(vehicle, problem, plan)
+        route = route_of(vehicle, problem, plan)
         vehicles += _trips(vehicle, route, len(plan.names)) if route else [vehicle]
     problem["vehicles"] = vehicles
 
@@ -62,7 +68,7 @@ def _trips(vehicle: Json, route: Route, districts: int) -> Iterator[Json]:
         if pause.kind == "break":
             trip["breaks"] = [*trip.get("breaks", []), next(breaks)]
             continue
-        back, leaves = _seconds(
+        back, leaves = in_seconds(
             start + pause.start_minutes, start + pause.start_minutes + pause.minutes
         )
         trip["time_window"] = [trip["time_window"][0], back + _SPARE_SECONDS]
@@ -83,10 +89,10 @@ def _set_the_end(vehicle: Json, duty: Duty, city: City) -> None:
             vehicle["end_index"] = duty.end
 
 
-def _route_of(vehicle: Json, problem: Json, plan: Plan) -> Route | None:
+def route_of(vehicle: Json, problem: Json, plan: Plan) -> Route | None:
     wanted = vehicle["description"], problem.get("day")
     return next((route for route in plan.routes if (route.district, route.day) == wanted), None)
 
 
-def _seconds(first: float, last: float) -> list[int]:
+def in_seconds(first: float, last: float) -> list[int]:
     return [round(60 * max(first, 0)), round(60 * min(last, _NEVER))]

@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 import vroom
 
@@ -58,7 +59,7 @@ def test_time_windows_reorder_a_day(planned, routed):
     assert [name for name in routed(problem)[0]["a"] if name != "c3"] == ["c2", "c1", "c4"]
     assert [job["description"] for job in download(day="tue")["jobs"]] == ["c5"]
     assert download(day="tue", windows="from,to")["errors"][0]["id"] == "c5"
-    for query in ({"day": "sun"}, {"district": "b"}, {"windows": "from"}, {"hours": "9:00,8:00"}):
+    for query in ({"day": "sun"}, {"district": "b"}, {"windows": "from"}, {"hours": "9,17"}):
         assert download(**query)["errors"][0]["field"] == next(iter(query))
 
 
@@ -128,3 +129,68 @@ def test_the_rules_of_a_day_are_passed_on(planned, routed):
     assert first["capacity"] == [12] and "end" in first and "end" not in second
     assert len(first.get("breaks", []) + second.get("breaks", [])) == 1
     assert routed(problem)[1].unassigned == 0
+
+
+@pytest.mark.parametrize(
+    ("hours", "stops"), [([""] * 3, 2), (["08:00-08:30", "12:00-13:00", "10:00-11:00"], 3)]
+)
+def test_the_customers_of_one_stop_share_its_minutes_in_a_matrix(planned, routed, hours, stops):
+    """Unless their windows make the van come twice."""
+    km = np.array([0, 1, 1, 2])
+    instance = town(
+        [(x, 0) for x in km[1:]],
+        [{"van": "a", "hours": own} for own in hours],
+        travel_minutes=np.abs(km[:, None] - km).tolist(),
+    )
+    rules = {"model": "cost", "windows": ["hours"]} if any(hours) else {}
+    assert routed(planned(instance, stop_minutes=2, **rules)())[1].setup == stops * 2 * 60
+
+
+@pytest.mark.parametrize("amount", [0.0004, 1_500_000.5, 3e9, 3e14])
+def test_amounts_of_any_size_fill_a_van(planned, routed, amount):
+    instance = town([(x, 0) for x in (1, 2, 3, 4)], [{"van": "a", "size": amount}] * 4)
+    problem = planned(instance, limits={"size": {"max": 3 * amount}})()
+    assert routed(problem)[1].unassigned == 1
+    [[delivery], [scale]] = problem["jobs"][0]["delivery"], problem["amounts"]
+    assert delivery / scale["scale"] == pytest.approx(amount)
+
+
+def test_a_limit_on_driving_may_be_beyond_what_vroom_counts(planned, routed):
+    download = planned(street(), model="cost", limits={"driving_minutes": {"max": 1e9}})
+    assert routed(download())[1].unassigned == 0
+
+
+@pytest.mark.parametrize("start", ["depot", "anywhere"])
+def test_every_district_has_a_van_on_every_day(planned, routed, start):
+    """Only Monday is routed, and on Tuesday the far van is idle."""
+    days = [("near", "mon"), ("far", "mon"), ("near", "tue"), ("near", "tue")]
+    instance = town([(x, 0) for x in (1, 9, 2, 3)], [{"van": a, "day": b} for a, b in days])
+    download = planned(instance, start=start, day="mon")
+    for matrix in (True, False):
+        vehicles = download(day="tue", matrix=matrix)["vehicles"]
+        assert sorted(own["description"] for own in vehicles) == ["far", "near"]
+    starts = {own["description"]: own["start"][0] / KM for own in vehicles}
+    assert starts["near"] == pytest.approx(2 if start == "anywhere" else 0)
+    assert len(download(day="tue", district="far")["vehicles"]) == 1
+    assert sorted(routed(download(day="tue"))[0]["near"]) == ["c3", "c4"]
+
+
+def test_times_are_read_as_a_jobs_own_and_in_looser_forms(planned):
+    hours = {
+        "8h30,noon": (8.5, 12),
+        "9:00,5:00": (9, 17),
+        "22:00,06:00": (22, 30),
+        "26:00,": (26, 48),
+        "08:00": (8, 24),
+        ",8:30:00 PM": (0, 20.5),
+        "2026-03-02T08:00:00,2026-03-02 17:00": (8, 17),
+        "2026-03-02 08:00,2026-03-01 17:00": (8, 17),
+        "Mon 8:00,until 13:30 pm": (8, 13.5),
+        "08:00,50:00": (8, 50),
+    }
+    download = planned(street())
+    for text, expected in hours.items():
+        seconds = download(hours=text)["vehicles"][0]["time_window"]
+        assert seconds == [3600 * hour for hour in expected], text
+    for text in ("soon,17:00", "0800,1700", "2026-03-02 09:00,2026-03-01 08:00"):
+        assert download(hours=text)["errors"][0]["field"] == "hours", text
