@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from solver.checks import checked, city_of
 from solver.city.city import City
-from solver.city.road_times import road_times
+from solver.city.road_times import osrm_awaited, road_times
 from solver.compiling import COMPILING, load, rehearsals_for
 from solver.instance import Instance
 from solver.models.catalogue import MODELS, Parameters
@@ -59,7 +59,8 @@ def solve(
     paused = time.monotonic()
     rehearsals = rehearsals_for(parameters)
     load(rehearsals, lambda: on_progress(COMPILING) if on_progress else None)
-    road_times(instance, parameters, OsrmServer(osrm_url, osrm_table_size) if osrm_url else None)
+    osrm = OsrmServer(osrm_url, osrm_table_size) if osrm_url else None
+    road_times(instance, parameters, osrm, should_stop=should_stop or (lambda: False))
     started += time.monotonic() - paused
 
     caller = _Caller(threads or usable_cores(), should_stop, on_progress, on_solution)
@@ -94,14 +95,15 @@ def _trial(
 def _search(
     city: City, caller: _Caller, parameters: Parameters, started: float, resume: Plan | None
 ) -> Solution:
-    with Run(
+    run = Run(
         seconds=parameters.time_limit_seconds or 0,
         max_iterations=parameters.max_iterations,
         threads=caller.threads,
         started=started,
         should_stop=caller.should_stop,
         on_progress=caller.on_progress,
-    ) as run:
+    )
+    with run, osrm_awaited(city.instance, parameters, lambda: bool(run.overdue[0])):
         if resume and getattr(parameters, "districts", "auto") in ("auto", len(resume.names)):
             run.resume = resume
         run.before = _before(city, parameters, run)

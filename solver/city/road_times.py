@@ -1,5 +1,7 @@
 """Travel times that take work to find. They are found once for an instance, and kept on it."""
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from pkgutil import resolve_name
 from typing import Literal
 
@@ -74,13 +76,14 @@ def road_times(
     parameters: CommonParameters,
     osrm: OsrmServer | None = None,
     report: Report = lambda _: None,
+    should_stop: Callable[[], bool] = lambda: False,
 ) -> RoadTimes | None:
-    """Minutes between the depots and the stops."""
+    """Minutes between the depots and the stops. `should_stop` ends a wait for OSRM to restart."""
     key = times_key(instance, parameters)
     if key is None:
         return None
     if key not in instance.road_times:
-        instance.road_times[key] = _find(instance, parameters, osrm, report)
+        instance.road_times[key] = _find(instance, parameters, osrm, report, should_stop)
     times = instance.road_times[key]
     if isinstance(times, LargeTimes):
         if isinstance(times.exact, Hierarchy):
@@ -90,20 +93,38 @@ def road_times(
     return times
 
 
+def osrm_awaited(
+    instance: Instance, parameters: CommonParameters, should_stop: Callable[[], bool]
+) -> AbstractContextManager[None]:
+    """For a search, which in a large city asks OSRM for the legs of its routes."""
+    times = instance.road_times.get(times_key(instance, parameters) or "")
+    exact = times.exact if isinstance(times, LargeTimes) else None
+    return exact.awaited(should_stop) if isinstance(exact, Osrm) else nullcontext()
+
+
 def _find(
-    instance: Instance, parameters: CommonParameters, osrm: OsrmServer | None, report: Report
+    instance: Instance,
+    parameters: CommonParameters,
+    osrm: OsrmServer | None,
+    report: Report,
+    should_stop: Callable[[], bool],
 ) -> RoadTimes:
-    source, places, depots = source_of(instance, parameters), instance.places, len(instance.depots)
+    source = source_of(instance, parameters)
     if source == "edges":
         return _edge_times(_edge_network(instance), parameters.speed_kmh, report)
     preparing, finding = part_of(report, 0, _PREPARING_SHARE), part_of(report, _PREPARING_SHARE, 1)
-    exact: Hierarchy | Osrm
     if source == "osrm":
         exact = _osrm(instance, parameters, osrm)
-        exact.check(preparing)
-    else:
-        assert instance.streets is not None
-        exact = Hierarchy.of(Roads(instance.streets, places, parameters.speed_kmh), preparing)
+        with exact.awaited(should_stop):
+            exact.check(preparing)
+            return _tables(instance, exact, finding)
+    assert instance.streets is not None
+    roads = Roads(instance.streets, instance.places, parameters.speed_kmh)
+    return _tables(instance, Hierarchy.of(roads, preparing), finding)
+
+
+def _tables(instance: Instance, exact: Hierarchy | Osrm, finding: Report) -> RoadTimes:
+    places, depots = instance.places, len(instance.depots)
     if len(places) - depots > MAX_MATRIX_STOPS:
         clusters = cluster_times(exact.table, places, depots, finding, exact.side)
         return LargeTimes(clusters, depots, exact)

@@ -1,9 +1,13 @@
 """Travel times from the table service of an OSRM server."""
 
+import errno
 import http.client
+import socket
 import time
 import urllib.error
 import urllib.request
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +27,9 @@ _TIMEOUT_SECONDS = 30
 _SECONDS_A_PLACE = 0.1  # a large table may take longer
 _PAUSES_SECONDS = (0.5, 2)  # before each further try
 _BUSY = (408, 429)
+_RESTART_SECONDS = 120  # for which a server that is away is awaited, while it loads its map
+_POLL_SECONDS = 0.25
+_AWAY = (502, 503)  # as a proxy in front of it says so
 
 
 class OsrmServer(NamedTuple):
@@ -38,6 +45,21 @@ class Osrm:
         self.side = min(side, server.table_size, _MAX_SIDE)
         self._url, self._lonlat, self._names = server.url.rstrip("/"), lonlat, names
         self._off_road_km = np.zeros(len(lonlat))
+        self._should_stop: Callable[[], bool] | None = None
+
+    @contextmanager
+    def awaited(self, should_stop: Callable[[], bool]) -> Iterator[None]:
+        """Inside, a request waits for a server that restarts, unless `should_stop`. One that is
+        left waiting on another thread gives up when the block ends."""
+        self._should_stop = should_stop
+        try:
+            yield
+        finally:
+            self._should_stop = None
+
+    def _is_awaited(self) -> bool:
+        should_stop = self._should_stop
+        return should_stop is not None and not should_stop()
 
     def check(self, report: Report) -> None:
         """Refuses all the places that are far from a road or cut off, before the long work."""
@@ -84,6 +106,7 @@ class Osrm:
         answer = _fetch(
             f"{self._url}/table/v1/driving/{positions}?sources={first}&destinations={second}",
             max(_TIMEOUT_SECONDS, _SECONDS_A_PLACE * len(places)),
+            self._is_awaited,
         )
         try:
             seconds = np.array(answer["durations"], float).reshape(len(sources), len(targets))
@@ -101,22 +124,37 @@ class Osrm:
         return Fault(id=self._names[place], field="geometry", message=message)
 
 
-def _fetch(address: str, timeout_seconds: float) -> Any:
-    for pause in (0, *_PAUSES_SECONDS):
-        time.sleep(pause)
+def _fetch(address: str, timeout_seconds: float, is_awaited: Callable[[], bool]) -> Any:
+    pauses, deadline = list(_PAUSES_SECONDS), None
+    while True:
         try:
             with urllib.request.urlopen(address, timeout=timeout_seconds) as answer:
                 return orjson.loads(answer.read())
         except urllib.error.HTTPError as error:
             text = error.read(200).decode(errors="replace")
-            problem = f"it answered {error.code}, {shown(text)}"
+            problem, is_away = f"it answered {error.code}, {shown(text)}", error.code in _AWAY
             if "TooBig" in text:
                 problem = "DISTRICTER_OSRM_TABLE_SIZE is above the server's --max-table-size"
             if error.code < 500 and error.code not in _BUSY:
-                break
-        except (OSError, http.client.HTTPException, orjson.JSONDecodeError):
+                raise _failed(problem) from None
+        except (OSError, http.client.HTTPException, orjson.JSONDecodeError) as error:
+            is_away = _is_away(error)
             problem = f"no whole answer came in {len(_PAUSES_SECONDS) + 1} tries"
-    raise _failed(problem)
+            problem = "it cannot be reached" if is_away else problem
+        deadline = deadline or time.monotonic() + _RESTART_SECONDS
+        if is_away and time.monotonic() < deadline and is_awaited():
+            time.sleep(_POLL_SECONDS)
+        elif pauses:
+            time.sleep(pauses.pop(0))
+        else:
+            raise _failed(problem)
+
+
+def _is_away(error: Exception) -> bool:
+    """While a container restarts, its name and its address may be gone too."""
+    cause = error.reason if isinstance(error, urllib.error.URLError) else error
+    has_no_route = isinstance(cause, OSError) and cause.errno == errno.EHOSTUNREACH
+    return has_no_route or isinstance(cause, ConnectionError | socket.gaierror)
 
 
 def _failed(problem: str) -> InputError:

@@ -1,5 +1,11 @@
 """Against OSRM itself. A stand-in fails on demand, and counts requests."""
 
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
+from urllib.parse import urlsplit
+
 import numpy as np
 import orjson
 import pytest
@@ -13,6 +19,7 @@ from solver.writing.stored_times import dump_times, load_times
 from tests.support.maps import grid_map
 from tests.support.osrm import seconds
 from tests.support.real_osrm import RealOsrm
+from tests.support.servers import accepts, eventually
 from tests.support.towns import scattered, town
 
 ASKED = TourParameters(travel="osrm")
@@ -91,18 +98,87 @@ def test_every_model_takes_its_times(real, parameters):
     assert_routes_take(plain_table(real, instance.places), instance, solution)
 
 
-@pytest.mark.usefixtures("no_full_matrix")
-def test_a_later_job_with_no_full_matrix_asks_for_the_exact_legs(real):
+def large_city(server):
+    """Its times are found, and its routes will need more."""
     instance = customers(300)
     asked = solver.read_parameters({"travel": "osrm", "districts": 3, "max_iterations": 2})
-    first = road_times(instance, asked, OsrmServer(real.url))
-    instance.road_times["osrm"] = load_times(dump_times(first))
+    road_times(instance, asked, OsrmServer(server.url))
+    return instance, asked
+
+
+@pytest.mark.usefixtures("no_full_matrix")
+def test_a_later_job_with_no_full_matrix_asks_for_the_exact_legs(real):
+    instance, asked = large_city(real)
+    instance.road_times["osrm"] = load_times(dump_times(instance.road_times["osrm"]))
     with pytest.raises(InputError, match="DISTRICTER_OSRM_URL"):
         solver.solve(instance, asked)
     solution = solver.solve(instance, asked, osrm_url=real.url)
     assert_routes_take(plain_table(real, instance.places), instance, solution)
 
 
+@pytest.fixture
+def refusals(monkeypatch):
+    """Gathers the pauses between tries, and makes them short."""
+    pauses = []
+    clock = SimpleNamespace(
+        monotonic=time.monotonic, sleep=lambda seconds: pauses.append(seconds) or time.sleep(0.005)
+    )
+    monkeypatch.setattr(osrm_client, "time", clock)
+    return pauses
+
+
+@pytest.fixture
+def stopped(real):
+    real.kill()
+    yield real
+    if real.popen.poll() is not None:
+        real.start()
+    real.wait_for(lambda: accepts(urlsplit(real.url).port))
+
+
+def test_a_restart_loses_no_table(stopped, refusals):
+    instance = customers(30)
+    with ThreadPoolExecutor() as pool:
+        finding = pool.submit(road_times, instance, ASKED, OsrmServer(stopped.url))
+        eventually(lambda: finding.done() or sum(refusals) > 10)
+        stopped.start()
+    assert finding.result() == pytest.approx(plain_table(stopped, instance.places), abs=1e-4)
+
+
+@pytest.mark.usefixtures("no_full_matrix")
+def test_a_search_outlasts_a_restart_but_not_its_time_limit(real, refusals, request):
+    instance, asked = large_city(real)
+    request.getfixturevalue("stopped")
+    with pytest.raises(InputError, match="cannot be reached"):
+        solver.solve(instance, asked.model_copy(update={"time_limit_seconds": 0.2}))
+    assert sum(refusals) < 30
+    refusals.clear()
+    with ThreadPoolExecutor() as pool:
+        solving = pool.submit(solver.solve, instance, asked)
+        eventually(lambda: solving.done() or sum(refusals) > 10)
+        real.start()
+    assert_routes_take(plain_table(real, instance.places), instance, solving.result())
+
+
+def test_a_cancel_ends_the_wait_for_a_restart(stopped, refusals):
+    def has_waited():
+        return sum(refusals) > 10
+
+    def report(_):
+        if has_waited():
+            raise KeyboardInterrupt
+
+    with pytest.raises(InputError, match="cannot be reached"):
+        solver.solve(customers(5), ASKED, osrm_url=stopped.url, should_stop=has_waited)
+    assert 10 < sum(refusals) < 15
+    refusals.clear()
+    threads = set(threading.enumerate())
+    with pytest.raises(KeyboardInterrupt):
+        road_times(customers(5), ASKED, OsrmServer(stopped.url), report)
+    eventually(lambda: set(threading.enumerate()) <= threads)
+
+
+@pytest.mark.usefixtures("refusals")
 def test_it_is_asked_again_after_a_failure(osrm):
     instance, osrm.failures = read_instance(scattered(150, 0)), 2
     found = road_times(instance, ASKED, OsrmServer(osrm.url))
@@ -118,6 +194,7 @@ def test_errors_name_the_customer_and_not_the_server(osrm, monkeypatch):
         road_times(instance, ASKED, server)
     assert len(caught.value.faults) == 1
     monkeypatch.setattr(osrm_client, "_PAUSES_SECONDS", (0, 0))
+    monkeypatch.setattr(osrm_client, "_RESTART_SECONDS", 0)
     osrm.paths, osrm.failures = [], 99
     with pytest.raises(InputError, match="it answered 503") as caught:
         road_times(instance, ASKED, server)
