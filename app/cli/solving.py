@@ -4,6 +4,7 @@ import json
 import signal
 import threading
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -48,20 +49,31 @@ def write_solution(
     plan_name: str | None = None,
 ) -> None:
     """The downloads, and what later mornings need. It prints the result."""
-    downloads = downloads_for(instance, solution.plan)
     options = {"sheets.html": {"plan_name": plan_name, "made": datetime.now().astimezone()}}
-    for name, download in downloads.items():
-        (out / name).write_bytes(download.write(instance, solution, **options.get(name, {})))
+    writers = {
+        name: partial(download.write, instance, solution, **options.get(name, {}))
+        for name, download in downloads_for(instance, solution.plan).items()
+    }
     if solution.plan.rounds:
-        (out / "map-by-day.svg").write_bytes(map_svg(instance, solution, colour="day"))
-    (out / "vroom.json").write_bytes(vroom_json(instance, solution.plan, parameters))
+        writers["map-by-day.svg"] = partial(map_svg, instance, solution, colour="day")
+    writers["vroom.json"] = partial(vroom_json, instance, solution.plan, parameters)
+    refused = {}
+    for name, write in writers.items():
+        try:
+            (out / name).write_bytes(write())
+        except solver.InputError as error:  # a limit of one format does not cost the others
+            (out / name).unlink(missing_ok=True)  # which would be of an earlier plan
+            refused[name] = error.detail
     settings = PlanSettings.of(instance, parameters.model_dump(mode="json"), solution.plan.rounds)
     (out / SETTINGS_FILE).write_bytes(dump_settings(settings))
     (out / PLAN_FILE).unlink(missing_ok=True)
     if solution.plan.orders:
         (out / PLAN_FILE).write_bytes(dump_plan(solution.plan))
     print_result(solution.result)
-    console().print(f"Wrote {', '.join(downloads)} and vroom.json to {out}")
+    *others, last = (name for name in writers if name not in refused)
+    console().print(f"Wrote {', '.join(others)} and {last} to {out}")
+    for name, reason in refused.items():
+        console(stderr=True).print(f"{name} is not written. {reason}")
 
 
 def read_pairs(pairs: list[str]) -> dict[str, Any]:

@@ -7,10 +7,11 @@ from contextlib import suppress
 from datetime import date, datetime
 from typing import Any
 
-from solver.errors import InputError
+from solver.errors import InputError, shown
 from solver.properties import Column
 
 _EXACT_IN_EXCEL = 10**15
+_MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_576, 16_384, 32_767
 # No leading zero, plus sign or exponent, and no more digits than Excel keeps.
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,10})([.,]\d+)?", re.ASCII)
 _ISO = re.compile(r"(19|2\d)\d\d-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?", re.ASCII)
@@ -47,6 +48,8 @@ def real_days(labels: list[Any], days: list[str]) -> list[Any]:
 def workbook_bytes(sheets: Mapping[str, Mapping[str, Column]]) -> bytes:
     import xlsxwriter
 
+    for title, columns in sheets.items():
+        _check_size(title, columns)
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"in_memory": True}) as workbook:
         formats = {
@@ -65,6 +68,27 @@ def workbook_bytes(sheets: Mapping[str, Mapping[str, Column]]) -> bytes:
     return data.getvalue()
 
 
+def _check_size(title: str, columns: Mapping[str, Column]) -> None:
+    """Before any work, since XlsxWriter would leave out or cut short what does not fit."""
+
+    def check(count: int, most: int, what: str, where: str = "The") -> None:
+        if count > most:
+            message = (
+                f"{where} sheet {shown(title)} has {count:,} {what}, and Excel takes {most:,}. "
+                "Use assignments.csv."
+            )
+            raise InputError("too_large", message)
+
+    check(len(columns), _MOST_COLUMNS, "columns")
+    for name, (values, rows) in columns.items():
+        check(1 + (max(rows) + 1 if rows else len(values)), _MOST_ROWS, "rows")
+        check(len(name), _MOST_CHARACTERS, "characters", "A heading of the")
+        for k, value in zip(rows or range(len(values)), values, strict=True):
+            if isinstance(value, str) and len(value) > _MOST_CHARACTERS:
+                where = f"Row {k + 2:,}, column {shown(name)}, of the"
+                check(len(value), _MOST_CHARACTERS, "characters", where)
+
+
 def _is_number(label: Any) -> bool:
     return bool(_PLAIN_NUMBER.fullmatch(str(label)))
 
@@ -79,11 +103,8 @@ def _write(
     if value is None or value != value:
         return
     if isinstance(value, date):
-        failed = sheet.write_datetime(row, column, value, formats[type(value)])
+        sheet.write_datetime(row, column, value, formats[type(value)])
     elif isinstance(value, str) or abs(value) >= _EXACT_IN_EXCEL:
-        failed = sheet.write_string(row, column, str(value))
+        sheet.write_string(row, column, str(value))
     else:
-        failed = sheet.write_number(row, column, value)
-    if failed:
-        message = f"Row {row + 1} passes Excel's limits on size. Download assignments.csv."
-        raise InputError("too_large", message)
+        sheet.write_number(row, column, value)

@@ -13,9 +13,12 @@ from python_calamine import CalamineWorkbook
 from shapely.geometry import shape
 
 import solver
+from app.cli.solving import write_solution
 from solver import read_instance
+from solver.properties import Column
 from solver.writing.downloads import DOWNLOADS, districts_geojson
 from solver.writing.stored import dump_plan, load_plan
+from solver.writing.workbook import workbook_bytes
 from tests.support.towns import scattered, solve, street, town
 
 
@@ -170,3 +173,30 @@ def test_gpx_has_each_routes_depots_and_stops_as_gdal_reads_them():
     assert shapely.get_coordinates(shapely.from_wkb(points))[1] == pytest.approx(
         instance.lonlat[route.customers[0]], abs=1e-7
     )
+
+
+@pytest.mark.parametrize(
+    ("columns", "limit"),
+    [
+        ({"id": Column([1] * 2**20)}, "1,048,577 rows"),
+        ({"id": Column([1], [2**20 - 1])}, "1,048,577 rows"),
+        ({str(k): Column([1]) for k in range(2**14 + 1)}, "16,385 columns"),
+        ({"note": Column(["", "x" * 2**15])}, "Row 3, column 'note', .* 32,768 characters"),
+        ({"x" * 2**15: Column([1])}, "heading .* 32,768 characters"),
+    ],
+)
+def test_a_workbook_that_excel_cannot_hold_is_refused_by_its_limit(columns, limit):
+    with pytest.raises(solver.InputError, match=limit):
+        workbook_bytes({"Assignments": columns})
+
+
+def test_the_command_writes_the_other_files_where_one_is_refused(tmp_path, capsys):
+    instance = read_instance(town([(1, 0)], [{"note": "x" * 2**15}]))
+    asked = solver.BalancedParameters(districts=1, max_iterations=1)
+    (tmp_path / "assignments.xlsx").write_text("of an earlier plan")
+    write_solution(tmp_path, instance, asked, solver.solve(instance, asked))
+    names = {path.name for path in tmp_path.iterdir()}
+    assert {"result.json", "assignments.csv", "vroom.json", "settings.zip"} <= names
+    printed = capsys.readouterr()
+    assert "assignments.xlsx" not in names and "assignments.xlsx" not in printed.out
+    assert "assignments.xlsx is not written. Row 2, column 'note'" in printed.err
