@@ -19,7 +19,14 @@ _PROCESSOR_SECONDS, _SECONDS_PER_MB = 10, 3
 _MEMORY_BYTES, _MEMORY_PER_BYTE = 2**30, 30
 # The clock is only a backstop, so that a busy machine refuses no sound file.
 _CLOCK_FACTOR = 20
-_INHERITED = ("PATH", "PYTHONPATH", "PYTHONHOME", "HOME", "LD_LIBRARY_PATH", "SYSTEMROOT")
+# Only what tells Python and its libraries where they are installed, and where they may write.
+_INHERITED = (
+    "PATH", "HOME", "APPDATA", "USERPROFILE", "SYSTEMROOT", "TMPDIR", "TEMP", "TMP",
+    "PYTHONHOME", "PYTHONUSERBASE", "PYTHONNOUSERSITE", "PYTHONPLATLIBDIR",
+    "PYTHONPYCACHEPREFIX", "PYTHONDONTWRITEBYTECODE",
+    "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "DYLD_FALLBACK_LIBRARY_PATH",
+    "GDAL_DATA", "PROJ_DATA", "PROJ_LIB",
+)  # fmt: skip
 
 
 def read_workbook_apart(kind: str, data: bytes, unpacked_bytes: int) -> Any:
@@ -80,4 +87,6 @@ def _command(kind: str, path: str, size: int) -> list[str]:
 
 def _environment() -> dict[str, str]:
     inherited = {name: os.environ[name] for name in _INHERITED if name in os.environ}
-    return inherited | {"OPENBLAS_NUM_THREADS": "1"}
+    # This has PYTHONPATH, and whatever a launcher or the program itself has added.
+    paths = os.pathsep.join(path for path in sys.path if path and isinstance(path, str))
+    return inherited | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"}

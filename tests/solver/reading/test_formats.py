@@ -1,7 +1,11 @@
 import bz2
 import datetime
 import gzip
+import os
 import sqlite3
+import sys
+import sysconfig
+from pathlib import Path
 
 import numpy as np
 import pyproj
@@ -282,3 +286,17 @@ def test_a_table_takes_its_units_from_a_projected_boundary_file():
     assert units.properties[1]["homes"] == 4
     with pytest.raises(InputError, match=r"In the units: .* not 'Point'"):
         read_instance(files.each_format()["CSV"], units=files.each_format()["CSV"])
+
+
+@pytest.mark.parametrize("known_from", ["PYTHONUSERBASE", "sys.path"])
+def test_the_sandbox_finds_packages_outside_pythons_own_folder(known_from, tmp_path, monkeypatch):
+    """As after `pip install --user`, or from a launcher that brings its own."""
+    data = files.ods([HEADER, *ROWS])
+    monkeypatch.setattr(sys, "executable", os.path.realpath(sys._base_executable))
+    if known_from == "PYTHONUSERBASE":
+        packages = Path(sysconfig.get_path("purelib", "posix_user", {"userbase": tmp_path}))
+        packages.parent.mkdir(parents=True)
+        packages.symlink_to(sysconfig.get_path("purelib"))
+        monkeypatch.setenv("PYTHONUSERBASE", str(tmp_path))
+        monkeypatch.setattr(sys, "path", [])
+    assert "lat" in str(sandbox.read_workbook_apart("ODS", data, len(data)))
