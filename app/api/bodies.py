@@ -19,10 +19,10 @@ M = TypeVar("M", bound=BaseModel)
 MAX_SMALL_BODY_BYTES = 2**20
 
 
-def read_model(model: type[M], body: bytes) -> M:
+def read_model(model: type[M], body: bytes, limit: int = MAX_SMALL_BODY_BYTES) -> M:
     """For a JSON body that holds no file."""
     try:
-        return model.model_validate(parse_document(body, MAX_SMALL_BODY_BYTES))
+        return model.model_validate(parse_document(body, limit))
     except ValidationError as error:
         refuse_fields(error.errors())
         raise
@@ -69,7 +69,9 @@ async def read_upload(
 
 
 async def _counted(request: Request, limit: int) -> AsyncGenerator[bytes, None]:
-    size = 0
+    declared, size = request.headers.get("content-length", ""), 0
+    if declared.isdecimal() and float(declared) > limit:
+        raise too_large(limit)
     try:
         async for chunk in request.stream():
             size += len(chunk)

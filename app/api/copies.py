@@ -41,7 +41,8 @@ def _store(
     if first := instances.repeated(owner, once):
         return StoredInstance.of(first)
     original = stored_instance(service, owner, instance_id)
-    copy = _with_properties(original, read_model(CopyRequest, body))
+    asked = read_model(CopyRequest, body, service.settings.max_upload_bytes)
+    copy = _with_properties(original, asked)
     row = instances.add(owner, instances.get(owner, instance_id)["name"], copy, once)
     instances.share_times(instance_id, row["id"])
     return StoredInstance.of(row)

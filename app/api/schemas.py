@@ -106,7 +106,8 @@ _Value = (
 
 
 class CopyRequest(BaseModel, extra="forbid"):
-    properties: dict[Name, list[_Value]] = Field(
+    # Millions of bad values would each make several errors.
+    properties: dict[Name, Annotated[list[_Value], Field(fail_fast=True)]] = Field(
         max_length=20, description="For each property to set: its values, in the customers' order."
     )
 

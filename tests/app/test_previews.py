@@ -90,3 +90,12 @@ def test_a_copy_refuses_what_it_could_not_honour(api, properties, cure):
 def test_a_blank_columns_option_is_none(make_api):
     answer = make_api().post("/v1/previews?columns=", content="lon,lat\n1,2\n")
     assert answer.json()["rows"][0]["position"] == [1, 2]
+
+
+def test_a_copy_takes_a_body_as_large_as_an_upload(make_api):
+    api = make_api(max_upload_mb=2)
+    made = api.post("/v1/instances?depot=1,2", content="lon,lat\n" + "1,2.1\n" * 1500)
+    path = f"{made.headers['Location']}/copies"
+    assert api.post(path, json={"properties": {"note": ["x" * 1000] * 1500}}).status_code == 201
+    notes = {name: ["x" * 1000] * 1500 for name in "ab"}
+    assert "limit of 2 MB" in api.post(path, json={"properties": notes}).json()["detail"]
