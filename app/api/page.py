@@ -1,5 +1,6 @@
 """Serves the map page. It is plain files, and does its work through the public API."""
 
+import mimetypes
 from importlib.resources import files
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -21,6 +22,14 @@ router = APIRouter(include_in_schema=False)
 _WEB = Path(__file__).parents[1] / "web"
 _OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _FRESH = {"Cache-Control": "no-cache"}  # so that an upgrade never mixes old modules with new
+# The system's own table may be wrong, and a browser refuses a script or a style of another type.
+_MEDIA_TYPES = {
+    ".css": "text/css",
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".png": "image/png",
+    ".svg": "image/svg+xml",
+}
 
 
 class _Files(StaticFiles):
@@ -31,6 +40,8 @@ class _Files(StaticFiles):
 
 
 def mount_files(app: FastAPI) -> None:
+    for suffix, media_type in _MEDIA_TYPES.items():  # also for the files of the API reference
+        mimetypes.add_type(media_type, suffix)
     app.mount("/web", _Files(directory=_WEB))
     app.mount("/leaflet", _Files(directory=str(files("js_lib_leaflet") / "static/js_lib_leaflet")))
 
