@@ -12,13 +12,12 @@ from app.api.idempotency import IdempotencyKey, idempotency
 from app.api.offloading import handled
 from app.api.openapi import CsvResponse, table_body
 from app.api.schemas import PageQuery, WaitQuery
-from app.api.uploads import OPTIONS, beside_of, options_of
+from app.api.uploads import OPTIONS, options_of, packed_gazetteer
 from app.api.waiting import CANCEL_SECONDS
 from solver import InputError, Notice
 from solver.arrays import Json
 from solver.reading.addresses.columns import address_columns
 from solver.reading.addresses.tables import read_address_table
-from solver.writing.stored import dump_gazetteer
 
 router = APIRouter(prefix="/v1/geocodings", tags=["addresses"])
 
@@ -118,8 +117,7 @@ def _submit(
         )
         raise InputError("queue_full", detail)
     options = options_of(service, query)
-    beside = beside_of(service, owner, query.streets_id, fields, drives=False)
-    gazetteer = beside.gazetteer(options, beside.unit_shapes(options))
+    gazetteer = packed_gazetteer(service, owner, query.streets_id, fields, options)
     table = read_address_table(data, options)
     warnings = table.warnings + ([] if gazetteer or settings.geocoder else [_NO_MAP])
     summary = {
@@ -129,4 +127,4 @@ def _submit(
     }
     row = {"owner": owner, "name": query.name, "summary": summary}
     row["options"] = query.model_dump(include=OPTIONS, exclude_none=True)
-    return geocodings.submit(row, data, gazetteer and dump_gazetteer(gazetteer), once)
+    return geocodings.submit(row, data, gazetteer, once)

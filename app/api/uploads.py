@@ -15,7 +15,7 @@ from solver.reading.files import read_options
 from solver.reading.habits import read_like
 from solver.reading.options import PLAIN_OPTIONS, Options
 from solver.roads.gazetteer import Gazetteer
-from solver.writing.stored import load_gazetteer
+from solver.writing.stored import dump_gazetteer, load_gazetteer
 
 OPTIONS = {"depot", "columns", *PLAIN_OPTIONS}
 
@@ -59,6 +59,17 @@ def read_for_plan(
         habits = habits.without("skip_invalid")
     beside = beside_of(service, owner, query.streets_id, fields)
     return read_like(data, habits, options_of(service, query), beside, query.accept_suggestions)
+
+
+def packed_gazetteer(
+    service: Parts, owner: str, streets_id: str | None, fields: dict[str, bytes], options: Options
+) -> bytes | None:
+    """For a geocoding to keep. A stored one is passed on as it is, unless units are to be added."""
+    if streets_id is not None and not fields:
+        return service.store.streets.gazetteer_data(owner, streets_id)
+    beside = beside_of(service, owner, streets_id, fields, drives=False)
+    gazetteer = beside.gazetteer(options, beside.unit_shapes(options))
+    return gazetteer and dump_gazetteer(gazetteer)
 
 
 def _gazetteer(service: Parts, owner: str, streets_id: str) -> Gazetteer | None:
