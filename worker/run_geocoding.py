@@ -61,6 +61,7 @@ class _Run:
         self._store, self._settings, self._turn, self._leaving = store, settings, turn, leaving
         self._progress, self._asking_since = 0.0, float("inf")
         self._news = store.geocodings.beat(turn, 0)
+        self._room = settings.max_customers - store.addresses.size(turn.owner)  # in the book
         server = settings.geocoding_server
         self._client = server and Client(server, self._wait)
 
@@ -101,9 +102,10 @@ class _Run:
             raise _StoppedError
         self._client.sharers = self._news.running
         match = self._client(address)
-        self._store.addresses.keep(
-            self._turn.owner, [Entry(address, match, is_own=False)], self._turn.id
-        )
+        is_lasting = match.lonlat is not None and self._room > 0
+        self._room -= is_lasting
+        entries = [Entry(address, match, is_own=False)]
+        self._store.addresses.keep(self._turn.owner, entries, None if is_lasting else self._turn.id)
         return match
 
     def _wait(self, seconds: float) -> None:

@@ -23,7 +23,7 @@ class AddressBooks:
         self._database = database
 
     def book(self, owner: str, geocoding_id: str | None = None) -> Book:
-        """With what the server could not find for that geocoding."""
+        """With what is kept only for that geocoding."""
         query = _ENTRIES.where(_kept(owner) | (addresses.c.geocoding_id == (geocoding_id or "")))
         query = query.filter_by(owner=owner)
 
@@ -38,7 +38,8 @@ class AddressBooks:
         return entries
 
     def keep(self, owner: str, entries: Sequence[Entry], geocoding_id: str | None = None) -> None:
-        """Each replaces what its own source said before."""
+        """Each replaces what its own source said before. With `geocoding_id` they are kept only
+        until that ends."""
         rows = [_row(owner, entry, geocoding_id) for entry in entries]
         with self._database.write(_BYTES_A_ROW * len(rows)) as connection:
             dialect = sqlite if connection.dialect.name == "sqlite" else postgresql
@@ -78,7 +79,7 @@ def _row(owner: str, entry: Entry, geocoding_id: str | None) -> Json:
         "is_own": entry.is_own,
         "address": entry.address._asdict(),
         "found": entry.match._asdict(),
-        "geocoding_id": None if entry.match.lonlat else geocoding_id,
+        "geocoding_id": geocoding_id,
     }
 
 

@@ -190,7 +190,8 @@ geocoding_files = Table(
     Column("result", LargeBinary),
 )
 
-# The address books. What a server did not find is kept only for as long as its geocoding runs.
+# The address books. What a server did not find, or what a full book has no room for, is kept only
+# for as long as its geocoding runs.
 addresses = Table(
     "addresses",
     metadata,

@@ -207,3 +207,19 @@ def test_the_command_uses_the_map_and_then_the_server(tmp_path, started):
     )
     assert "2 at a house" in done.stderr and server.asked == ["2 Far Lane"]
     assert rows_of((tmp_path / "out.csv").read_bytes())[1]["longitude"] == "1.002"
+
+
+def test_a_stored_map_is_not_unpacked_as_a_list_is_submitted(make_api, monkeypatch):
+    api = make_api()
+    streets = api.post("/v1/streets", content=address_map()).json()
+    monkeypatch.delattr("app.api.uploads.load_gazetteer")
+    assert geocoded(api, LIST, f"streets_id={streets['id']}")[0]["counts"]["house"] == 1
+
+
+def test_what_a_server_finds_does_not_grow_a_book_past_its_limit(make_api, started):
+    server = started(Scripted(far_lane))
+    api = make_api(geocoder="photon", geocoder_url=server.url, geocoder_rate=1000, max_customers=3)
+    for numbers in ((2, 4), (6, 8, 10)):
+        found, _ = geocoded(api, "address\n" + "".join(f"{k} Far Lane\n" for k in numbers))
+        assert found["counts"]["house"] == len(numbers)
+    assert len(rows_of(api.get("/v1/addresses.csv").content)) == 3
