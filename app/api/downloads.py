@@ -12,7 +12,7 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, Field
 
 from app.api.context import Owner, Parts, Service
-from app.api.offloading import built, leave_to_helper, stored_instance
+from app.api.offloading import built, leave_to_helper, stored_instance, stored_solution
 from app.api.openapi import BYTES, content_of
 from solver import Result, read_parameters
 from solver.arrays import Json
@@ -124,7 +124,7 @@ _FILES = {
 def written(service: Parts, owner: str, job_id: str, name: str, query: DownloadQuery) -> bytes:
     job, options = service.store.jobs.get(owner, job_id), query.options()
     instance = stored_instance(service, owner, job["instance_id"])
-    part = selected(instance, service.store.jobs.solution(owner, job_id), query.district, query.day)
+    part = selected(instance, stored_solution(service, owner, job_id), query.district, query.day)
     if isinstance(query, SheetsQuery):
         options |= {"plan_name": job["parameters"].get("plan"), "made": job["created_at"]}
     return DOWNLOADS[name].write(*part, **options)
@@ -176,7 +176,7 @@ def _vroom(service: Parts, owner: str, job_id: str, query: VroomQuery) -> bytes:
     instance = stored_instance(service, owner, job["instance_id"])
     if len(instance.ids) > _FEW_CUSTOMERS:
         leave_to_helper(service)
-    plan = service.store.jobs.solution(owner, job_id).plan
+    plan = stored_solution(service, owner, job_id).plan
     parameters = read_parameters(job["parameters"])
     key = times_key(instance, parameters)
     if key and (kept := service.store.instances.times(job["instance_id"], key)) is not None:

@@ -23,7 +23,7 @@ from starlette.concurrency import run_in_threadpool
 from app.api.context import Parts
 from app.processes import yield_the_cores
 from app.settings import Settings
-from solver import InputError, Instance
+from solver import InputError, Instance, Solution
 from solver.mornings.settings import NO_SETTINGS, PlanSettings
 from solver.writing.stored import load_settings
 
@@ -76,6 +76,14 @@ def stored_instance(service: Parts, owner: str, instance_id: str) -> Instance:
     if customers > _LARGE_CUSTOMERS or stored_bytes > _LARGE_STORED_BYTES:
         leave_to_helper(service)
     return service.store.instances.load(owner, instance_id)
+
+
+def stored_solution(service: Parts, owner: str, job_id: str) -> Solution:
+    """Likewise. Recurring rounds make a large plan of few customers."""
+    jobs = service.store.jobs
+    if jobs.plan_bytes(jobs.get(owner, job_id)["id"]) > _LARGE_STORED_BYTES:
+        leave_to_helper(service)
+    return jobs.solution(owner, job_id)
 
 
 def stored_settings(service: Parts, owner: str, plan: str) -> PlanSettings:

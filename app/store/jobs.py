@@ -167,6 +167,11 @@ class Jobs(MadeOnce):
         row = self._stored(owner, job_id, "result", "plan")
         return Solution(load_plan(row["plan"]), as_stored(Result, row["result"]))
 
+    def plan_bytes(self, job_id: str) -> int:
+        query = select(func.length(results.c.plan)).filter_by(job_id=job_id)
+        with self._database.read() as connection:
+            return connection.scalar(query) or 0
+
     def relabel(self, owner: str, job_id: str, changes: Json) -> Json:
         """`changes` has any of the fields of a `Label`."""
         if changes:
