@@ -53,6 +53,10 @@ def serve(
     demo: Annotated[bool, Option("--demo", help="Solve the example city and print it.")] = False,
 ) -> None:
     """Migrates the database and serves the API. With no broker it also runs the jobs."""
+    if demo and workers:
+        from app.cli.demo_job import start_compiling
+
+        start_compiling()  # before the API's imports, which leave a core idle
     from app.cli.serving import run_server
 
     run_server(host, port, workers, demo)

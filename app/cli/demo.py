@@ -3,16 +3,16 @@
 import time
 
 from app.api.context import Parts
+from app.cli.demo_job import ASKED
 from app.cli.terminal import console, print_result
 from app.settings import LOCAL_OWNER
 from app.store.idempotency import Idempotency
 from app.store.jobs import Label
 from app.store.tables import Status
-from solver import CostParameters, check, read_instance
+from solver import check, read_instance
 from solver.generate.city import demo_weeks
 
 _ONCE = Idempotency(key="districter-demo-weeks", digest="demo")
-_SECONDS = 8
 
 
 def show_demo(service: Parts, address: str) -> None:
@@ -24,10 +24,7 @@ def show_demo(service: Parts, address: str) -> None:
         job = None
     if job is None:
         city = read_instance(demo_weeks())
-        asked = CostParameters(
-            districts="auto", max_overtime_share=0.1, time_limit_seconds=_SECONDS
-        )
-        job = jobs.submit(owner, Label("Example city"), city, check(city, asked), once=_ONCE)
+        job = jobs.submit(owner, Label("Example city"), city, check(city, ASKED), once=_ONCE)
         service.sweeper.wake()
     while not Status(job["status"]).ended:
         time.sleep(0.2)
