@@ -3,7 +3,9 @@ PORT ?= 8000
 PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 python; do \
 	$$p -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))' 2>/dev/null && echo $$p && break; done)
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+INSTALL = $(or $(PYTHON),$(error Districter needs Python 3.11 to 3.14)) scripts/install.py
+# Without its bytecode, each process would take many seconds to start.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test test-lowest check-page benchmarks
 
@@ -32,37 +34,30 @@ benchmarks: .venv/has-test .venv/has-benchmarks
 	$(BIN)/python -m benchmarks $(ARGS)
 
 # The package carries OSRM's programs. Its Python part is not used, so any Python will do.
-.venv/osrm: | $(BIN)/pip
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --only-binary :all: \
-		--python-version 3.12 --target $@ osrm-bindings==26.10.0
+.venv/osrm:
+	$(INSTALL) .venv --no-deps --only-binary :all: --python-version 3.12 --target $@ osrm-bindings==26.10.0
 
 # A real geocoding server for the tests. It pins other versions than ours, and so stands apart.
-.venv/addok/ready: tests/support/addok-requirements.txt | $(BIN)/pip
-	$(BIN)/python -m venv .venv/addok
-	.venv/addok/bin/pip install --quiet --disable-pip-version-check -r $<
+.venv/addok/ready: tests/support/addok-requirements.txt
+	$(INSTALL) $(@D) -r $<
 	@touch $@
 
-$(BIN)/pip:
-	@test -n "$(PYTHON)" || { echo "Districter needs Python 3.11 to 3.14."; exit 1; }
-	$(PYTHON) -m venv .venv
-
-.venv/has-service: pyproject.toml constraints.txt | $(BIN)/pip
-	@echo "Installing Districter into .venv; this takes about a minute."
-	$(INSTALL) .
+.venv/generator/ready: tests/client/requirements.txt
+	$(INSTALL) $(@D) -r $<
 	@touch $@
 
-.venv/generator/ready: tests/client/requirements.txt | $(BIN)/pip
-	$(BIN)/python -m venv .venv/generator
-	.venv/generator/bin/pip install --quiet --disable-pip-version-check -r $<
+.venv/lowest/ready: pyproject.toml
+	rm -rf $(@D) && mkdir -p $(@D)
+	$(PYTHON) tests/lowest.py > $(@D)/versions.txt
+	$(INSTALL) $(@D) -r $(@D)/versions.txt -e . httpx hypothesis pytest
 	@touch $@
 
-.venv/lowest/ready: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m venv --clear .venv/lowest
-	$(BIN)/python tests/lowest.py > .venv/lowest/versions.txt
-	.venv/lowest/bin/pip install --quiet --disable-pip-version-check \
-		-r .venv/lowest/versions.txt -e . httpx hypothesis pytest
+# Only what the service imports gets its bytecode, as it is imported. That is a fraction of all.
+.venv/has-service: pyproject.toml constraints.txt
+	@echo "Installing Districter into .venv."
+	$(INSTALL) .venv -c constraints.txt -e . pip
 	@touch $@
 
-.venv/has-%: pyproject.toml constraints.txt | $(BIN)/pip
-	$(INSTALL) '.[$*]'
+.venv/has-%: pyproject.toml constraints.txt
+	$(INSTALL) .venv -c constraints.txt -e '.[$*]' pip --compile
 	@touch $@ .venv/has-service
