@@ -9,35 +9,28 @@ import numpy as np
 import solver
 from benchmarks import peers
 from benchmarks.cases import Case, Setup
+from benchmarks.mornings import SIZED, dispatched
+from benchmarks.no_districts import Bill, free_bill
 from benchmarks.tables import Table
-from solver.arrays import groups
-from solver.city.city import City
-from solver.day.scheduler import Scheduler
 from solver.generate.coast import coastal_city
 from solver.geography.polygons import locate
 from solver.geography.projection import Frame
 from solver.geography.tangles import tangled
-from solver.models.cost.metrics import CostMetrics
+from solver.mornings.replays import each_day
 
 _LIMITS = (1, 5)  # seconds, before the suite's own
 _BALANCED_SECONDS = 10
 _SCORING_SECONDS = 6
-_PYVRP_SECONDS = 1  # a day, for each 300 stops
+_MORNING_SECONDS = 3
+_FREE = "PyVRP, no districts"
+_TITLES = "with the same vans", "with the vans that are needed"
 _COASTAL = {"model": "cost", "districts": 10, "delivery_minutes": 2.5, "shift_minutes": 180}
 
 
-class _Day(NamedTuple):
-    """The minutes of a mean later day."""
-
-    driving: float
-    overtime: float
+class _Scored(NamedTuple):
+    bill: Bill  # of the later days
     diameter: float = 0  # the districts' mean, if there are any
     tangled: float = 0  # the share of the orders that the plan was designed on
-
-    def running(self, asked: solver.CostParameters) -> float:
-        """Its cost without the vans, in minutes of driving."""
-        dearer = asked.overtime_cost_per_hour / asked.driving_cost_per_hour
-        return self.driving + dearer * self.overtime
 
 
 def later_days(setup: Setup) -> list[Table]:
@@ -47,37 +40,44 @@ def later_days(setup: Setup) -> list[Table]:
     cases = [Case("coastal", earlier, _COASTAL, later)]
     cases += [case for case in setup.cases("cost") if case.later]
     limits = (*_LIMITS, setup.seconds or 60)
-    columns = [
-        "driving",
-        "overtime",
-        "running minutes",
-        "range of the seeds",
-        "mean diameter",
-        "tangled",
-    ]
-    table = Table(["case", "method", *columns])
-    running: dict[str, dict[str, float]] = {case.name: {} for case in cases}
+    costs = ["daily cost", "against no districts", "range of the seeds"]
+    minutes = ["driving", "overtime", "longest day", "mean diameter", "tangled"]
+    tables = [Table([title, "method", "vans", *costs, *minutes]) for title in _TITLES]
+    bills = {}
     for case in cases:
-        asked = solver.CostParameters(**case.parameters)
-        for method, days in _methods(case, asked, limits, range(setup.seeds)).items():
-            mean, each = _Day(*np.mean(days, axis=0)), [day.running(asked) for day in days]
-            running[case.name][method] = mean.running(asked)
-            table.add(
-                case.name,
-                method,
-                *(f"{own:,.0f}" for own in (mean.driving, mean.overtime, mean.running(asked))),
-                f"{min(each):,.0f} to {max(each):,.0f}" if len(each) > 1 else "",
-                f"{mean.diameter:.1f}" if mean.diameter else "",
-                f"{mean.tangled:.0%}" if mean.diameter else "",
-            )
-    _plot(running, limits, setup.out / "cost-over-time.png")
-    return [table]
+        same = _with_the_same_vans(case, limits, range(setup.seeds))
+        bills[case.name] = {name: _mean(runs).cost for name, runs in same.items()}
+        sized = _with_the_vans_needed(case, limits[-1], range(setup.seeds))
+        for table, methods in zip(tables, (same, sized), strict=True):
+            for name, runs in methods.items():
+                table.add(case.name, name, *_cells(runs, _mean(methods[_FREE])))
+    _plot(bills, limits, setup.out / "cost-over-time.png")
+    return tables
 
 
-def _methods(
-    case: Case, asked: solver.CostParameters, limits: Sequence[float], seeds: range
-) -> dict[str, list[_Day]]:
-    """The cost model at each limit, and then its peers."""
+def _mean(runs: list[_Scored]) -> Bill:
+    return Bill.mean([run.bill for run in runs])
+
+
+def _cells(runs: list[_Scored], free: Bill) -> list[str]:
+    bill, each = _mean(runs), [run.bill.cost for run in runs]
+    diameter, share = np.mean([run[1:] for run in runs], axis=0)
+    return [
+        f"{bill.vans:.3g}",
+        f"{bill.cost:,.0f}",
+        f"{bill.cost / free.cost - 1:+.1%}",
+        f"{min(each):,.0f} to {max(each):,.0f}" if len(each) > 1 else "",
+        *(f"{own:,.0f}" for own in (bill.driving, bill.overtime, bill.longest_day)),
+        *((f"{diameter:.1f}", f"{share:.0%}") if diameter else ("", "")),
+    ]
+
+
+def _with_the_same_vans(
+    case: Case, limits: Sequence[float], seeds: range
+) -> dict[str, list[_Scored]]:
+    """The cost model at each limit, and then its peers. All the vans are paid on every day."""
+    assert case.later is not None
+    asked = solver.CostParameters(**case.parameters)
     plans = {
         f"cost, {limit:g} s": [case.solve(time_limit_seconds=limit, seed=k).plan for k in seeds]
         for limit in limits
@@ -86,22 +86,39 @@ def _methods(
     plans[f"tidiness 0, {limits[-1]:g} s"] = [solution.plan for solution in untidy]
     plans["balanced, on routes"] = [_balanced(case, asked, seed) for seed in seeds]
     plans["k-means-constrained"] = [peers.k_means_plan(case.instance, asked.district_count)]
-    days = {name: [_scored(case, asked, plan) for plan in own] for name, own in plans.items()}
-    return days | {"PyVRP, no districts": [_free_routes(case, asked)]}
+    runs = {name: [_scored(case, plan) for plan in own] for name, own in plans.items()}
+    return runs | {_FREE: [_Scored(free_bill(case.later, asked))]}
 
 
-def _plot(running: dict[str, dict[str, float]], limits: Sequence[float], path: Path) -> None:
+def _with_the_vans_needed(case: Case, seconds: float, seeds: range) -> dict[str, list[_Scored]]:
+    """A plan pays for all its vans. A morning, like PyVRP, pays for those that go out."""
+    assert case.later is not None
+    sized = case._replace(parameters=case.parameters | SIZED)
+    plans = [sized.solve(time_limit_seconds=seconds, seed=k).plan for k in seeds]
+    days = each_day(case.later).values()
+    mornings = (
+        [Bill.of(dispatched(case, plan, day, SIZED, _MORNING_SECONDS)) for day in days]
+        for plan in plans
+    )
+    return {
+        f"cost, {seconds:g} s": [_scored(case, plan) for plan in plans],
+        "and each morning dispatched": [_Scored(Bill.mean(bills)) for bills in mornings],
+        _FREE: [_Scored(free_bill(case.later, solver.CostParameters(**sized.parameters)))],
+    }
+
+
+def _plot(bills: dict[str, dict[str, float]], limits: Sequence[float], path: Path) -> None:
     from matplotlib.figure import Figure
 
-    figure = Figure((4.2 * len(running), 3.4), layout="constrained")
-    for k, (case, methods) in enumerate(running.items()):
-        axes = figure.add_subplot(1, len(running), k + 1, title=case, xscale="log")
+    figure = Figure((4.2 * len(bills), 3.4), layout="constrained")
+    for k, (case, methods) in enumerate(bills.items()):
+        axes = figure.add_subplot(1, len(bills), k + 1, title=case, xscale="log")
         axes.plot(limits, list(methods.values())[: len(limits)], "o-", label="cost")
         for colour, name in enumerate(list(methods)[len(limits) :], 1):
             axes.axhline(methods[name], color=f"C{colour}", linestyle="--", label=name)
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     figure.supxlabel("time limit, seconds")
-    figure.supylabel("running minutes of a later day")
+    figure.supylabel("cost of a later day, with the vans")
     figure.savefig(path, dpi=80)
 
 
@@ -116,36 +133,10 @@ def _balanced(case: Case, asked: solver.CostParameters, seed: int) -> solver.Pla
     return solver.solve(case.instance, parameters).plan
 
 
-def _scored(case: Case, asked: solver.CostParameters, plan: solver.Plan) -> _Day:
+def _scored(case: Case, plan: solver.Plan) -> _Scored:
     assert case.later is not None
-    scoring = asked.model_copy(
-        update={"method": "evaluate", "time_limit_seconds": _SCORING_SECONDS}
-    )
-    metrics = solver.solve(case.later, scoring, plan=plan).result.metrics
-    assert isinstance(metrics, CostMetrics)
-    lonlat = case.instance.lonlat
+    scoring = {"method": "evaluate", "time_limit_seconds": _SCORING_SECONDS}
+    asked = solver.CostParameters(**case.parameters | scoring | {"districts": len(plan.names)})
+    result, lonlat = solver.solve(case.later, asked, plan=plan).result, case.instance.lonlat
     share = tangled(Frame.around(lonlat).chart(lonlat), locate(plan.shapes, lonlat)[0]).mean()
-    return _Day(
-        metrics.driving_minutes, metrics.overtime_minutes, metrics.mean_diameter_minutes, share
-    )
-
-
-def _free_routes(case: Case, asked: solver.CostParameters) -> _Day:
-    """Each day routed by itself with the same vans, and timed by our evaluator."""
-    assert case.later is not None
-    city = City(case.later, asked)
-    router, routes = Scheduler(city), []
-    for day, customers in enumerate(groups(case.later.day, case.later.day_count)):
-        places, call = np.unique(router.places[customers], return_inverse=True)
-        tours = peers.pyvrp_shifts(
-            router.travel.among(np.append(0, places)),
-            np.bincount(call, city.demand.service()[customers]).astype(float),
-            asked,
-            _PYVRP_SECONDS * max(len(places) / 300, 1),
-        )
-        at = groups(call, len(places))
-        for tour in tours:
-            routes.append(router.route("", day, customers[np.concatenate([at[k] for k in tour])]))
-    driving = sum(route.travel_minutes for route in routes)
-    overtime = sum(max(route.minutes - asked.shift_minutes, 0) for route in routes)
-    return _Day(driving / case.later.day_count, overtime / case.later.day_count)
+    return _Scored(Bill.of(result), result.metrics.model_dump()["mean_diameter_minutes"], share)

@@ -2,7 +2,6 @@
 
 import json
 import time
-from collections.abc import Iterator
 
 import httpx
 import numpy as np
@@ -11,6 +10,7 @@ import orjson
 import solver
 from benchmarks.cases import Case, Setup
 from benchmarks.cluster import running
+from benchmarks.no_districts import free_bill
 from benchmarks.tables import Table
 from solver.arrays import Json
 from solver.generate.city import demo_city
@@ -22,7 +22,8 @@ from solver.mornings.settings import PlanSettings
 from solver.writing.downloads import instance_geojson
 
 _COASTAL = {"model": "cost", "districts": 8, "delivery_minutes": 2.5, "shift_minutes": 180}
-_SIZED = {"districts": "auto", "max_overtime_minutes": 60, "max_moved_share": 0.2, "move_cost": 0.1}
+SIZED: Json = {"districts": "auto", "max_overtime_minutes": 60}
+_FEW_MOVES = {"max_moved_share": 0.2, "move_cost": 0.1}
 _LIMITS = 1, 3, 10  # seconds
 _DAYS = 4  # of each case, evenly from light to heavy
 _DESIGN_SECONDS = 20
@@ -37,11 +38,15 @@ def cost_over_time(setup: Setup) -> list[Table]:
     cases = [Case("coastal", earlier, _COASTAL, later)]
     figures = ["vans", "moved", "hand-overs", "runs of stops"]
     costs = [f"cost in {limit} s" for limit in _LIMITS]
-    table = Table(["case", "vans that go out", "customers", *costs, "worst day in 1 s", *figures])
+    costs += ["PyVRP, no districts", "worst day in 1 s"]
+    table = Table(["case", "vans that go out", "customers", *costs, *figures])
     for case in cases + [own for own in setup.cases("cost") if own.later]:
         plan = case.solve(time_limit_seconds=setup.seconds or _DESIGN_SECONDS).plan
-        for name, asked in (("the plan's", {}), ("auto", _SIZED)):
-            days = list(_results(case, plan, asked))
+        for name, asked in (("the plan's", {}), ("auto", SIZED)):
+            orders = _some_days(case)
+            days = [[dispatched(case, plan, day, asked, own) for own in _LIMITS] for day in orders]
+            terms = solver.CostParameters(**case.parameters | asked)
+            free = np.mean([free_bill(day, terms).cost for day in orders])
             bills = np.array([[own.metrics.objective for own in day] for day in days])
             usual = np.mean([_figures(day[1]) for day in days], axis=0)
             table.add(
@@ -49,6 +54,7 @@ def cost_over_time(setup: Setup) -> list[Table]:
                 name,
                 f"{usual[0]:,.0f}",
                 *(f"{own:,.0f}" for own in bills.mean(axis=0)),
+                f"{free:,.0f}",
                 f"{(bills[:, 0] / bills[:, -1] - 1).max():+.1%}",
                 f"{usual[1]:.1f}",
                 f"{usual[2]:.0%}",
@@ -57,15 +63,19 @@ def cost_over_time(setup: Setup) -> list[Table]:
     return [table]
 
 
-def _results(case: Case, plan: solver.Plan, asked: Json) -> Iterator[list[solver.Result]]:
-    """For each of a few later days: its result at each limit."""
+def _some_days(case: Case) -> list[solver.Instance]:
     assert case.later is not None
-    settings = PlanSettings.of(case.instance, case.parameters)
     days = sorted(each_day(case.later).values(), key=lambda own: len(own.ids))
-    for k in np.linspace(0, len(days) - 1, _DAYS).round().astype(int):
-        jobs = (asked | {"time_limit_seconds": limit} for limit in _LIMITS)
-        parameters = (morning_parameters(settings, days[k], plan, own) for own in jobs)
-        yield [solver.solve(days[k], own, plan=plan).result for own in parameters]
+    return [days[k] for k in np.linspace(0, len(days) - 1, _DAYS).round().astype(int)]
+
+
+def dispatched(
+    case: Case, plan: solver.Plan, day: solver.Instance, sized: Json, seconds: float
+) -> solver.Result:
+    """One morning. One that is `sized` may move a few customers, to leave vans at home."""
+    asked = (sized and sized | _FEW_MOVES) | {"time_limit_seconds": seconds}
+    settings = PlanSettings.of(case.instance, case.parameters)
+    return solver.solve(day, morning_parameters(settings, day, plan, asked), plan=plan).result
 
 
 def _figures(result: solver.Result) -> list[float]:
@@ -122,7 +132,9 @@ def replay_workers(_: Setup) -> list[Table]:
                 "/v1/plans?name=coast", json={"job_id": job["id"]}
             ).raise_for_status()
             began = time.perf_counter()
-            summary = _sent(cluster.client, "coast/replays", history, **_SIZED)["summary"]
+            summary = _sent(cluster.client, "coast/replays", history, **SIZED | _FEW_MOVES)[
+                "summary"
+            ]
             times.append(time.perf_counter() - began)
         share = f"{times[-1] / times[0]:.2f}"
         table.add(

@@ -14,6 +14,7 @@ from solver.geography.projection import Frame
 from solver.models.balanced.problem import Problem
 
 _K_MEANS_SAMPLE = 3000
+_SPARE_VANS = 3  # times those that the service alone would fill
 _TICKS = 1000  # in a minute; PyVRP takes whole numbers
 
 
@@ -99,7 +100,8 @@ def pyvrp_routes(
 def pyvrp_shifts(
     minutes: Floats, service: Floats, asked: solver.CostParameters, seconds: float
 ) -> list[Ints]:
-    """The least driving and overtime, at the job's prices. Vans may stay at home."""
+    """The least driving and overtime, at the job's prices. Vans may stay at home, and with
+    `districts: "auto"` there are plenty, and each that goes out has its price."""
     import pyvrp
 
     ticks, shift = np.round(minutes * _TICKS).astype(np.int64), round(asked.shift_minutes * _TICKS)
@@ -107,10 +109,14 @@ def pyvrp_shifts(
         pyvrp.Client(k + 1, service_duration=round(own * _TICKS))
         for k, own in enumerate(service.tolist())
     ]
+    is_sized, most = asked.districts == "auto", asked.max_overtime_minutes
+    van_minutes = 60 * asked.van_cost_per_day / asked.driving_cost_per_hour
+    work = service.sum() + 2 * minutes[0].max()
     vans = pyvrp.VehicleType(
-        asked.district_count,
+        math.ceil(_SPARE_VANS * work / asked.shift_minutes) if is_sized else asked.district_count,
+        fixed_cost=round(van_minutes * _TICKS) * is_sized,
         shift_duration=shift,
-        max_overtime=shift,
+        max_overtime=shift if most is None else round(most * _TICKS),
         unit_overtime_cost=round(asked.overtime_cost_per_hour / asked.driving_cost_per_hour),
     )
     return pyvrp_solved(clients, vans, ticks, ticks, seconds, 0)

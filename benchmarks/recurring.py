@@ -10,13 +10,13 @@ from scipy.spatial import KDTree
 import solver
 from benchmarks import peers
 from benchmarks.cases import Case, Setup
+from benchmarks.no_districts import Bill, free_bill
 from benchmarks.tables import Table
 from solver.arrays import Floats, Ints, Json, groups
 from solver.city.city import City
 from solver.city.cycle.cycle import Cycle
 from solver.generate.city import demo_city
 from solver.geography.projection import Frame
-from solver.models.cost.metrics import CostMetrics
 from solver.properties import Column, Properties
 
 _SECONDS = 60
@@ -57,7 +57,16 @@ def side_by_side(setup: Setup) -> list[Table]:
             f"{time.perf_counter() - began:.0f}",
             "",
         )
+        table.add(case.name, "PyVRP, no districts", *_free_figures(case, ours.plan), "", "", "")
     return [table]
+
+
+def _free_figures(case: Case, plan: solver.Plan) -> list[str]:
+    """Each customer on the days that our plan gives it, with any van."""
+    assert plan.rounds is not None
+    days = [np.flatnonzero(plan.rounds.are_due(day)) for day in plan.rounds.days]
+    vans, *others = free_bill(case.instance, solver.CostParameters(**case.parameters), days)
+    return [f"{vans:.1f}", *(f"{own:,.0f}" for own in others)]
 
 
 def _two_steps(case: Case, count: int, seconds: float) -> solver.Solution:
@@ -105,16 +114,13 @@ def _days(cycle: Cycle, members: Ints, km: Floats) -> list[tuple[int, ...]]:
 def _figures(case: Case, solution: solver.Solution) -> list[str]:
     """The last is the share of a customer's nearest neighbours that it has a route in common
     with."""
-    metrics, plan = solution.result.metrics, solution.plan
-    assert isinstance(metrics, CostMetrics) and plan.rounds is not None
+    plan = solution.plan
+    assert plan.rounds is not None
     due = np.column_stack([plan.rounds.are_due(day) for day in plan.rounds.days])
     km = Frame.around(case.instance.lonlat).ground(case.instance.lonlat)
     near = KDTree(km).query(km, range(2, 2 + _NEIGHBOURS))[1]
     together = (due[near] & due[:, None]).any(axis=2) & (plan.labels[near] == plan.labels[:, None])
-    minutes = metrics.driving_minutes, metrics.overtime_minutes, metrics.longest_day_minutes
-    return [f"{own:,.0f}" for own in (metrics.districts, metrics.objective, *minutes)] + [
-        f"{together.mean():.0%}"
-    ]
+    return [*(f"{own:,.0f}" for own in Bill.of(solution.result)), f"{together.mean():.0%}"]
 
 
 def _with(instance: solver.Instance, **columns: Sequence[object]) -> solver.Instance:

@@ -76,7 +76,7 @@ def side_by_side(setup: Setup) -> list[Table]:
     cases = [_town(250, hours=1), _town(500, hours=3)]
     cases += [case for case in setup.cases("cost") if "windows" in case.parameters]
     peers = {"PyVRP": _pyvrp, "VROOM": _vroom}
-    table = Table(["driving, and seconds taken", "limit", "Districter", *peers])
+    table = Table(["driving, vans and seconds taken", "limit", "Districter", *peers])
     summary = Table(["limit", *(f"{name} against Districter" for name in peers)])
     for seconds in sorted({*_LIMITS, setup.seconds or 20}):
         ratios = []
@@ -87,9 +87,8 @@ def side_by_side(setup: Setup) -> list[Table]:
                 for peer in peers.values()
             ]
             means = np.mean(runs, axis=1)
-            table.add(
-                case.name, f"{seconds:g} s", *(f"{own:,.0f} in {took:.1f}" for own, took in means)
-            )
+            cells = (f"{own:,.0f} by {vans:.3g} in {took:.1f}" for own, vans, took in means)
+            table.add(case.name, f"{seconds:g} s", *cells)
             ratios.append(means[1:, 0] / means[0, 0])
         summary.add(
             f"{seconds:g} s", *(f"{geometric_mean(own):.3f}x" for own in np.transpose(ratios))
@@ -97,16 +96,16 @@ def side_by_side(setup: Setup) -> list[Table]:
     return [table, summary]
 
 
-def _ours(case: Case, seconds: float, seed: int) -> tuple[float, float]:
-    """The driving, which is infinite for a plan that breaks a rule; and the seconds."""
+def _ours(case: Case, seconds: float, seed: int) -> tuple[float, int, float]:
+    """The driving, which is infinite for a plan that breaks a rule; the vans; and the seconds."""
     result = case.solve(1, time_limit_seconds=seconds, seed=seed).result
-    driving = result.metrics.model_dump()["driving_minutes"]
-    return driving if result.feasible else np.inf, result.timings.total_seconds
+    driving, vans = result.metrics.model_dump()["driving_minutes"], len(result.districts)
+    return driving if result.feasible else np.inf, vans, result.timings.total_seconds
 
 
 def _theirs(
     case: Case, peer: Callable[[_Day, float, int], list[Ints]], seconds: float, seed: int
-) -> tuple[float, float]:
+) -> tuple[float, int, float]:
     city = City(case.instance, solver.read_parameters(case.parameters))
     day, began = _Day.of(city), time.monotonic()
     tours = peer(day, seconds, seed)
@@ -116,7 +115,7 @@ def _theirs(
         len(route.late_customers) or day.loads[route.customers + 1].sum() > day.capacity
         for route in routes
     )
-    return sum(route.travel_minutes for route in routes) if is_kept else np.inf, took
+    return sum(route.travel_minutes for route in routes) if is_kept else np.inf, len(routes), took
 
 
 def _pyvrp(day: _Day, seconds: float, seed: int) -> list[Ints]:
