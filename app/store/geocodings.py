@@ -142,9 +142,9 @@ class Geocodings(MadeOnce):
         )
         with self._database.write() as connection:
             is_current = _change(connection, turn.is_current, heartbeat_at=self._database.now())
-            _change(
-                connection, turn.is_current & (geocodings.c.progress < progress), progress=progress
-            )
+            # One that gets further than before is not what has silenced its workers.
+            is_further = turn.is_current & (geocodings.c.progress < progress)
+            _change(connection, is_further, progress=progress, stalls=0)
             is_cancelled = connection.scalar(
                 select(geocodings.c.cancel_requested).filter_by(id=turn.id)
             )

@@ -209,6 +209,18 @@ def test_the_command_uses_the_map_and_then_the_server(tmp_path, started):
     assert rows_of((tmp_path / "out.csv").read_bytes())[1]["longitude"] == "1.002"
 
 
+@pytest.mark.parametrize(("step", "status"), [(0.1, "succeeded"), (0, "failed")])
+def test_only_stalls_with_no_progress_between_them_end_a_geocoding(api, step, status):
+    """One that takes hours may meet many restarts of the database."""
+    path = api.post("/v1/geocodings", content=LIST).headers["Location"]
+    for k in range(5):
+        turn = api.store.geocodings.claim(stall_seconds=-1)
+        api.store.geocodings.beat(turn, step * k)
+    api.store.geocodings.hand_back(turn)
+    work(api)
+    assert api.get(path).json()["status"] == status
+
+
 def test_a_stored_map_is_not_unpacked_as_a_list_is_submitted(make_api, monkeypatch):
     api = make_api()
     streets = api.post("/v1/streets", content=address_map()).json()
