@@ -1,5 +1,6 @@
-"""Jobs are submitted while everything around them fails, several things at a time."""
+"""Work of every kind is submitted while everything around it fails, several things at a time."""
 
+import csv
 import os
 import random
 import re
@@ -10,9 +11,11 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from itertools import cycle
 from typing import Any
 
 import httpx
+import orjson
 import psycopg
 
 from benchmarks.cases import Setup
@@ -21,7 +24,20 @@ from benchmarks.tables import Table
 from solver.arrays import Json
 from solver.generate.city import demo_city
 
-_JOB = {"instance": demo_city(300), "parameters": {"districts": 6, "time_limit_seconds": 0.6}}
+_CUSTOMERS = 300
+_JOB = {
+    "instance": demo_city(_CUSTOMERS),
+    "parameters": {"districts": 6, "time_limit_seconds": 0.6},
+}
+_DESIGN = {"model": "cost", "districts": 4, "time_limit_seconds": 1}  # of the mornings' plan
+_MORNING = orjson.dumps({"time_limit_seconds": 0.4})
+_DAYS, _ORDERS, _ADDRESSES, _ADDRESSES_A_SECOND = 3, 120, 40, 20
+_PATHS = {
+    "job": "/v1/jobs",
+    "morning": "/v1/plans/city/mornings",
+    "replay": "/v1/plans/city/replays",
+    "geocoding": "/v1/geocodings",
+}
 _SUBMIT_SECONDS = 1.5
 _STALL_SECONDS = 4
 _SETTLING_SECONDS = 900  # for the backlog and the webhooks' pauses, once the faults are over
@@ -29,6 +45,8 @@ _SETTLING_SECONDS = 900  # for the backlog and the webhooks' pauses, once the fa
 _SHORT_SECONDS, _LONG_SECONDS, _LONG_SHARE = (0.2, 2), (5, 13), 0.1
 _OPEN_WRITES = """SELECT count(*) FROM pg_stat_activity WHERE backend_xid IS NOT NULL
     AND state = 'idle in transaction' AND state_change < now() - interval '0.1 s'"""
+
+_Accepted = dict[str, list[str]]  # the ids of each kind
 
 
 class _Faults:
@@ -96,26 +114,28 @@ class _Faults:
 def soak(setup: Setup) -> list[Table]:
     receivers, began = support("receivers"), time.monotonic()
     os.environ["no_proxy"] = "127.0.0.1"
+    geocoder = support("geocoders").Scripted(_found)
     with receivers.Receiver() as receiver:
-        webhooks = {"webhooks": f"local:{receiver.url}", "webhook_secret": receivers.SECRET}
-        with running(2, threads=1, stall_seconds=_STALL_SECONDS, **webhooks) as cluster:
+        settings = {"webhooks": f"local:{receiver.url}", "webhook_secret": receivers.SECRET}
+        settings |= {"geocoder": "photon", "geocoder_url": geocoder.url}
+        settings |= {"geocoder_rate": _ADDRESSES_A_SECOND, "stall_seconds": _STALL_SECONDS}
+        with running(2, threads=1, **settings) as cluster:
+            design = cluster.run({"instance": demo_city(_ORDERS), "parameters": _DESIGN})
+            _answer(cluster, "POST", "/v1/plans?name=city", json={"job_id": design["id"]})
+            earlier = set(_stored(cluster, "jobs"))
             faults, accepted = _under_faults(cluster, receiver, setup.faults)
-            deadline = time.monotonic() + _SETTLING_SECONDS
-            while (jobs := _stored_jobs(cluster)).keys() - receiver.jobs.keys():
-                if time.monotonic() > deadline:
-                    break
-                time.sleep(5)
-            jobs = _stored_jobs(cluster)
-            logs = "".join(worker.output for worker in cluster.workers)
+            _settle(cluster, receiver)
+            tables = _outcomes(cluster, accepted, earlier), _ends(cluster, receiver)
+    geocoder.stop()
     made = Table(["fault", "times"])
     for name, count in faults.most_common():
         made.add(name, count)
     made.add(f"all, in {(time.monotonic() - began) / 60:.0f} minutes", faults.total())
-    return [made, _outcomes(accepted, jobs, receiver, logs)]
+    return [made, *tables]
 
 
-def _under_faults(cluster: Cluster, receiver: Any, count: int) -> tuple[Counter[str], list[str]]:
-    """The faults that were made, and the ids of the jobs that were accepted meanwhile."""
+def _under_faults(cluster: Cluster, receiver: Any, count: int) -> tuple[Counter[str], _Accepted]:
+    """The faults that were made, and what was accepted meanwhile."""
     faults, made, over = _Faults(cluster, receiver), list[str](), threading.Event()
     mean_pause_seconds = {
         faults.kill_worker: 20,
@@ -141,51 +161,122 @@ def _under_faults(cluster: Cluster, receiver: Any, count: int) -> tuple[Counter[
     return Counter(made), accepted
 
 
-def _submit_until(cluster: Cluster, over: threading.Event) -> list[str]:
+def _submit_until(cluster: Cluster, over: threading.Event) -> _Accepted:
     """As a careful client would: with a key, and again until it has an answer."""
-    accepted: list[str] = []
-    while not over.wait(_SUBMIT_SECONDS):
-        headers = {"Idempotency-Key": str(len(accepted))}
-        deadline = time.monotonic() + _SETTLING_SECONDS
-        while time.monotonic() < deadline:
-            with suppress(httpx.HTTPError):
-                answer = cluster.client.post("/v1/jobs", json=_JOB, headers=headers)
-                accepted.append(answer.raise_for_status().json()["id"])
-                break
-            time.sleep(0.2)
+    accepted: _Accepted = {kind: [] for kind in _PATHS}
+    for number, kind in enumerate(cycle(_PATHS)):
+        if over.wait(_SUBMIT_SECONDS):
+            break
+        request = _request(kind, number) | {"headers": {"Idempotency-Key": str(number)}}
+        accepted[kind].append(_answer(cluster, "POST", _PATHS[kind], **request).json()["id"])
     return accepted
 
 
-def _stored_jobs(cluster: Cluster) -> dict[str, Json]:
-    jobs: dict[str, Json] = {}
+def _request(kind: str, number: int) -> Json:
+    if kind == "job":
+        return {"json": _JOB}
+    if kind == "geocoding":  # new addresses each time, so that the server is asked
+        houses = range(number * _ADDRESSES, (number + 1) * _ADDRESSES)
+        return {"content": "address\n" + "".join(f"{house} Far Lane\n" for house in houses)}
+    days = _DAYS if kind == "replay" else 1
+    orders = demo_city(days * _ORDERS, seed=number)
+    for k, order in enumerate(orders["features"][-days * _ORDERS :]):
+        order["properties"]["day"] = f"2026-03-0{2 + k % days}"
+    return {"files": {"file": orjson.dumps(orders), "parameters": _MORNING}}
+
+
+def _longitude(address: str) -> float:
+    return int(address.split()[0]) / 10**5
+
+
+def _found(address: str) -> Json:
+    """What the geocoder answers."""
+    house = {"street": "Far Lane", "housenumber": address.split(maxsplit=1)[0]}
+    return support("geocoders").features(([_longitude(address), 1], house))
+
+
+def _answer(cluster: Cluster, method: str, path: str, **request: Any) -> httpx.Response:
+    """It waits out the faults, and a full queue. Any other error ends the soak."""
+    deadline = time.monotonic() + _SETTLING_SECONDS
+    while time.monotonic() < deadline:
+        with suppress(httpx.TransportError):
+            answer = cluster.client.request(method, path, **request)
+            if answer.status_code not in (429, 503):
+                return answer.raise_for_status()
+        time.sleep(0.2)
+    raise TimeoutError(f"{path} did not answer.")
+
+
+def _stored(cluster: Cluster, kind: str) -> dict[str, Json]:
+    found: dict[str, Json] = {}
     query = {"limit": 500}
     while True:
-        answer = cluster.client.get("/v1/jobs", params=query)
-        if answer.status_code == httpx.codes.SERVICE_UNAVAILABLE:  # the last fault was just now
-            time.sleep(1)
-            continue
-        page = answer.json()
-        jobs |= {job["id"]: job for job in page["items"]}
+        page = _answer(cluster, "GET", f"/v1/{kind}", params=query).json()
+        found |= {own["id"]: own for own in page["items"]}
         if page["next"] is None:
-            return jobs
+            return found
         query["cursor"] = page["next"]
 
 
-def _outcomes(accepted: list[str], jobs: dict[str, Json], receiver: Any, logs: str) -> Table:
-    statuses = Counter(jobs[name]["status"] if name in jobs else None for name in accepted)
+def _settle(cluster: Cluster, receiver: Any) -> None:
+    deadline = time.monotonic() + _SETTLING_SECONDS
+    while time.monotonic() < deadline:
+        is_told = _stored(cluster, "jobs").keys() <= receiver.jobs.keys()
+        if is_told and all(own["finished_at"] for own in _stored(cluster, "geocodings").values()):
+            return
+        time.sleep(5)
+
+
+def _outcomes(cluster: Cluster, accepted: _Accepted, earlier: set[str]) -> Table:
+    """One that has succeeded with a part missing or wrong is lost."""
+    jobs, studies = _stored(cluster, "jobs"), _stored(cluster, "studies")
+    others = earlier | {row["job_id"] for own in studies.values() for row in own["rows"]}
+    alone = {name: job for name, job in jobs.items() if name not in others}
+    stored = {
+        "job": {name: job for name, job in alone.items() if not job["parameters"]["plan"]},
+        "morning": {name: job for name, job in alone.items() if job["parameters"]["plan"]},
+        "replay": studies,
+        "geocoding": _stored(cluster, "geocodings"),
+    }
+    table = Table(["kind", "accepted", "stored twice", "succeeded", "failed", "lost"])
+    for kind, ids in accepted.items():
+        found = [stored[kind][name] for name in ids if name in stored[kind]]
+        good = sum(own["status"] == "succeeded" and _is_whole(cluster, kind, own) for own in found)
+        failed = sum(own["status"] == "failed" for own in found)
+        twice = len(stored[kind].keys() - set(ids))
+        table.add(kind, len(ids), twice, good, failed, len(ids) - good - failed)
+    return table
+
+
+def _is_whole(cluster: Cluster, kind: str, found: Json) -> bool:
+    if kind == "replay":
+        return [row["status"] for row in found["rows"]] == ["succeeded"] * _DAYS
+    link = found["links"]["customers" if kind == "geocoding" else "assignments"]
+    rows = list(
+        csv.DictReader(_answer(cluster, "GET", link).content.decode("utf-8-sig").splitlines())
+    )
+    if kind == "geocoding":
+        placed = [row for row in rows if row["precision"] == "house"]
+        right = sum(float(row["longitude"]) == _longitude(row["address"]) for row in placed)
+        return right == _ADDRESSES
+    return sum(bool(row["district"]) for row in rows) == (
+        _ORDERS if kind == "morning" else _CUSTOMERS
+    )
+
+
+def _ends(cluster: Cluster, receiver: Any) -> Table:
+    """Of all jobs, with the mornings and the days of replays."""
+    jobs, heard = _stored(cluster, "jobs"), receiver.jobs
+    logs = "".join(worker.output for worker in cluster.workers)
     finishes = Counter(re.findall(r"Finished (job_\w+)", logs))
     notices = defaultdict(set)
     for message_id, notice in receiver.taken:
         notices[notice["data"]["id"]].add(message_id)
-    heard = receiver.jobs
     figures = {
-        "accepted": len(accepted),
-        "stored twice": len(jobs.keys() - set(accepted)) - 1,  # the cluster's own first job
-        "succeeded": statuses["succeeded"],
-        "failed": statuses["failed"],
-        "lost": len(accepted) - statuses["succeeded"] - statuses["failed"],
+        "jobs": len(jobs),
         "started again": sum(job["attempts"] > 1 for job in jobs.values()),
         "finished twice": sum(finishes[name] > 1 or len(notices[name]) > 1 for name in jobs),
+        "geocodings started again": len(re.findall(r"Started geo_\w+, attempt 2\.", logs)),
         "webhooks refused": len(receiver.tries) - len(receiver.taken),
         "webhooks missing or wrong": sum(heard.get(name) != job for name, job in jobs.items()),
     }
