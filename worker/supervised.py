@@ -4,6 +4,8 @@ It writes a pulse to its standard output, so that it is replaced if it freezes. 
 standard input closes, so that it never outlives the command, however that ends. Neither needs fork.
 """
 
+import atexit
+import gc
 import os
 import signal
 import threading
@@ -18,6 +20,8 @@ _STDIN, _STDOUT, _STDERR = 0, 1, 2
 
 
 def join_supervisor() -> None:
+    gc.freeze()  # what is imported stays, and need not be walked again
+    atexit.register(gc.freeze)  # nor need anything be, as the process ends
     # The two pipes get descriptors of their own, which no library reads or prints to.
     orders, pulses = os.dup(_STDIN), os.dup(_STDOUT)
     with open(os.devnull, "rb") as nothing:
