@@ -1,7 +1,12 @@
+import shutil
+from functools import cache
+
 import pytest
 from hypothesis import HealthCheck, settings
 
 import solver
+from app.settings import Settings
+from app.store.database import Database
 from tests.support.osrm import Osrm
 from tests.support.servers import Postgres, Redis
 
@@ -36,8 +41,37 @@ def redis():
     server.stop()
 
 
+@pytest.fixture(scope="session")
+def migrated(request, tmp_path_factory):
+    """Gives the URL of a new database with the schema, copied from one that was migrated once."""
+    first_file = tmp_path_factory.mktemp("migrated") / "first.sqlite3"
+
+    @cache
+    def migrate(url):
+        database = Database(Settings(database_url=url).database)
+        database.migrate()
+        database.engine.dispose()
+        return url
+
+    @cache
+    def first_on(postgres):
+        return migrate(postgres.new_database())
+
+    def copy(kind, file):
+        if kind == "postgres":
+            postgres = request.getfixturevalue("postgres")
+            return postgres.new_database(like=first_on(postgres))
+        migrate(f"sqlite:///{first_file}")
+        return f"sqlite:///{shutil.copy(first_file, file)}"
+
+    return copy
+
+
 @pytest.fixture(params=["sqlite", "postgres"])
-def database_url(request, tmp_path):
+def database_url(request, tmp_path, migrated):
+    """It is blank, unless it is for the `api`."""
+    if "api" in request.fixturenames:
+        return migrated(request.param, tmp_path / "test.sqlite3")
     if request.param == "sqlite":
         return f"sqlite:///{tmp_path}/test.sqlite3"
     return request.getfixturevalue("postgres").new_database()

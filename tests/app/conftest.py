@@ -11,8 +11,14 @@ from worker.run_job import run_next
 class Api(TestClient):
     """The API with no workers: a test runs each job itself, when it wants to."""
 
+    # FastAPI takes longer to prepare an app's routes than most tests take, so all use the first's.
+    _first = None
+
     def __init__(self, **settings):
+        settings = {"broker_url": None, "api_keys": None} | settings
         super().__init__(create_app(Settings(**settings)), base_url="http://localhost")
+        Api._first = Api._first or self.app
+        self.app.router.routes, self.app.openapi = Api._first.router.routes, Api._first.openapi
         self.store = self.app.state.parts.store
         self.store.database.migrate()
 
@@ -31,12 +37,13 @@ class Api(TestClient):
 
 
 @pytest.fixture
-def make_api(tmp_path):
+def make_api(tmp_path, migrated):
     made = []
 
     def make(database_url=None, **settings):
-        nothing = {"broker_url": None, "api_keys": None}
-        made.append(Api(data_dir=tmp_path, database_url=database_url, **nothing | settings))
+        if database_url is None and not (tmp_path / "districter.sqlite3").exists():
+            migrated("sqlite", tmp_path / "districter.sqlite3")
+        made.append(Api(data_dir=tmp_path, database_url=database_url, **settings))
         return made[-1]
 
     yield make
@@ -47,3 +54,12 @@ def make_api(tmp_path):
 @pytest.fixture
 def api(make_api, database_url):
     return make_api(database_url)
+
+
+@pytest.fixture(scope="module", params=["sqlite", "postgres"])
+def shared_api(request, tmp_path_factory, migrated):
+    """One for a module whose tests build on the same slow job, and leave it as it is."""
+    folder = tmp_path_factory.mktemp("shared")
+    api = Api(data_dir=folder, database_url=migrated(request.param, folder / "test.sqlite3"))
+    yield api
+    api.store.database.engine.dispose()

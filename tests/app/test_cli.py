@@ -1,10 +1,11 @@
 import json
-import shlex
 import subprocess
+from functools import partial
 
 import pytest
 
 import solver
+from tests.support.commands import run_here
 from tests.support.mornings import blocks
 from tests.support.servers import DISTRICTER, environment
 from tests.support.towns import KM, street, town, zone, zones
@@ -12,11 +13,7 @@ from tests.support.towns import KM, street, town, zone, zones
 
 @pytest.fixture
 def districter(tmp_path):
-    def run(line, **settings):
-        command, env = [DISTRICTER, *shlex.split(line)], environment(data_dir=tmp_path, **settings)
-        return subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
-
-    return run
+    return partial(run_here, folder=tmp_path, data_dir=tmp_path)
 
 
 def test_generate_prints_a_command_that_solves_its_instance(districter, tmp_path):
@@ -77,9 +74,10 @@ def test_solve_names_each_bad_record_and_writes_nothing(districter, tmp_path):
         ("generate symmetric --customers 10 --districts 3", "a multiple of"),
     ],
 )
-def test_a_mistake_gets_its_cure_and_no_traceback(districter, tmp_path, line, words):
+def test_a_mistake_gets_its_cure_and_no_traceback(tmp_path, line, words):
     (tmp_path / "town.json").write_text(json.dumps(street()))
-    done = districter(line)
+    command, env = [DISTRICTER, *line.split()], environment(data_dir=tmp_path)
+    done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
     assert done.returncode != 0
     assert words in done.stderr and "Traceback" not in done.stderr
 

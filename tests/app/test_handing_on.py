@@ -1,5 +1,7 @@
 """Drawn jobs, whose plans are handed on in every way that there is."""
 
+from functools import cache
+
 import pytest
 
 import solver
@@ -20,6 +22,7 @@ def postings(result):
     return {row["district"]: (row["van"], row["depot"]) for row in result["districts"]}
 
 
+@cache
 def designed(seed, model):
     """The first job from `seed` on that has a choice of vans or depots, and a plan."""
     while True:

@@ -18,7 +18,12 @@ def rows(api, job, name="assignments.csv"):
     return list(csv.DictReader(io.StringIO(text)))
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
+def api(shared_api):
+    return shared_api
+
+
+@pytest.fixture(scope="module")
 def days(api):
     """Of the plan `lawns`, whose job is gone."""
     job = api.submit(LAWNS, **ASKED, districts=2, cycle_start="2026-03-04")

@@ -1,18 +1,14 @@
 """Runs of the `districter` command, with what each left behind."""
 
 import contextlib
-import io
 import json
-import os
 import tempfile
 from pathlib import Path
-from unittest import mock
 
-from app.cli import main
 from tests.released import inputs
 from tests.released.contents import losses, parsed
 from tests.released.exchanges import packed, unpacked
-from tests.support.servers import environment
+from tests.support.commands import run_here
 from tests.support.towns import street
 
 _SCORE = "-p method=evaluate --parameter current_plan=van -p max_iterations=5 --out plan"
@@ -57,33 +53,18 @@ def _lines():
 
 
 def _run(line, files):
-    output = io.TextIOWrapper(io.BytesIO(), encoding="utf-8", write_through=True)
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        contextlib.chdir(folder),
-        contextlib.redirect_stdout(output),
-        mock.patch.dict(os.environ, environment(data_dir="data", threads=1), clear=True),
-        mock.patch("sys.argv", ["districter", *line.split()]),
-    ):
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for name, data in files.items():
             Path(name).write_bytes(unpacked(data))
-        status = _exit_status()
+        done = run_here(line, folder, data_dir="data", threads=1)
         written = {
             path.as_posix(): packed(path.read_bytes()) if _is_read(path) else None
             for path in sorted(Path().rglob("*.*"))
             if path.name not in files and not path.name.endswith(("-wal", "-shm"))
         }
     if line.startswith("generate") and "--out" not in line:
-        written["standard output"] = packed(output.buffer.getvalue())
-    return {"status": status, "written": written}
-
-
-def _exit_status():
-    try:
-        main()
-    except SystemExit as stop:
-        return 1 if isinstance(stop.code, str) else stop.code or 0
-    return 0
+        written["standard output"] = packed(done.stdout.encode())
+    return {"status": done.returncode, "written": written}
 
 
 def _is_read(path):

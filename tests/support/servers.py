@@ -113,12 +113,15 @@ class Postgres:
     def pid(self):
         return self._process.popen.pid
 
-    def new_database(self):
+    def new_database(self, like="template1"):
+        """`like` is the URL of one to copy."""
         import psycopg
 
         self._count += 1
         with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE test{self._count}")
+            connection.execute(
+                f"CREATE DATABASE test{self._count} TEMPLATE {like.rpartition('/')[2]}"
+            )
         return self._url(f"test{self._count}")
 
     def stop(self):
