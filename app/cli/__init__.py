@@ -73,7 +73,7 @@ def worker(concurrency: Annotated[int, Option(min=1, help="Jobs run at once.")] 
 @cli.command()
 def migrate() -> None:
     """Upgrades the database to this version."""
-    from app.cli.serving import migrate_database
+    from app.cli.migrating import migrate_database
     from app.settings import read_settings
 
     migrate_database(read_settings())

@@ -8,16 +8,14 @@ import sys
 import threading
 
 import uvicorn
-from alembic.util import CommandError
-from sqlalchemy.exc import DatabaseError
 
 from app.api.application import create_app
 from app.api.context import Parts, is_loopback
 from app.cli.demo import show_demo
+from app.cli.migrating import migrate_database
 from app.cli.workers import Workers
 from app.logs import set_up_logging
-from app.settings import Settings, SetupError, read_settings, warn_of_unknown_settings
-from app.store.database import Database
+from app.settings import SetupError, read_settings, warn_of_unknown_settings
 
 log = logging.getLogger(__name__)
 
@@ -63,22 +61,6 @@ def run_server(host: str, port: int, workers: int, demo: bool) -> None:
         if demo:
             threading.Thread(target=show_demo, args=(app.state.parts, address), daemon=True).start()
         _Server(config, app.state.parts).run([listener])
-
-
-def migrate_database(settings: Settings) -> None:
-    database = Database(settings.database)
-    try:
-        database.migrate()
-    except DatabaseError as error:
-        raise SetupError(
-            f"The database {settings.database!r} cannot be used: {error.orig}"
-        ) from None
-    except CommandError as error:
-        raise SetupError(
-            f"The database is from a later version; upgrade Districter. {error}"
-        ) from None
-    finally:
-        database.engine.dispose()
 
 
 def _listen(host: str, port: int) -> socket.socket:
