@@ -15,7 +15,8 @@ def worker_environment() -> dict[str, str]:
     return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))}
 
 
-def yield_the_cores() -> None:
-    """The API shares the cores, and answers first. Windows has no such call."""
-    if hasattr(os, "nice"):
-        os.nice(_NICENESS)
+def yield_the_cores(pid: int = 0) -> None:
+    """For a child, or this process. The API shares the cores, and answers first. Windows has no
+    such call."""
+    if hasattr(os, "setpriority"):
+        os.setpriority(os.PRIO_PROCESS, pid, os.getpriority(os.PRIO_PROCESS, 0) + _NICENESS)

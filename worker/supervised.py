@@ -27,6 +27,8 @@ def join_supervisor() -> None:
     with open(os.devnull, "rb") as nothing:
         os.dup2(nothing.fileno(), _STDIN)
     os.dup2(_STDERR, _STDOUT)
+    if hasattr(signal, "SIGTTOU"):  # a terminal may stop a background group that logs to it
+        signal.signal(signal.SIGTTOU, signal.SIG_IGN)
     threading.Thread(target=_leave_when_closed, args=[orders], daemon=True).start()
     threading.Thread(target=_pulse, args=[pulses], daemon=True).start()
 

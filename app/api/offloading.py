@@ -128,6 +128,8 @@ class _Helper:
         self._pipe, theirs = context.Pipe()
         self._process = context.Process(target=_serve, args=[theirs], name=_NAME, daemon=True)
         self._process.start()
+        assert self._process.pid is not None
+        yield_the_cores(self._process.pid)  # also during its imports
         theirs.close()
         self._used_at = time.monotonic()
 
@@ -147,7 +149,6 @@ class _Helper:
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the API decides when to stop
     threading.Thread(target=_follow_parent, daemon=True).start()
-    yield_the_cores()
     with suppress(EOFError, ConnectionError):
         while pipe.poll(_IDLE_SECONDS):
             pipe.send(_answer(pipe))

@@ -57,14 +57,15 @@ class _Worker:
         self._restart_at = None
         self._started_at = time.monotonic()
         self._silent_seconds: float = -_STARTING_SECONDS
-        # In its own session a worker misses the terminal's Ctrl-C, and is stopped in order.
+        # In its own group a worker misses the terminal's Ctrl-C, and is stopped in order. In its
+        # own session Linux would give it as much of the cores as the API, however nice it is.
         self._process = subprocess.Popen(
             self._command,
             0,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=worker_environment(),
-            start_new_session=True,
+            process_group=0,
         )
         threading.Thread(target=self._hear_pulses, args=[self._process], daemon=True).start()
 

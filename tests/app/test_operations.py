@@ -1,4 +1,5 @@
 import gzip
+import os
 import resource
 import time
 
@@ -6,9 +7,11 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 from sqlalchemy import event
 
+from app.api.offloading import _Helper
 from solver.generate.city import demo_city
 from solver.reading.options import MAX_TEXT_CELLS
-from tests.support.servers import Service
+from tests.support.faults import children
+from tests.support.servers import Service, eventually
 from tests.support.towns import scattered, street
 
 
@@ -137,3 +140,16 @@ def test_retention_deletes_only_what_has_ended_and_what_nothing_needs(make_api, 
         for name in ("jobs", "instances", "studies")
     ]
     assert left == [[waiting["id"]], [waiting["instance_id"]], []]
+
+
+def test_workers_and_helpers_yield_the_cores_to_the_api(started, tmp_path):
+    """Linux shares the cores equally among sessions, and heeds niceness only inside each."""
+    service = started(Service(data_dir=tmp_path))
+    api, [worker] = service.popen.pid, eventually(lambda: children(service.popen.pid))
+    assert os.getsid(worker) == os.getsid(api) and os.getpgid(worker) != os.getpgid(api)
+
+    helper = _Helper()._process  # which has seconds of imports before it
+    niceness = [os.getpriority(os.PRIO_PROCESS, pid) for pid in (0, helper.pid)]
+    helper.kill()
+    assert niceness[1] == min(niceness[0] + 10, 19)
+    eventually(lambda: os.getpriority(os.PRIO_PROCESS, worker) == niceness[1])
