@@ -1,6 +1,7 @@
 """A job as server-sent events."""
 
 import math
+import random
 import time
 from collections.abc import AsyncIterator
 from contextlib import suppress
@@ -38,7 +39,9 @@ async def job_events(watcher: Watcher[Job], job: Job) -> AsyncIterator[str]:
             sent = job
             if watcher.closing:
                 return
-            await watcher.pause(max(2 * POLL_SECONDS, watcher.callers / _MAX_EVENTS_PER_SECOND))
+            # Listeners that came together would all wake together, ahead of every other request.
+            turn_seconds = random.uniform(0.5, 1.5) * watcher.callers / _MAX_EVENTS_PER_SECOND
+            await watcher.pause(max(2 * POLL_SECONDS, turn_seconds))
             with suppress(*STORAGE_ERRORS):
                 job = latest()
         yield f"data: {job.model_dump_json()}\nid: {LAST_EVENT}\n\n"
