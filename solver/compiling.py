@@ -6,19 +6,21 @@ rehearsal that has never been run gets a process of its own, which leaves the co
 
 import logging
 import os
+import signal
 import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from pkgutil import resolve_name
+from textwrap import shorten
 
 from filelock import FileLock
 
-from solver.compiled.cache import cache_folder
+from solver.compiled.cache import cache_path
 from solver.models.catalogue import MODELS, Parameters
 from solver.roads import hierarchy
 from solver.run import Progress, usable_cores
@@ -27,8 +29,24 @@ log = logging.getLogger(__name__)
 
 COMPILING = Progress(fraction=0, phase="compiling")
 
+# Any other end of a rehearsal's process is a crash, which would also end the one that loads it.
+_ORDERLY_ENDS = 0, 1, -signal.SIGINT, -signal.SIGTERM
+_CAUSE_LETTERS = 300
+
 _loaded: set[str] = set()
 _loading = threading.Lock()
+
+
+class KernelError(RuntimeError):
+    """Kernels can be neither loaded nor compiled. The message gives the cause and the cure."""
+
+    code = "kernels_failed"
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(
+            f"The search cannot be compiled or loaded ({cause}). Install the versions of Numba and "
+            "llvmlite that constraints.txt names, and empty the cache of compiled kernels."
+        )
 
 
 def warm_up(*models: str) -> None:
@@ -50,7 +68,8 @@ def rehearsals_for(parameters: Parameters) -> list[str]:
 
 
 def uncompiled(rehearsals: Iterable[str]) -> list[str]:
-    return [name for name in rehearsals if name not in _loaded and not _mark(name).exists()]
+    with _explained():
+        return [name for name in rehearsals if name not in _loaded and not _mark(name).exists()]
 
 
 def load(rehearsals: list[str], on_compiling: Callable[[], None] = lambda: None) -> None:
@@ -64,8 +83,19 @@ def load(rehearsals: list[str], on_compiling: Callable[[], None] = lambda: None)
             log.warning("Compiled the search in %.0f s.", time.monotonic() - began)
         for name in rehearsals:
             if name not in _loaded:
-                resolve_name(name)()
+                with _explained():
+                    resolve_name(name)()
                 _loaded.add(name)
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise
+    except Exception as error:
+        raise KernelError(shorten(f"{type(error).__name__}: {error}", _CAUSE_LETTERS)) from error
 
 
 def compile_ahead(rehearsals: list[str]) -> None:
@@ -88,9 +118,14 @@ class Preloader:
         self._compiler = threading.Thread()
 
     def step(self) -> None:
-        if not self._waiting or self._compiler.is_alive():
-            return
-        name = self._waiting.pop(0)
+        if self._waiting and not self._compiler.is_alive():
+            try:
+                self._prepare(self._waiting.pop(0))
+            except (KernelError, MemoryError) as error:
+                log.error("Jobs may fail: %r", error)
+                self._waiting.clear()
+
+    def _prepare(self, name: str) -> None:
         if not uncompiled([name]):
             load([name])
         elif self._compiler.name != name:  # one that failed is left to the job that needs it
@@ -103,6 +138,8 @@ def _compile_apart(rehearsals: list[str], processes: int) -> None:
     """Where another process fails, loading compiles the kernels in this one."""
     with ThreadPoolExecutor(processes) as pool:
         for name, status in zip(rehearsals, pool.map(_run_apart, rehearsals), strict=True):
+            if status not in _ORDERLY_ENDS:
+                raise KernelError(f"the compiler crashed or was killed, with status {status}")
             if status:
                 log.warning("%s was not kept. Set NUMBA_CACHE_DIR to a writable folder.", name)
 
@@ -110,8 +147,7 @@ def _compile_apart(rehearsals: list[str], processes: int) -> None:
 def _run_apart(name: str) -> int:
     command = [sys.executable, "-P", "-c", f"import {__name__} as own; own._rehearse({name!r})"]
     environment = os.environ | {
-        "PYTHONPATH": os.pathsep.join(path for path in sys.path if isinstance(path, str)),
-        "NUMBA_CACHE_DIR": str(_mark(name).parent),
+        "PYTHONPATH": os.pathsep.join(path for path in sys.path if isinstance(path, str))
     }
     try:
         with FileLock(f"{_mark(name)}.lock"):  # other processes may need the same kernels
@@ -141,5 +177,4 @@ def _rehearse(name: str) -> None:
 def _mark(rehearsal: str) -> Path:
     """It exists once the rehearsal's kernels are in the cache."""
     module, _, function = rehearsal.partition(":")
-    folder = cache_folder(module)
-    return folder.with_name(f"{folder.name}.{function}")
+    return cache_path(module, f".{function}")

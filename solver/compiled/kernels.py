@@ -4,82 +4,65 @@ Only modules that search import this one, so a process that only reads and check
 loads Numba.
 """
 
+import logging
 from collections.abc import Callable
-from functools import wraps
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import UserProvidedCacheLocator
 from numba.extending import intrinsic
 
 from solver.arrays import Ints
-from solver.compiled.cache import cache_folder
-from solver.compiled.linking import link_as
-from solver.compiled.references import by_reference as by_reference
+from solver.compiled import plain
+
+log = logging.getLogger(__name__)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Rng = Ints  # (1,) uint64: the state of a SplitMix64 generator
 
 NEVER = np.zeros(1, np.uint8)  # a halt flag for work that must end whole
 
-_OPTIONS: dict[str, Any] = {
-    # Sums may be reordered so that loops vectorise. Infinity keeps its meaning.
-    "fastmath": {"reassoc", "contract", "nsz", "arcp", "nnan"},
-    "error_model": "numpy",
-    "no_cfunc_wrapper": True,
-}
+
+def _best_compiler() -> ModuleType:
+    try:
+        from solver.compiled import tuned
+
+        tuned.try_out()
+    except MemoryError:
+        raise
+    except Exception as error:
+        log.warning(
+            "Numba %s differs from the versions that were tested, so the search is slower to "
+            "compile and to run. Install the one in constraints.txt. %r",
+            numba.__version__,
+            error,
+        )
+        return plain
+    return tuned
+
+
+_compiler = _best_compiler()
 
 
 def kernel(function: Function) -> Function:
     """Compiles a function that runs without the interpreter lock."""
-    return _compile(function, counted=True)
+    return cast(Function, _compiler.compiled(function, counted=True))
 
 
 def lean(function: Function) -> Function:
     """A kernel that makes no arrays, and so pays for no reference counting."""
-    return _compile(function, counted=False)
+    return cast(Function, _compiler.compiled(function, counted=False))
 
 
 def inlined(function: Function) -> Function:
     """Compiled into the kernels that call it, and makes no arrays. From Python it is Python."""
-    link_as(function, function, _nrt=False, forceinline=True, **_OPTIONS)
-    return function
+    return cast(Function, _compiler.inlined(function))
 
 
-def _compile(function: Function, counted: bool) -> Function:
-    """Only a call from Python compiles and caches the function by itself, so a rehearsal must make
-    that call for each kernel that Python calls."""
-    # Numba reads this setting as it decorates. Other users of Numba keep their own.
-    config: Any = numba.config
-    theirs, config.CACHE_LOCATOR_CLASSES = config.CACHE_LOCATOR_CLASSES, f"{__name__}._Locator"
-    try:
-        compiled: Any = numba.njit(nogil=True, cache=True, _nrt=counted, **_OPTIONS)(function)
-    finally:
-        config.CACHE_LOCATOR_CLASSES = theirs
-
-    @wraps(function)
-    def from_python(*arguments: Any, **named: Any) -> Any:
-        return compiled(*arguments, **named)
-
-    # Unless it is said, `forceinline` is inherited from whichever caller is compiled first.
-    link_as(from_python, function, _nrt=counted, forceinline=False, **_OPTIONS)
-    return cast(Function, from_python)
-
-
-class _Locator(UserProvidedCacheLocator):  # type: ignore[misc]
-    """Keeps a kernel in its module's `cache_folder`, wherever the package is installed."""
-
-    def __init__(self, function: Callable[..., Any], file: str) -> None:
-        self._py_file, self._lineno = file, function.__code__.co_firstlineno
-        self._cache_path = str(cache_folder(function.__module__))
-
-    def get_source_stamp(self) -> int:
-        return 0  # the folder's name stands for the source
-
-    @classmethod
-    def from_function(cls, function: Callable[..., Any], file: str) -> "_Locator":
-        return cls(function, file)
+def by_reference(named_tuple: plain.Class) -> plain.Class:
+    """Kernels hand such a tuple to each other as one pointer. See `references`."""
+    return cast(plain.Class, _compiler.by_reference(named_tuple))
 
 
 def record_type(**fields: type) -> np.dtype[np.void]:
