@@ -15,7 +15,7 @@ from app.store import Store
 from app.store.attempts import Attempt, Queued
 from solver import InputError, Instance, Parameters, Progress, Solution, read_parameters, solve
 from solver.city.road_times import road_times, times_key
-from solver.compiling import COMPILING, load, rehearsals_for
+from solver.compiling import COMPILING, KernelError, load, rehearsals_for
 from solver.roads.osrm import OsrmServer
 
 log = logging.getLogger(__name__)
@@ -35,15 +35,21 @@ def run_next(
     choose: Callable[[], Queued | None] | None = None,
 ) -> bool:
     """Runs the job whose turn it is, or the one that `choose` gives, if there is one. It stays
-    queued while its kernels compile."""
+    queued while its kernels compile, and fails if they cannot."""
     while not leaving.is_set() and (queued := (choose or store.attempts.next_queued)()):
-        load_kernels(
-            _rehearsals(queued),
-            partial(store.attempts.announce, queued.job_id, COMPILING),
-        )
+        failure = None
+        try:
+            announce = partial(store.attempts.announce, queued.job_id, COMPILING)
+            load_kernels(_rehearsals(queued), announce)
+        except (KernelError, MemoryError) as error:
+            failure = error
         if attempt := store.attempts.claim(queued.job_id):
             with about(job_id=attempt.job_id):
-                run_job(store, attempt, threads, osrm, leaving)
+                if failure:
+                    log.error("%s failed.", attempt.job_id, exc_info=failure)
+                    store.attempts.fail(attempt, explained(failure, "search"))
+                else:
+                    run_job(store, attempt, threads, osrm, leaving)
             return True
     return False
 
@@ -198,6 +204,8 @@ def explained(error: Exception, work: str) -> dict[str, object]:
     if isinstance(error, InputError):
         errors = [fault.model_dump() for fault in error.faults]
         return {"code": error.code, "detail": error.detail, "errors": errors}
+    if isinstance(error, KernelError):
+        return {"code": error.code, "detail": str(error)}
     if isinstance(error, MemoryError):
         detail = "The worker ran out of memory. Give it more, or plan fewer customers at a time."
         return {"code": "out_of_memory", "detail": detail}

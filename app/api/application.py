@@ -1,5 +1,6 @@
 """Puts the API together."""
 
+import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import cache
@@ -81,6 +82,8 @@ def create_app(settings: Settings) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.parts = parts
+    app.state.began = time.monotonic()
+    app.state.workers_keep_ending = lambda: False  # `serve` knows that of its own
     app.add_middleware(GZipMiddleware, minimum_size=10_000, compresslevel=1)
     app.add_middleware(RootPath, root=settings.root_path)
     app.add_middleware(RequestIds)

@@ -51,6 +51,7 @@ STATUS_OF_CODE = {
     "geocoder_failed": 422,
     "queue_full": 429,
     "internal_error": 500,
+    "kernels_failed": 500,
     "out_of_memory": 500,
     "worker_lost": 500,
     "unavailable": 503,

@@ -239,11 +239,12 @@ def main() -> None:
     from app.cli.terminal import print_refusal
     from app.settings import SetupError
     from solver import InputError
+    from solver.compiling import KernelError
 
     try:
         cli()
     except InputError as error:
         print_refusal(error)
         sys.exit(2)
-    except (SetupError, OSError) as error:
+    except (SetupError, KernelError, OSError) as error:
         sys.exit(f"Error: {error}")

@@ -56,7 +56,8 @@ def run_server(host: str, port: int, workers: int, demo: bool) -> None:
     logging.getLogger("uvicorn.error").setLevel(logging.WARNING)
     # Uvicorn raises the signal again once it has stopped, and the workers must still be ended.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with Workers("embedded", 0 if settings.broker_url else workers, settings):
+    with Workers("embedded", 0 if settings.broker_url else workers, settings) as own:
+        app.state.workers_keep_ending = own.keep_ending
         log.info("Districter is at %s, and its API reference at %s/docs", address, address)
         if demo:
             threading.Thread(target=show_demo, args=(app.state.parts, address), daemon=True).start()

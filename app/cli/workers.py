@@ -20,6 +20,7 @@ _STARTING_SECONDS = 120  # that a new worker may take over its first pulse
 _LEAST_FROZEN_SECONDS = 10  # loading a library on a busy machine can silence one for a few
 _SETTLED_SECONDS = 60  # an error sooner than this after its start will probably come again
 _LONGEST_PAUSE_SECONDS = 300
+_HOPELESS_ENDS = 3
 
 
 class _Worker:
@@ -29,6 +30,7 @@ class _Worker:
         self._command = command
         self._pause_seconds = 0.0
         self._restart_at: float | None = None
+        self._early_ends = 0  # in a row
         self._start()
 
     def check(self, frozen_seconds: float) -> None:
@@ -44,6 +46,11 @@ class _Worker:
                 log.warning("A worker has frozen, and may hold a lock; ending it.")
                 self._process.kill()
 
+    @property
+    def keeps_ending(self) -> bool:
+        has_settled = self._restart_at is None and not self._is_new()
+        return self._early_ends >= _HOPELESS_ENDS and not has_settled
+
     def ask_to_leave(self) -> None:
         assert self._process.stdin is not None
         self._process.stdin.close()
@@ -52,6 +59,9 @@ class _Worker:
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(max(deadline - time.monotonic(), 0))
         self._process.kill()
+
+    def _is_new(self) -> bool:
+        return time.monotonic() < self._started_at + _SETTLED_SECONDS
 
     def _start(self) -> None:
         self._restart_at = None
@@ -78,7 +88,8 @@ class _Worker:
     def _plan_restart(self) -> None:
         self.ask_to_leave()
         status, now = self._process.returncode, time.monotonic()
-        if status > 0 and now < self._started_at + _SETTLED_SECONDS:
+        self._early_ends = self._early_ends + 1 if self._is_new() else 0
+        if status > 0 and self._is_new():
             self._pause_seconds = min(max(2 * self._pause_seconds, 1), _LONGEST_PAUSE_SECONDS)
         else:
             self._pause_seconds = 0
@@ -114,6 +125,10 @@ class Workers:
         deadline = time.monotonic() + LEAVING_SECONDS
         for worker in self._workers:
             worker.wait_until(deadline)
+
+    def keep_ending(self) -> bool:
+        """Whether there are workers, and each ends soon after every start."""
+        return bool(self._workers) and all(worker.keeps_ending for worker in self._workers)
 
     def _watch(self) -> None:
         while not self._stopping.wait(_CHECK_SECONDS):

@@ -1,12 +1,13 @@
 """What the operator sees of all jobs, and the deleting of old ones."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sqlalchemy import delete, exists, func, select, type_coerce
+from sqlalchemy import Row, delete, exists, func, select, type_coerce
 
 from app.store.database import Database
 from app.store.instances import IS_UNUSED
 from app.store.tables import Moment, Status, geocodings, instances, jobs, studies, study_jobs
+from solver.arrays import Json
 
 _BATCH = 200
 _BATCH_BYTES = 2**30  # a guess from above; no caller waits for this
@@ -42,6 +43,19 @@ class Upkeep:
             [(row.finished_at - row.started_at).total_seconds() for row in ended],
             [row.error["code"] for row in ended if row.error],
         )
+
+    def last_error(self, recent_seconds: float) -> Json | None:
+        """Of the job that has ended last, if it failed and that was recently."""
+        ends: list[Row[Any]] = []
+        with self._database.read() as connection:
+            for status in (Status.SUCCEEDED, Status.FAILED):  # the index gives the newest of each
+                newest = select(func.max(jobs.c.serial)).filter_by(status=status)
+                query = select(jobs.c.finished_at, jobs.c.error).where(
+                    jobs.c.serial == newest.scalar_subquery().correlate(None),
+                    jobs.c.finished_at > self._database.now(recent_seconds),
+                )
+                ends += connection.execute(query).all()
+        return max(ends, key=lambda end: end.finished_at).error if ends else None
 
     def delete_older_than(self, seconds: float) -> None:
         """What ended so long ago, then the studies and instances as old that nothing needs."""
