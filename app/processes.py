@@ -5,6 +5,7 @@ from pathlib import Path
 
 PULSE_SECONDS = 0.5
 LEAVING_SECONDS = 20  # for a worker to save its plan and hand its job back
+WARY = "WORKER_KEEPS_ENDING"  # in the environment of one whose forerunners did
 
 _NICENESS = 10
 

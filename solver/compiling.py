@@ -35,6 +35,7 @@ _CAUSE_LETTERS = 300
 
 _loaded: set[str] = set()
 _loading = threading.Lock()
+_wary = threading.Event()
 
 
 class KernelError(RuntimeError):
@@ -67,9 +68,14 @@ def rehearsals_for(parameters: Parameters) -> list[str]:
     return list(MODELS[parameters.model].rehearsals[parameters.kernels])
 
 
+def be_wary() -> None:
+    """For a process whose forerunners crashed. Cached kernels too are first tried in another."""
+    _wary.set()
+
+
 def uncompiled(rehearsals: Iterable[str]) -> list[str]:
     with _explained():
-        return [name for name in rehearsals if name not in _loaded and not _mark(name).exists()]
+        return [name for name in rehearsals if name not in _loaded and not _is_kept(name)]
 
 
 def load(rehearsals: list[str], on_compiling: Callable[[], None] = lambda: None) -> None:
@@ -151,7 +157,7 @@ def _run_apart(name: str) -> int:
     }
     try:
         with FileLock(f"{_mark(name)}.lock"):  # other processes may need the same kernels
-            if _mark(name).exists():
+            if _is_kept(name):
                 return 0
             with subprocess.Popen(
                 command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment
@@ -172,6 +178,10 @@ def _rehearse(name: str) -> None:
     threading.Thread(target=follow_parent, daemon=True).start()
     resolve_name(name)()
     _mark(name).touch()
+
+
+def _is_kept(rehearsal: str) -> bool:
+    return _mark(rehearsal).exists() and not _wary.is_set()
 
 
 def _mark(rehearsal: str) -> Path:

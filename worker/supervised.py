@@ -13,8 +13,8 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from app.processes import LEAVING_SECONDS, PULSE_SECONDS
-from solver.compiling import load
+from app.processes import LEAVING_SECONDS, PULSE_SECONDS, WARY
+from solver.compiling import be_wary, load
 
 _STDIN, _STDOUT, _STDERR = 0, 1, 2
 
@@ -29,6 +29,8 @@ def join_supervisor() -> None:
     os.dup2(_STDERR, _STDOUT)
     if hasattr(signal, "SIGTTOU"):  # a terminal may stop a background group that logs to it
         signal.signal(signal.SIGTTOU, signal.SIG_IGN)
+    if WARY in os.environ:
+        be_wary()
     threading.Thread(target=_leave_when_closed, args=[orders], daemon=True).start()
     threading.Thread(target=_pulse, args=[pulses], daemon=True).start()
 

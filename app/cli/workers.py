@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import Self
 
 from app.logs import set_up_logging
-from app.processes import LEAVING_SECONDS, worker_environment
+from app.processes import LEAVING_SECONDS, WARY, worker_environment
 from app.settings import Settings, SetupError, read_settings, warn_of_unknown_settings
 
 log = logging.getLogger(__name__)
@@ -74,7 +74,7 @@ class _Worker:
             0,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=worker_environment(),
+            env=worker_environment() | ({WARY: "1"} if self._early_ends >= _HOPELESS_ENDS else {}),
             process_group=0,
         )
         threading.Thread(target=self._hear_pulses, args=[self._process], daemon=True).start()

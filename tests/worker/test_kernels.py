@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from tests.support.servers import DISTRICTER, Process, Service, environment, eventually
+from tests.support.servers import DISTRICTER, Process, Service, environment
 from tests.support.towns import street
 
 # The smallest of the rehearsals.
@@ -22,6 +22,7 @@ usual, numba.core.typing.fold_arguments = numba.core.typing.fold_arguments, lamb
 import solver.compiled.linking
 numba.core.typing.fold_arguments = usual
 """
+CRASH = "import os, signal; os.kill(os.getpid(), signal.SIGKILL)"
 
 
 def run(script, cache, home, **env):
@@ -113,7 +114,7 @@ def test_a_job_fails_with_the_cause_until_that_is_mended(replace, started, tmp_p
 def test_a_compiler_that_crashes_fails_the_job_of_a_celery_worker(
     replace, redis, started, tmp_path
 ):
-    replace("numba", "import os, signal; os.kill(os.getpid(), signal.SIGKILL)")
+    replace("numba", CRASH)
     settings = {"data_dir": tmp_path, "broker_url": redis.url}
     env = environment(**settings) | {"NUMBA_CACHE_DIR": tmp_path / "cache"}
     service, worker = (
@@ -124,11 +125,9 @@ def test_a_compiler_that_crashes_fails_the_job_of_a_celery_worker(
     assert "A worker ended" not in worker.output
 
 
-def test_a_service_whose_workers_keep_ending_is_not_ready(replace, started, tmp_path):
-    replace(
-        "sitecustomize",
-        "import os, sys\nif 'worker.embedded' in sys.orig_argv: os.kill(os.getpid(), 9)",
-    )
+def test_kernels_that_crash_the_worker_as_they_load_fail_the_job_too(replace, started, tmp_path):
+    replace("numba", CRASH)
     service = started(Service(data_dir=tmp_path))
-    eventually(lambda: service.output.count("A worker ended") >= 3)
+    service.wait_for(lambda: service.output.count("A worker ended") >= 3)
     assert "end as they start" in service.client.get("/readyz").json()["detail"]
+    assert_fails(service.client, "crashed or was killed")
