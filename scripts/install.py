@@ -18,10 +18,10 @@ _ROOT = Path(__file__).parents[1]
 _OWN_UV = _ROOT / ".venv/uv"
 _PIP_INSTALL = "install", "--quiet", "--disable-pip-version-check"
 
-# pip's settings, and the variables that are the same to uv.
+# pip's settings, and the variables that are the same to uv. Extra indexes are left to pip, which
+# takes the best wheel on any. uv would take the first, even a lesser build for old systems.
 _VARIABLES = {
     "index-url": "UV_INDEX_URL",
-    "extra-index-url": "UV_EXTRA_INDEX_URL",
     "find-links": "UV_FIND_LINKS",
     "trusted-host": "UV_INSECURE_HOST",
     "cert": "SSL_CERT_FILE",
@@ -74,7 +74,6 @@ def _settings_of(pip: list[str]) -> dict[str, str]:
 
 def _install_with(uv: str, settings: dict[str, str], python: str, arguments: list[str]) -> bool:
     command = [uv, "pip", "install", "--quiet", "--no-config", "--python", python]
-    command += ["--index-strategy", "unsafe-best-match"]  # pip's: the best version on any index
     if settings.get("no-index", "").lower() in ("1", "on", "t", "true", "y", "yes"):
         command.append("--no-index")
     for file in settings.get("constraint", "").split():
