@@ -41,8 +41,8 @@ def check_readiness(request: Request, service: Service) -> Health:
     state = request.app.state
     if state.workers_keep_ending():
         raise InputError("unavailable", "The workers end as they start. The log has the cause.")
-    error = service.store.upkeep.last_error(min(time.monotonic() - state.began, _FAILURE_SECONDS))
-    if error and error["code"] == KernelError.code:
+    last = service.store.upkeep.last_error(min(time.monotonic() - state.began, _FAILURE_SECONDS))
+    if last and last["code"] == KernelError.code:
         detail = "A worker could not load the search. The last job's error has the cause."
         raise InputError("unavailable", detail)
     return Health(version=__version__)

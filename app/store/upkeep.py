@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from sqlalchemy import Row, delete, exists, func, select, type_coerce
+from sqlalchemy import delete, exists, func, select, type_coerce
 
 from app.store.database import Database
 from app.store.instances import IS_UNUSED
@@ -46,7 +46,7 @@ class Upkeep:
 
     def last_error(self, recent_seconds: float) -> Json | None:
         """Of the job that has ended last, if it failed and that was recently."""
-        ends: list[Row[Any]] = []
+        ends: list[Any] = []
         with self._database.read() as connection:
             for status in (Status.SUCCEEDED, Status.FAILED):  # the index gives the newest of each
                 newest = select(func.max(jobs.c.serial)).filter_by(status=status)
