@@ -6,6 +6,7 @@ import pytest
 
 import solver
 from solver.generate.city import demo_city
+from tests.support.effort import brief_search
 from tests.support.towns import scattered, solve, street
 
 CITY = solver.read_instance(demo_city(150))
@@ -92,6 +93,7 @@ def test_no_job_compiles_a_kernel_that_warming_up_has_not():
     assert done.returncode == 0, done.stderr
 
 
+@brief_search()
 def run_every_job():
     with numba.core.event.install_recorder("numba:compiler_lock") as recorder:
         for matrix in (False, True):

@@ -1,5 +1,7 @@
 """A town of four districts in a row, and its mornings."""
 
+from functools import cache
+
 import numpy as np
 
 import solver
@@ -30,12 +32,15 @@ def standing(document=None, **parameters):
     return solve(document or blocks((60,) * 4, seed=99), **scoring | parameters).plan
 
 
+_usual_plan = cache(standing)
+
+
 def morning(document, plan=None, amends=None, **parameters):
     asked = MORNING | {"max_moved_share": 0.1, "max_iterations": 6, "time_limit_seconds": 60}
     return solver.solve(
         solver.read_instance(document),
         solver.read_parameters(asked | parameters),
-        plan=plan or standing(),
+        plan=plan or _usual_plan(),
         amends=amends,
         threads=2,
     )

@@ -10,6 +10,7 @@ import pytest
 import solver
 from solver.writing.stored import dump_plan, load_plan
 from tests.support.day_jobs import RULES, best_day, draw_job, driven
+from tests.support.effort import brief_search
 from tests.support.towns import solve
 
 PAIRS = list(combinations(RULES, 2))
@@ -28,17 +29,20 @@ def planned(job, **parameters):
 
 
 @pytest.mark.parametrize("rules", PAIRS, ids="+".join)
+@brief_search()
 def test_a_plan_tells_exactly_the_rules_that_its_downloads_break(rules):
     planned(draw_job(PAIRS.index(rules), rules, count=21), max_iterations=2, time_limit_seconds=3)
 
 
 @pytest.mark.parametrize("seed", range(4))
+@brief_search()
 def test_all_the_rules_are_kept_at_once(seed):
     job = draw_job(seed, set(RULES) - {"late_cost", "realigning", "driving", "km"})
     assert planned(job, max_iterations=12)[0].feasible
 
 
 @pytest.mark.parametrize("rule", RULES)
+@brief_search()
 def test_a_plan_that_is_only_scored_tells_them_too(rule):
     job = draw_job(1, {rule, "windows", "breaks"} - {"realigning"})
     planned(job, method="evaluate", current_plan="today")

@@ -8,6 +8,7 @@ import shapely
 
 import solver
 from solver.writing.downloads import routes_geojson
+from tests.support.effort import brief_search
 from tests.support.maps import grid_map, road
 from tests.support.towns import KM, adding, land, solve, town
 
@@ -41,6 +42,7 @@ def assert_kept(instance, solution):
 
 
 @pytest.mark.parametrize("is_large", [False, True])
+@brief_search()
 def test_on_streets(request, is_large):
     if is_large:
         request.getfixturevalue("no_full_matrix")
@@ -48,6 +50,7 @@ def test_on_streets(request, is_large):
     assert_kept(instance, solve(instance, **RULES))
 
 
+@brief_search()
 def test_over_osrm(osrm):
     instance, asked = solver.read_instance(shops()), RULES | {"travel": "osrm"}
     assert_kept(instance, solver.solve(instance, solver.read_parameters(asked), osrm_url=osrm.url))
@@ -57,6 +60,7 @@ def test_over_osrm(osrm):
         )
 
 
+@brief_search()
 def test_with_units():
     boxes = [shapely.box(x, y, x + 1, y + 1) for x in range(4) for y in range(4)]
     units = [land("unit", "Polygon", [box.exterior.coords]) for box in boxes]

@@ -8,6 +8,7 @@ import pytest
 import solver
 from solver.writing.downloads import DOWNLOADS
 from tests.support.brute_force import plans_inside_limits
+from tests.support.effort import brief_search
 from tests.support.fleet_jobs import draw_job
 from tests.support.fleet_rules import (
     BALANCES,
@@ -83,6 +84,7 @@ def daily_cost(job, crews):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@brief_search()
 def test_a_cost_plan_is_feasible_exactly_when_its_downloads_keep_every_rule(seed):
     job = draw_job(seed, model="cost")
     result, crews = planned(job, iterations=5)

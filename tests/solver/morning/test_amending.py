@@ -2,11 +2,13 @@
 
 import copy
 import random
+from functools import cache
 
 import pytest
 
 import solver
 from solver.writing.stored import dump_plan, load_plan
+from tests.support.effort import brief_search
 from tests.support.mornings import blocks, morning, sheets_of, standing, vans_of
 from tests.support.towns import KM, adding, point
 
@@ -26,6 +28,13 @@ def late(name, x, y):
     return point(x * KM, y * KM, name)
 
 
+@cache
+@brief_search(0.05)
+def printed_under(rules, **parameters):
+    """A morning to amend, which need not be the best."""
+    return morning(orders(), **RULES[rules], **parameters)
+
+
 def amended(document, printed, **parameters):
     return morning(document, amends=load_plan(dump_plan(printed.plan)), **parameters)
 
@@ -35,10 +44,10 @@ def without(sheets, names):
 
 
 @pytest.mark.parametrize("method", ["auto", "evaluate"])
-@pytest.mark.parametrize("rules", RULES.values(), ids=RULES)
+@pytest.mark.parametrize("rules", RULES)
 def test_late_and_cancelled_orders_leave_the_others_as_they_were(rules, method):
-    asked = rules | {"shift_minutes": 150}
-    printed = morning(orders(), **asked)
+    asked = RULES[rules] | {"shift_minutes": 150}
+    printed = copy.deepcopy(printed_under(rules, shift_minutes=150))
     # A worse order than a search would find, which must stand all the same.
     route = printed.plan.routes[0].customers
     route[[1, 7]] = route[[7, 1]]
@@ -57,10 +66,9 @@ def test_late_and_cancelled_orders_leave_the_others_as_they_were(rules, method):
     assert before - {"c3"} == after
 
 
-@pytest.mark.parametrize("rules", RULES.values(), ids=RULES)
+@pytest.mark.parametrize("rules", RULES)
 def test_the_same_orders_change_no_sheet(rules):
-    printed = morning(orders(), **rules)
-    assert amended(orders(), printed, **rules).result.changed_districts == []
+    assert amended(orders(), printed_under(rules), **RULES[rules]).result.changed_districts == []
 
 
 def test_a_late_order_goes_to_a_neighbour_when_its_own_van_is_full():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import solver
+from tests.support.effort import brief_search
 from tests.support.fleet_jobs import draw_job
 from tests.support.mornings import MORNING, blocks, morning, vans_of
 from tests.support.towns import solve, town
@@ -77,6 +78,7 @@ def _one_day(job):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@brief_search()
 def test_drawn_mornings_lose_nobody_and_keep_their_rules(seed):
     while True:
         job, seed, random = draw_job(seed, "cost"), seed + 1000, np.random.default_rng(seed)

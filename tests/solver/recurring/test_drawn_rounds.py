@@ -10,6 +10,7 @@ import pytest
 import shapely
 from shapely.geometry import shape
 
+from tests.support.effort import brief_search
 from tests.support.rounds import download, rounds
 from tests.support.towns import KM, adding, land, point, town
 
@@ -138,6 +139,7 @@ def drawn(seed):
 
 
 @pytest.mark.parametrize("seed", range(24))
+@brief_search()
 def test_drawn_rounds_keep_their_rules(seed):
     document, asked, names = drawn(seed)
     solution = rounds(document, **asked, max_iterations=3)

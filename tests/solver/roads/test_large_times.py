@@ -14,6 +14,7 @@ from solver.roads.graph import Roads
 from solver.roads.hierarchy import Hierarchy
 from solver.writing.downloads import routes_geojson
 from solver.writing.stored_times import dump_times, load_times
+from tests.support.effort import brief_search
 from tests.support.maps import grid_map, road
 from tests.support.towns import KM, adding, point, solve, town
 
@@ -80,7 +81,7 @@ def test_the_diameter_of_many_stops_is_found_among_the_outermost(monkeypatch):
     [
         {"districts": 4},
         {"districts": 4, "workload": "route"},
-        {"districts": 4, "method": "grasp_tabu"},
+        {"districts": 4, "method": "grasp_tabu", "local_search": "one_step"},
         {"districts": 4, "start": "anywhere"},
         {"model": "cost", "districts": 4},
         {"model": "on_time", "districts": 4, "deadline_minutes": 120},
@@ -88,6 +89,7 @@ def test_the_diameter_of_many_stops_is_found_among_the_outermost(monkeypatch):
     ],
     ids=str,
 )
+@brief_search()
 def test_every_returned_route_has_exact_times(parameters, monkeypatch):
     monkeypatch.setattr("solver.models.tour.network._MAX_MATRIX_NODES", 30)
     instance = city(days=10, depots=1 if "method" in parameters else 2)
