@@ -22,7 +22,7 @@ _CACHES = "NUMBA_CACHE_DIR", "PIP_CACHE_DIR", "UV_CACHE_DIR"
 
 def first_plan(_: Setup) -> list[Table]:
     """The last commit is cloned. As soon as it serves, the page's example and the README's recipe
-    are both sent, and take their turn with the demo."""
+    are both sent, and queue behind the demo."""
     servers = support("servers")
     with tempfile.TemporaryDirectory() as folder:
         clone, port = Path(folder) / "clone", servers.free_port()
@@ -42,9 +42,10 @@ def first_plan(_: Setup) -> list[Table]:
                 "it serves": seconds_until(lambda: "Districter is at" in make.output),
             }
             client = servers.Client(port)
+            [demo] = make.wait_for(lambda: client.get("/v1/jobs").json()["items"])
             job = _submit_example(client)
             probes = {
-                "the demo's plan is printed": lambda: "Map of the example" in make.output,
+                "the demo has a plan": lambda: _has_plan(client, demo["links"]["self"]),
                 "the README's districts are downloaded": lambda: _design_as_in_readme(clone, port),
                 "the page's example has a plan": lambda: _has_plan(client, job),
             }
