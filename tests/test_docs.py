@@ -41,9 +41,10 @@ def test_a_pages_commands_run(page, tmp_path, started):
     )
     assert script
     if "$API" in script:
-        script = script.replace(":8000", f":{started(Service(data_dir=tmp_path)).port}")
+        service = started(Service(data_dir=tmp_path, threads=1))
+        script = script.replace(":8000", f":{service.port}")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    env = environment() | {"no_proxy": "*"}
+    env = environment(threads=1) | {"no_proxy": "*"}
     env["PATH"] = f"{Path(sys.executable).parent}:{env['PATH']}"
     done = subprocess.run(
         ["bash", "-eo", "pipefail", "-c", script],

@@ -5,6 +5,7 @@ from fastapi.testclient import TestClient
 
 from app.api.application import create_app
 from app.settings import Settings
+from solver import solve
 from worker.run_job import run_next
 
 
@@ -63,3 +64,15 @@ def shared_api(request, tmp_path_factory, migrated):
     api = Api(data_dir=folder, database_url=migrated(request.param, folder / "test.sqlite3"))
     yield api
     api.store.database.engine.dispose()
+
+
+@pytest.fixture
+def late_start(monkeypatch):
+    """A search that only the clock would end has half a second left, as after a slow load."""
+
+    def solve_late(instance, parameters, *, elapsed_seconds, **options):
+        if parameters.max_iterations is None:
+            elapsed_seconds = max(elapsed_seconds, parameters.time_limit_seconds - 0.5)
+        return solve(instance, parameters, elapsed_seconds=elapsed_seconds, **options)
+
+    monkeypatch.setattr("worker.run_job.solve", solve_late)

@@ -1,3 +1,3 @@
-from tests.app.conftest import make_api
+from tests.app.conftest import late_start, make_api
 
-__all__ = ["make_api"]
+__all__ = ["late_start", "make_api"]

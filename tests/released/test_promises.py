@@ -19,7 +19,7 @@ def assert_none(breaks):
 
 @each_release
 def test_a_stored_database_opens_whole_and_its_queue_is_finished(
-    release, database_url, make_api, osrm
+    release, database_url, make_api, osrm, late_start
 ):
     kind = databases.kind_of(database_url)
     databases.restore(database_url, read(release, f"{kind}.dump"))

@@ -5,6 +5,7 @@ import os
 import re
 import resource
 import signal
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -20,7 +21,7 @@ from tests.support.faults import (
     send,
     state,
 )
-from tests.support.servers import DISTRICTER, Process, Service, environment, eventually
+from tests.support.servers import DISTRICTER, Process, Redis, Service, environment, eventually
 from tests.support.towns import street
 
 CITY = demo_city(3000)
@@ -32,38 +33,46 @@ def has_plan(job):
     return job["status"] == "running" and job["metrics"] and job["progress"]["best_objective"]
 
 
-@pytest.fixture(autouse=True)
-def without_fork(tmp_path_factory, monkeypatch):
+@pytest.fixture(autouse=True, scope="module")
+def without_fork(tmp_path_factory):
     """Every process that these tests start spawns its children, and lacks what Windows does."""
     folder = tmp_path_factory.mktemp("site")
     (folder / "sitecustomize.py").write_text(
         "import multiprocessing, os, billiard\n"
         "multiprocessing.set_start_method('spawn')\n"
         "billiard.set_start_method('spawn')\n"
-        "del os.fork, os.nice, os.sched_getaffinity\n"
+        "del os.fork, os.setpriority, os.sched_getaffinity\n"
     )
-    monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
+        yield
 
 
-@pytest.fixture
-def celery(postgres, redis, started):
-    settings = {
-        "database_url": postgres.new_database(),
-        "broker_url": redis.url,
-        "stall_seconds": 3,
-        "threads": 1,
-    }
-    service = started(Service(**settings))
-    return service, started(Process([DISTRICTER, "worker"], env=environment(**settings)))
+# The tests that share these leave them running, and with no job.
+@pytest.fixture(scope="module")
+def celery(postgres):
+    with ExitStack() as running:
+        redis = Redis()
+        running.callback(redis.stop)
+        settings = {"database_url": postgres.new_database(), "broker_url": redis.url}
+        settings |= {"stall_seconds": 3, "threads": 1}
+        service = running.enter_context(Service(**settings))
+        worker = Process([DISTRICTER, "worker"], env=environment(**settings))
+        yield service, running.enter_context(worker), redis
+
+
+@pytest.fixture(scope="module")
+def embedded(tmp_path_factory):
+    with Service(data_dir=tmp_path_factory.mktemp("data"), stall_seconds=3, threads=1) as service:
+        yield service, service
 
 
 @pytest.fixture(params=["embedded", "celery"])
-def setup(request, tmp_path, started):
+def setup(request):
     """The API's process, and the one that holds the workers."""
-    if request.param == "celery":
-        return request.getfixturevalue("celery")
-    service = started(Service(data_dir=tmp_path, stall_seconds=3, threads=1))
-    return service, service
+    processes = request.getfixturevalue(request.param)[:2]
+    yield processes
+    print(*(process.output for process in processes))
 
 
 def test_a_short_job_passes_long_ones_which_keep_their_turn(setup):
@@ -113,8 +122,9 @@ def test_a_running_job_shows_its_plan_survives_restarts_and_can_be_cancelled(set
     assert client.get(f"{done}/districts.geojson").content == before
 
 
-def test_jobs_outlast_redis_the_api_and_postgres_going_away(celery, redis, postgres):
-    client = celery[0].client
+def test_jobs_outlast_redis_the_api_and_postgres_going_away(celery, postgres):
+    service, _, redis = celery
+    client = service.client
     assert client.finish(client.submit(street(), **QUICK))["status"] == "succeeded"
     redis.stop()
     assert client.get("/readyz").status_code == 503
@@ -127,8 +137,8 @@ def test_jobs_outlast_redis_the_api_and_postgres_going_away(celery, redis, postg
     client.until(running, has_plan)
     assert client.get(waiting).json()["attempts"] == 1
     behind = client.submit(street(), **QUICK)
-    celery[0].kill()
-    celery[0].start()
+    service.kill()
+    service.start()
     postgres.stop()
     try:
         answer = client.get(running)
@@ -143,15 +153,16 @@ def test_jobs_outlast_redis_the_api_and_postgres_going_away(celery, redis, postg
 
 
 def test_the_demo_is_solved_once_and_printed_at_every_start(tmp_path, started):
-    service = started(Service("--demo", data_dir=tmp_path))
+    service = started(Service("--demo", data_dir=tmp_path, threads=1))
     addresses = []
-    for _ in range(2):
+    for again in (False, True):
+        if again:
+            service.stop()
+            service.start()
         addresses.append(eventually(lambda: re.search(r"http\S+#job=\w+", service.output))[0])
         job = service.client.get(addresses[-1].replace("#job=", "v1/jobs/")).json()
         assert job["feasible"]
         assert re.search(rf"^ +{job['metrics']['districts']} +\d+", service.output, re.MULTILINE)
-        service.stop()
-        service.start()
     assert addresses[0] == addresses[1]
 
 
