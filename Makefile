@@ -1,4 +1,6 @@
 PORT ?= 8000
+# Of tests. One more than two cores, since many tests wait for a server.
+PROCESSES ?= 3
 # The first of these that is Python 3.11 to 3.14, for which all dependencies have wheels.
 PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 python; do \
 	$$p -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))' 2>/dev/null && echo $$p && break; done)
@@ -7,17 +9,23 @@ INSTALL = $(or $(PYTHON),$(error Districter needs Python 3.11 to 3.14)) scripts/
 # Without its bytecode, each process would take many seconds to start.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-lowest check-page benchmarks
+.PHONY: run test lint pytest test-lowest check-page benchmarks
 
 run: .venv/has-service
 	$(BIN)/districter serve --demo --port $(PORT)
 
+# The linters run beside the tests, and a failure of one does not stop the other.
 test: .venv/has-test .venv/generator/ready
+	@$(MAKE) --no-print-directory --jobs 2 --keep-going lint pytest
+
+lint: .venv/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+pytest: .venv/has-test .venv/generator/ready
+	$(BIN)/pytest --numprocesses $(PROCESSES) --dist loadfile --no-loadscope-reorder $(ARGS)
 
 # With the lowest version of each dependency that pyproject.toml allows. ARGS=tests/app runs more.
 test-lowest: .venv/lowest/ready

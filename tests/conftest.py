@@ -20,6 +20,30 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# These begin first, in this order, so that no process is left alone with one of them at the end.
+LONGEST_FILES = (
+    "tests/worker/",
+    "tests/test_docs.py",
+    "tests/released/test_promises.py",
+    "tests/web/",
+    "tests/app/test_handing_on.py",
+    "tests/test_wheels.py",
+    "tests/app/test_fuzzing.py",
+    "tests/app/test_faults.py",
+    "tests/client/",
+    "tests/test_",
+    "tests/app/",
+)
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    def rank(item):
+        starts = [item.nodeid.startswith(path) for path in (*LONGEST_FILES, "")]
+        return starts.index(True)
+
+    items.sort(key=rank)
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_sessionstart():
