@@ -106,7 +106,11 @@ def not_available(field: str, what: str, cure: str) -> InputError:
 
 def shown(value: object) -> str:
     """A caller's value, short and printable enough to quote in a message."""
+    if value is None:
+        return "a blank"
     text = repr(value)
+    if isinstance(value, list) and None in value:
+        text = f"[{', '.join('blank' if own is None else repr(own) for own in value[:20])}]"
     return text if len(text) <= 60 else text[:57] + "..."
 
 
