@@ -7,12 +7,13 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from solver.errors import InputError, Suggestion
+from solver.reading.addresses.columns import address_columns
 from solver.reading.columns import property_columns
 from solver.reading.fields import placing
 from solver.reading.files import with_suggestions
 from solver.reading.formats.detection import read_layers
 from solver.reading.layers import chosen_records
-from solver.reading.options import Options
+from solver.reading.options import ADDRESSES, Options
 from solver.reading.records import Records
 
 _LONGEST_CELL = 200
@@ -84,6 +85,8 @@ def _as_far_as_readable(layers: list[Records], options: Options) -> tuple[Record
         records = max(named or layers, key=lambda layer: layer.count)
     columns = dict(records.position_columns)
     with suppress(InputError):
+        if records.address_columns or options.columns.keys() & set(ADDRESSES):
+            columns |= address_columns(records, options.columns)
         columns |= property_columns(records, options.columns)
     return records, columns
 

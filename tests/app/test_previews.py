@@ -99,3 +99,10 @@ def test_a_copy_takes_a_body_as_large_as_an_upload(make_api):
     assert api.post(path, json={"properties": {"note": ["x" * 1000] * 1500}}).status_code == 201
     notes = {name: ["x" * 1000] * 1500 for name in "ab"}
     assert "limit of 2 MB" in api.post(path, json={"properties": notes}).json()["detail"]
+
+
+def test_a_preview_names_the_columns_that_an_address_is_read_from(api):
+    shown = preview(
+        api, "Ship to,ZIP\n1 Mill Road,46032\n", columns="address:Ship to", geocode=True
+    )
+    assert shown["columns"] == {"address": "Ship to", "postcode": "ZIP"}
