@@ -2,14 +2,16 @@
 
 from datetime import datetime
 
+import segno
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse
 from pydantic import BaseModel, Field
 from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import URL
 
 from app.api.context import Owner, Parts, Service
 from app.api.downloads import SheetsQuery, written
-from app.api.offloading import built
+from app.api.offloading import built, leave_to_helper
 from app.api.submission import ended_jobs_plan
 from app.logs import SECRET_PATH
 from app.store.driver_links import LIFETIME, Sheet
@@ -17,6 +19,7 @@ from solver.writing.sheet_looks import POLICY
 
 router = APIRouter(tags=["mornings"])
 
+_FEW_VANS = 20  # whose QR codes are quickly drawn
 _PRIVATE = {
     "Cache-Control": "private, no-cache",
     "Content-Security-Policy": f"{POLICY}; frame-ancestors 'none'",
@@ -30,6 +33,7 @@ class DriverLink(BaseModel):
     van: str | None
     path: str = Field(description="On the service's host.")
     url: str = Field(description="The same, on the host that this request named.")
+    qr_code: str = Field(description="Of the url: an SVG picture, as a data: address.")
     expires_at: datetime
 
 
@@ -38,24 +42,32 @@ class DriverLinks(BaseModel):
 
 
 @router.post("/v1/jobs/{job_id}/driver-links", status_code=201)
-def create_driver_links(
+async def create_driver_links(
     job_id: str, request: Request, owner: Owner, service: Service
 ) -> DriverLinks:
     """A link for each van, to its own sheet alone. It needs no API key, and ends after two days or
     with its job. A repeat gives the same links. Those of a morning that this job amends are taken
     over, so that the drivers see the new sheets."""
+    return await built(_links, service, owner, job_id, str(request.url))
+
+
+def _links(service: Parts, owner: str, job_id: str, asked_at: str) -> DriverLinks:
     plan = ended_jobs_plan(service, owner, job_id)
+    if len(plan.names) > _FEW_VANS:
+        leave_to_helper(service)
     vans = dict(zip(plan.names, plan.vans or [], strict=False))
     districts = list(dict.fromkeys(own.district for own in plan.routes if len(own.customers)))
     links = []
     for row in service.store.driver_links.make(owner, job_id, districts):
         path = f"{service.settings.root_path}{SECRET_PATH}{row['token']}"
+        url = str(URL(asked_at).replace(path=path, query=""))
         links.append(
             DriverLink(
                 district=row["district"],
                 van=vans.get(row["district"]),
                 path=path,
-                url=str(request.url.replace(path=path, query="")),
+                url=url,
+                qr_code=segno.make_qr(url, error="m").svg_data_uri(light="white", omitsize=True),
                 expires_at=row["created_at"] + LIFETIME,
             )
         )
