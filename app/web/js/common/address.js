@@ -8,3 +8,6 @@ export const href = (parts) => `#${withQuery("", parts).slice(1)}`;
 export function go(parts) {
   location.hash = href(parts);
 }
+
+/** Opens the screen anew, after a change to what it shows. */
+export const again = () => window.dispatchEvent(new Event("hashchange"));

@@ -13,8 +13,29 @@ export function duration(minutes) {
   return `${whole(Math.floor(rounded / 60))}\u00a0h\u00a0${String(rounded % 60).padStart(2, "0")}`;
 }
 
+/** Minutes after midnight, such as 08:30. */
+export function clock(minutes) {
+  const rounded = Math.round(minutes) % (24 * 60);
+  return [Math.floor(rounded / 60), rounded % 60].map((part) => String(part).padStart(2, "0")).join(":");
+}
+
+/** Of a time as a job has it: minutes after midnight, 8:30 pm, 8h30 or a timestamp. */
+export function minutesOf(time) {
+  if (!Number.isNaN(Number(time))) return Number(time);
+  const [, hours, minutes, half] =
+    time.replace(/^\d{4}-\d\d-\d\d/, "").match(/(\d\d?)\D?(\d\d)?[^ap]*([ap])?/i) ?? [];
+  const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);
+  return 60 * hour + Number(minutes ?? 0);
+}
+
 export const counted = (count, one, many = `${one}s`) =>
   `${whole(count)} ${Math.round(count) === 1 ? one : many}`;
+
+/**
+ * What an instance's rows are. Over several days a customer has many.
+ * @param {Instance} instance
+ */
+export const rowNoun = ({ days }) => (days > 1 ? "order" : "customer");
 
 /** With its sign; a dash where it rounds to nothing. */
 export function signed(value, format) {

@@ -1,18 +1,6 @@
 // Each district's figures while it is edited. Only the service can route a day, so this estimates.
 
-const asNumber = (value) => Number(String(value ?? "").replace(",", ".") || Number.NaN);
-
-/**
- * In proportion to the service's own figure, which it need not equal.
- * @param {Json} parameters
- */
-function serviceOf({ properties: own }, parameters) {
-  const stated = asNumber(own.service_minutes);
-  if (stated >= 0) return stated;
-  const pickups = asNumber(own.pickups) || 0;
-  const deliveries = asNumber(own.deliveries ?? (own.pickups == null ? 1 : 0)) || 0;
-  return deliveries * parameters.delivery_minutes + pickups * parameters.pickup_minutes;
-}
+import { serviceOf } from "../plan/amounts.js";
 
 /**
  * A customer takes along its own service, and an equal share of the driving between its district's
