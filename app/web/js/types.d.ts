@@ -40,6 +40,8 @@ interface Instance {
   depots: Depot[];
   units: number;
   totals: { deliveries: number; pickups: number; service_minutes: number } | null;
+  /** By precision, if it was placed by address. */
+  counts?: Record<string, number> | null;
   properties: string[];
   columns: Record<string, string>;
   skipped: Fault[];
@@ -69,6 +71,14 @@ interface Violation {
   message: string;
 }
 
+interface HandOver {
+  from_district: string;
+  to_district: string;
+  customers: string[];
+  reason: "absent" | "at_home" | "limit" | "cost";
+  saving: number | null;
+}
+
 interface Result {
   model: string;
   method: string;
@@ -79,6 +89,9 @@ interface Result {
   warnings: Notice[];
   comparison: Json | null;
   forecast?: Json | null;
+  cycle?: { weeks: number; days: string[]; minutes: Record<string, number[]> } | null;
+  hand_overs?: HandOver[] | null;
+  changed_districts?: string[] | null;
   counts_tried: Json[] | null;
   days: Json[] | null;
   trace: Json[];
@@ -98,6 +111,19 @@ interface Plan {
   dots: Dots;
 }
 
+/** One version of a named plan. The lists have an entry for each district. */
+interface Adopted {
+  stored: Json;
+  /** Such as north@3. */
+  reference: string;
+  /** The job that it came from, if that is still there. */
+  origin: Job | null;
+  names: string[];
+  colours: string[];
+  areas: Shape[];
+  postings: Json[];
+}
+
 /** A file that the user gave, and how it is to be read. */
 interface Source {
   key: string;
@@ -111,6 +137,8 @@ interface Source {
   guesses: { name: string; value: string; isColumn: boolean }[];
   /** Where the file is wanted, if not for a new plan. */
   purpose?: Json;
+  /** Of its addresses: how it was asked for, and the positions that have been pinned since. */
+  geocoding?: { path: string; id: string; pins: Map<string, Position> };
   preview?: Json;
   instanceId?: string;
   refusal?: { detail: string; errors: Fault[] };

@@ -2,6 +2,8 @@
 
 import { duration, percent, whole } from "../common/format.js";
 
+export const USUAL_START = "08:00";
+
 /** `better` is the sign of a change that is welcome. */
 const figure = (name, title, format, better = -1) => ({ name, title, format, better });
 
@@ -62,7 +64,9 @@ export const planFigures = (model, metrics) => present(OF_PLANS[model], metrics)
 /** @param {Plan} plan */
 export function districtFigures({ result, instance }) {
   const figures = present(OF_DISTRICTS[result.model], result.districts);
-  if (instance.days > 1) return figures;
+  const daily = { ...CUSTOMERS, title: "Orders a day", format: (count) => whole(count / instance.days) };
+  if (result.cycle) return figures;
+  if (instance.days > 1) return figures.map((each) => (each === CUSTOMERS ? daily : each));
   return figures
     .filter((each) => each !== LONGEST_DAY)
     .map((each) => (each === MEAN_DAY ? { ...each, title: "Its day" } : each));
@@ -77,3 +81,28 @@ export function shiftOf(parameters, district) {
   const van = parameters.vans?.find(({ name }) => name === district?.van);
   return van?.shift_minutes ?? parameters.shift_minutes ?? parameters.max_workload_minutes ?? undefined;
 }
+
+/**
+ * The days that its routes may have; none where the customers have no dates.
+ * @param {Plan} plan
+ * @returns {string[]}
+ */
+export const daysOf = ({ result, instance }) => result.cycle?.days ?? instance.day_labels;
+
+/** @param {Plan} plan */
+export const hasWorkdays = ({ result }) => result.model === "cost" || result.model === "balanced";
+
+/**
+ * Whether its routes hold only for its own starting times.
+ * @param {Json} parameters
+ */
+export function isTimed({ windows, breaks, reload_minutes, start_time = USUAL_START, limits, vans }) {
+  const hasOwn = (van) =>
+    van.start_time != null || van.breaks || van.limits?.driving_minutes || van.limits?.distance_km;
+  const hasRule = windows || reload_minutes != null || start_time !== USUAL_START;
+  return Boolean(hasRule || [{ breaks, limits }, ...(vans ?? [])].some(hasOwn));
+}
+
+/** @param {Json} parameters or the fields of a form */
+export const isRecurring = ({ frequency, allowed_days, current_days }) =>
+  Boolean(frequency || allowed_days || current_days);
