@@ -49,7 +49,8 @@ function traceCircles(context, { xs, ys }, dots, radius) {
 }
 
 function paintCircles(context, { labels, colours }, layout, radius) {
-  for (const colour of new Set(colours)) {
+  // The last colours are those that matter least, and lie underneath.
+  for (const colour of new Set(colours.toReversed())) {
     const own = layout.shown.filter((k) => colours[labels[k]] === colour);
     traceCircles(context, layout, own, radius);
     context.fillStyle = colour;

@@ -137,3 +137,24 @@ export function nearest(xy, x, y) {
   }
   return { index, distance: Math.sqrt(least) };
 }
+
+const CORE_SHARE = 0.9;
+const CORE_SAMPLE = 2000;
+
+/**
+ * The box around the nine tenths of the points that are nearest to their median.
+ * @param {Float64Array} xy
+ */
+export function coreOf(xy) {
+  const step = Math.ceil(xy.length / 2 / CORE_SAMPLE);
+  const points = [];
+  for (let k = 0; k < xy.length; k += 2 * step) points.push([xy[k], xy[k + 1]]);
+  const median = (axis) => Float64Array.from(points, (point) => point[axis]).sort()[points.length >> 1];
+  const [x, y] = [median(0), median(1)];
+  const distance = (point) => Math.max(Math.abs(point[0] - x), Math.abs(point[1] - y));
+  points.sort((a, b) => distance(a) - distance(b));
+  return boxOf([Float64Array.from(points.slice(0, Math.ceil(CORE_SHARE * points.length)).flat())]);
+}
+
+/** @param {Box} box */
+export const sideOf = ({ left, top, right, bottom }) => Math.max(right - left, bottom - top);

@@ -51,28 +51,76 @@ export function paintLand(context, { areas, selected, outlines, routes }, view) 
   for (const area of areas) if (area.name === selected && trace(context, area, view)) stroke(context, INK, 2);
 }
 
-/** Paints as many names as fit without covering each other. The first come first. */
-function labeller(context, view) {
-  const taken = [];
+/**
+ * Where a name may stand, in its own widths and heights from its place. The nearest come first.
+ * @type {[number, number][]}
+ */
+const SHIFTS = [
+  [0, 0],
+  [0, -1],
+  [0, 1],
+  [1, 0],
+  [-1, 0],
+  [1, -1],
+  [-1, 1],
+  [1, 1],
+  [-1, -1],
+  [0, -2],
+  [0, 2],
+  [2, 0],
+  [-2, 0],
+];
+/** With more names in view, those that stood aside would hide the map. */
+const MOST_SHIFTED = 80;
+
+/** @typedef {{name: string, x: number, y: number, paper: string, ink: string, shifts: [number, number][]}} Label */
+
+/**
+ * Paints names so that none covers another. The first come first, and one that must stand aside points to its place.
+ * @param {CanvasRenderingContext2D} context
+ * @param {Label[]} labels
+ * @param {{x: number, y: number}[]} obstacles
+ */
+function paintLabels(context, labels, obstacles) {
   context.font = "bold 12px system-ui, sans-serif";
   context.textAlign = "center";
   context.textBaseline = "middle";
-  return (name, x, y, paper, ink) => {
-    if (x < 0 || y < 0 || x > view.width || y > view.height) return;
-    if (!labelWidths.has(name)) labelWidths.set(name, context.measureText(name).width);
-    const half = labelWidths.get(name) / 2 + 4;
-    const covers = (other) =>
-      Math.abs(other.x - x) < other.half + half + 4 && Math.abs(other.y - y) < LABEL_HEIGHT + 4;
-    if (taken.some(covers)) return;
-    taken.push({ x, y, half });
-    context.fillStyle = paper;
+  const taken = obstacles.map(({ x, y }) => ({ x, y: y + 4, half: 4 }));
+  const placed = [];
+  for (const label of labels) {
+    if (!labelWidths.has(label.name)) labelWidths.set(label.name, context.measureText(label.name).width);
+    const half = labelWidths.get(label.name) / 2 + 4;
+    const spots = label.shifts.map(([across, down]) => ({
+      x: label.x + across * (2 * half + 4),
+      y: label.y + down * (LABEL_HEIGHT + 4),
+      half,
+    }));
+    const isFree = ({ x, y }) =>
+      !taken.some(
+        (other) => Math.abs(other.x - x) < other.half + half + 4 && Math.abs(other.y - y) < LABEL_HEIGHT + 4,
+      );
+    const spot = spots.find(isFree);
+    if (!spot) continue;
+    taken.push(spot);
+    placed.push({ ...spot, label });
+  }
+  context.beginPath();
+  for (const { x, y, label } of placed) {
+    context.moveTo(x, y);
+    context.lineTo(label.x, label.y);
+  }
+  stroke(context, INK, 1);
+  for (const { x, y, half, label } of placed) {
+    context.fillStyle = label.paper;
     context.beginPath();
     context.roundRect(x - half, y - LABEL_HEIGHT / 2, 2 * half, LABEL_HEIGHT, 6);
     context.fill();
-    context.fillStyle = ink;
-    context.fillText(name, x, y + 1);
-  };
+    context.fillStyle = label.ink;
+    context.fillText(label.name, x, y + 1);
+  }
 }
+
+const isInView = ({ width, height }, x, y) => x >= 0 && y >= 0 && x <= width && y <= height;
 
 /**
  * Customers, depots and names.
@@ -82,21 +130,27 @@ function labeller(context, view) {
  */
 export function paintMarks(context, scene, view) {
   paintDots(context, scene, view);
-  const label = labeller(context, view);
-  const placed = (marks) =>
-    marks.map(({ x, y, name }) => ({ name, x: x * view.scale - view.left, y: y * view.scale - view.top }));
-  for (const { x, y, name } of placed(scene.faults)) {
+  const [faults, depots, names] = [scene.faults, scene.depots, scene.labels].map((marks) =>
+    marks
+      .map(({ x, y, name }) => ({ name, x: x * view.scale - view.left, y: y * view.scale - view.top }))
+      .filter(({ x, y }) => isInView(view, x, y)),
+  );
+  for (const { x, y } of faults) {
     context.beginPath();
     context.moveTo(x - 5, y - 5);
     context.lineTo(x + 5, y + 5);
     context.moveTo(x + 5, y - 5);
     context.lineTo(x - 5, y + 5);
     stroke(context, FAULT, 2.5);
-    label(name, x, y - LABEL_HEIGHT, FAULT, "#fff");
   }
-  const depots = placed(scene.depots);
-  for (const { x, y, name } of depots) label(name, x, y - LABEL_HEIGHT, INK, "#fff");
-  for (const { x, y, name } of placed(scene.labels)) label(name, x, y, "#ffffffdd", INK);
+  const shifts = names.length + faults.length > MOST_SHIFTED ? SHIFTS.slice(0, 1) : SHIFTS;
+  const above = (paper) => (mark) => ({ ...mark, y: mark.y - LABEL_HEIGHT - 1, paper, ink: "#fff", shifts });
+  const labels = [
+    ...faults.map(above(FAULT)),
+    ...depots.map(above(INK)),
+    ...names.map((mark) => ({ ...mark, paper: "#ffffffee", ink: INK, shifts })),
+  ];
+  paintLabels(context, labels, depots);
   for (const { x, y } of depots) {
     context.beginPath();
     context.rect(x - 6, y - 6, 12, 12);
