@@ -4,14 +4,17 @@ import { NO_DISTRICT } from "./colours.js";
 import { project, shapeOf } from "./geometry.js";
 
 const OUTLINES = { street: "#b4bac6", unit: "#7a6fb0", area: "#1565c0", barrier: "#1565c0" };
-const ROLES = ["depot", ...Object.keys(OUTLINES)];
 
 /**
  * Undefined for a customer.
  * @param {Feature} feature
  */
-export const roleOf = ({ properties }) =>
-  ROLES.find((role) => role === String(properties?.role).trim().toLowerCase());
+export function roleOf({ geometry, properties }) {
+  const role = String(properties?.role).trim().toLowerCase();
+  // In a file of polygons alone, each one's customer has its properties.
+  const roles = geometry.type === "Point" ? ["depot"] : Object.keys(OUTLINES);
+  return roles.includes(role) ? role : undefined;
+}
 
 /**
  * The longitude that all of an instance's are kept near.
