@@ -31,14 +31,41 @@ function queryOf({ options, columns }) {
 
 /** @param {Source} source */
 export const previewOf = (source, more = {}) =>
-  api.post(api.withQuery("v1/previews", { ...queryOf(source), first: FIRST_ROWS, ...more }), source.file);
+  api.post(
+    api.withQuery("v1/previews", { ...queryOf(source), plan: "", first: FIRST_ROWS, ...more }),
+    source.file,
+  );
+
+const ignoringRefusal = (error) => (api.isRefusal(error) ? undefined : Promise.reject(error));
+
+/**
+ * @param {Source} source
+ * @param {File | Json | undefined} streets an extract, one that is stored, or none
+ */
+export async function useStreets(source, streets) {
+  const name = streets?.name?.slice(0, 200);
+  const stored =
+    streets instanceof File ? await api.post(api.withQuery("v1/streets", { name }), streets) : streets;
+  source.options.streets_id = stored?.id ?? "";
+  source.streetsName = name;
+}
+
+/**
+ * Whether it has rows with an address and no position, which nothing has looked for yet.
+ * @param {Source} source
+ * @param {Instance | null} instance
+ */
+export function wantsPlacing({ refusal }, instance) {
+  const messages = instance ? instance.skipped.map(({ message }) => message) : [refusal?.detail ?? ""];
+  return messages.some((message) => message.includes("option geocode"));
+}
 
 /**
  * Makes the service's suggestions the source's own options, where the user can change them.
  * @param {Source} source
  */
 export async function acceptSuggestions(source) {
-  source.preview = await previewOf(source, { accept_suggestions: true });
+  source.preview = await previewOf(source, { accept_suggestions: true }).catch(ignoringRefusal); // the upload says why
   for (const { option, value } of source.preview?.accepted ?? []) {
     if (option === "skip_invalid") continue; // bad rows are always shown, with an offer to skip them
     if (option !== "columns") {
@@ -76,9 +103,10 @@ export async function read(source) {
   const faults = instance?.skipped ?? source.refusal?.errors ?? [];
   const row = faults.flatMap((fault) => fault.row ?? []).slice(0, MOST_BAD_ROWS);
   if (row.length || !source.preview) {
-    source.preview = await previewOf(source, { row }).catch((error) =>
-      api.isRefusal(error) ? undefined : Promise.reject(error),
-    );
+    // A plan's columns are in no option.
+    const columns =
+      source.options.plan && instance ? { ...instance.columns, ...source.columns } : source.columns;
+    source.preview = await previewOf({ ...source, columns }, { row }).catch(ignoringRefusal);
   }
   await keep("sources", source.key, source);
   return instance;
