@@ -26,12 +26,18 @@ function neighbours(districts) {
   return beside;
 }
 
-/** A colour for each district. Neighbours differ, and the colours are used about equally often. */
-export function colourDistricts(districts) {
+/**
+ * A colour for each district. Neighbours differ, and the colours are used about equally often.
+ * @param {Feature[]} districts
+ * @param {Record<string, number>} kept by name: the colours of an earlier plan, which stay
+ */
+export function colourDistricts(districts, kept = {}) {
   const beside = neighbours(districts);
-  const chosen = districts.map(() => -1);
-  const uses = PALETTE.map(() => 0);
-  for (const k of [...districts.keys()].sort((a, b) => beside[b].size - beside[a].size)) {
+  const earlier = new Map(Object.entries(kept).filter(([, colour]) => colour in PALETTE));
+  const chosen = districts.map(({ properties }) => earlier.get(properties.district) ?? -1);
+  const uses = PALETTE.map((_, colour) => chosen.filter((own) => own === colour).length);
+  const open = [...districts.keys()].filter((k) => chosen[k] < 0);
+  for (const k of open.sort((a, b) => beside[b].size - beside[a].size)) {
     const taken = new Set([...beside[k]].map((other) => chosen[other]));
     const cost = uses.map((count, colour) => count + (taken.has(colour) ? districts.length : 0));
     chosen[k] = cost.indexOf(Math.min(...cost));
@@ -39,3 +45,17 @@ export function colourDistricts(districts) {
   }
   return chosen.map((colour) => PALETTE[colour]);
 }
+
+const MOST_NOTED_BYTES = 5000; // of a job's metadata
+
+/**
+ * As a job's metadata keeps them, and `colourDistricts` takes them.
+ * @param {{names: string[], colours: string[]}} plan
+ */
+export function colourNote({ names, colours }) {
+  const note = Object.fromEntries(names.map((name, k) => [name, PALETTE.indexOf(colours[k])]));
+  return new Blob([JSON.stringify(note)]).size > MOST_NOTED_BYTES ? undefined : note;
+}
+
+/** For the days of a week. */
+export const dayColour = (k) => PALETTE[k % PALETTE.length];
