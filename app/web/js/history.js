@@ -5,8 +5,9 @@ import * as api from "./common/api.js";
 import { askName, button, confirmed } from "./common/controls.js";
 import { el, hint, link, row, show } from "./common/dom.js";
 import { counted, moment, whole } from "./common/format.js";
-import { violationsInWords } from "./common/words.js";
-import { planPath } from "./morning/jobs.js";
+import { violationsInWords } from "./common/violations.js";
+import { isMorning, storyOf } from "./morning/jobs.js";
+import { planPath } from "./plan/adopted.js";
 
 const STATUSES = { queued: "Waiting", running: "Running", failed: "Failed", cancelled: "Stopped early" };
 
@@ -14,16 +15,22 @@ const STATUSES = { queued: "Waiting", running: "Running", failed: "Failed", canc
  * The address that shows a job.
  * @param {Job} job
  */
-export function jobAddress({ id, metadata }) {
-  return href(metadata?.morning ? { day: metadata.morning.of ?? id } : { job: id });
+export function jobAddress(job) {
+  const { id, metadata } = job;
+  if (isMorning(job)) return href({ day: metadata?.morning?.of ?? id });
+  return href(metadata?.replay ? { redesign: id } : { job: id });
 }
 
 /** @param {Desk} desk */
 export async function historyScreen({ panel, stage, signal }) {
   stage.note("Open a plan to see it on the map.");
+  // A replay's days are listed on its own screen.
+  const { items } = await api.get("v1/studies?limit=50", signal);
+  const replayed = new Set(items.flatMap(({ plan, rows }) => (plan ? rows.map(({ job_id }) => job_id) : [])));
+  const isPart = (job) => job.metadata?.morning?.of || replayed.has(job.id);
   const [plans, jobs, studies] = await Promise.all([
-    listed("plans", signal, planEntry),
-    listed("jobs", signal, (job) => (job.metadata?.morning?.of ? null : jobEntry(job, signal))),
+    listed("plans", signal, (plan) => planEntry(plan, signal)),
+    listed("jobs", signal, (job) => (isPart(job) ? null : jobEntry(job, signal))),
     listed("studies", signal, studyEntry),
   ]);
   show(
@@ -43,7 +50,9 @@ async function listed(kind, signal, entryOf) {
   const older = el("div");
   async function more(cursor) {
     const { items, next } = await api.get(api.withQuery(`v1/${kind}`, { cursor }), signal);
-    list.append(...(await Promise.all(items.map(entryOf))).filter(Boolean));
+    const entries = (await Promise.all(items.map(entryOf))).filter(Boolean);
+    if (next && !entries.length) return more(next);
+    list.append(...entries);
     show(older, next && row(button("Older", () => more(next))));
   }
   await more(null);
@@ -81,11 +90,17 @@ function entry({ name, address, facts, more, loses, remove, rename }) {
   return element;
 }
 
-function planEntry({ name, version, districts, created_at }) {
+async function planEntry({ name, version, districts, created_at }, signal) {
+  const { items } =
+    version > 1 ? await api.get(`${planPath(name)}/versions?limit=500`, signal) : { items: [] };
+  const older = items
+    .slice(1)
+    .map((own) => [link(own.version, href({ morning: `${name}@${own.version}` })), " "]);
   return entry({
     name,
     address: href({ morning: name }),
     facts: [counted(districts, "van"), `version ${version}`, moment(created_at)],
+    more: older.length > 0 && hint("Earlier versions: ", older),
     loses: "All its versions go, and programs that ask for it by name will fail.",
     remove: () => api.remove(planPath(name)),
   });
@@ -94,14 +109,18 @@ function planEntry({ name, version, districts, created_at }) {
 /** @param {Job} job */
 async function jobEntry(job, signal) {
   const path = `v1/jobs/${job.id}`;
-  const { metrics, metadata } = job;
-  const result =
-    job.feasible === false && api.hasEnded(job) ? await api.find(`${path}/result`, signal) : null;
+  const story = isMorning(job) ? storyOf(job) : null;
+  // A morning counts as it stands, with the hand-overs that were accepted.
+  const inForce =
+    (story && story.current !== job.id && (await api.find(`v1/jobs/${story.current}`, signal))) || job;
+  const { metrics } = inForce;
+  const isBroken = inForce.feasible === false && api.hasEnded(inForce);
+  const result = isBroken ? await api.find(`v1/jobs/${inForce.id}/result`, signal) : null;
   const broken = violationsInWords(result?.violations ?? []);
   const cost = metrics && job.parameters.model === "cost" && `cost ${whole(metrics.objective)}`;
   async function remove() {
-    const handOver = metadata?.morning?.handOver;
-    if (handOver && (await api.find(`v1/jobs/${handOver}`))) await api.remove(`v1/jobs/${handOver}`);
+    for (const id of story?.later ?? [])
+      if (await api.find(`v1/jobs/${id}`)) await api.remove(`v1/jobs/${id}`);
     await api.remove(path);
   }
   return entry({
@@ -117,17 +136,17 @@ async function jobEntry(job, signal) {
         " ",
         broken[0],
       ),
-    loses: "If it was adopted, the districts stay, but mornings lose its depots, vans and times.",
+    loses: story ? "The drivers' links end with it." : "If it was adopted, the adopted plan stays.",
     rename: (name) => api.patch(path, { name }),
     remove,
   });
 }
 
-function studyEntry({ id, name, rows, status, created_at }) {
+function studyEntry({ id, name, plan, rows, status, created_at }) {
   return entry({
     name: name ?? "Unnamed",
     address: href({ study: id }),
-    facts: [STATUSES[status], counted(rows.length, "plan"), moment(created_at)],
+    facts: [STATUSES[status], counted(rows.length, plan ? "day" : "plan"), moment(created_at)],
     loses: "Its plans go too.",
     remove: () => api.remove(`v1/studies/${id}`),
   });

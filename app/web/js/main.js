@@ -1,5 +1,6 @@
 // Chooses the screen from the address, and takes files that are dropped on the page.
 
+import { addressScreen } from "./addresses/screen.js";
 import { guarded, report } from "./common/alert.js";
 import * as api from "./common/api.js";
 import { byId, el, hint, link, show } from "./common/dom.js";
@@ -16,20 +17,26 @@ import { morningScreen } from "./morning/screen.js";
 import { adoptScreen } from "./plan/adopt.js";
 import { compareScreen } from "./plan/compare.js";
 import { jobScreen } from "./plan/screen.js";
+import { redesignScreen, reviewScreen } from "./review/screen.js";
 import { showRunning } from "./running.js";
+import { weekScreen } from "./week/screen.js";
 
 /** Each gets the value of its name in the address, made safe for a path. */
 const SCREENS = new Map([
   ["file", fileScreen],
+  ["addresses", addressScreen],
   ["design", designScreen],
   ["instance", designScreen],
   ["study", studyScreen],
   ["job", jobScreen],
+  ["week", weekScreen],
   ["compare", compareScreen],
   ["adjust", adjustScreen],
   ["adopt", adoptScreen],
   ["morning", morningScreen],
   ["day", dayScreen],
+  ["review", reviewScreen],
+  ["redesign", redesignScreen],
   ["history", historyScreen],
 ]);
 

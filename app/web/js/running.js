@@ -14,7 +14,7 @@ export async function showRunning(signal) {
   /** @type {Job | undefined} */
   let last;
   show(strip);
-  while (!signal.aborted && !location.hash.startsWith("#study")) {
+  while (!signal.aborted && !/^#(study|redesign)/.test(location.hash)) {
     // In this order, so that a job that starts in between is not missed.
     const queued = await api.get("v1/jobs?status=queued", signal);
     const running = await api.get("v1/jobs?status=running", signal);

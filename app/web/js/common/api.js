@@ -24,7 +24,8 @@ export const isRefusal = (error, status = 422) => error instanceof Problem && er
 /** @type {Promise<void> | null} */
 let asking = null;
 
-function askForKey() {
+/** @param {string | null} refused the key that was tried */
+function askForKey(refused) {
   const dialog = /** @type {HTMLDialogElement} */ (byId("key"));
   const field = /** @type {HTMLInputElement} */ (dialog.querySelector("input"));
   asking ??= new Promise((resolve) => {
@@ -34,6 +35,7 @@ function askForKey() {
       asking = null;
       resolve();
     };
+    byId("wrong-key").textContent = refused ? "The service does not know that key. Try again." : "";
     dialog.showModal();
   });
   return asking;
@@ -55,7 +57,7 @@ export async function request(path, options = {}) {
       const fallback = { detail: `The service answered ${answer.status}. Try again.` };
       throw new Problem(await answer.json().catch(() => fallback));
     }
-    if (key === sessionStorage.getItem("key")) await askForKey();
+    if (key === sessionStorage.getItem("key")) await askForKey(key);
   }
 }
 
@@ -96,9 +98,15 @@ export const remove = (path) => request(path, { method: "DELETE" });
 /** An address for a file that came through fetch, since a plain link cannot carry the API key. */
 export const fetched = async (path) => URL.createObjectURL(await (await request(path)).blob());
 
-export async function download(path) {
+/** The file is named by those of the `words` that are given, and then as in its path. */
+export async function download(path, ...words) {
   const href = await fetched(path);
-  el("a", { href, download: path.split("?")[0].split("/").pop() }).click();
+  const own = path
+    .split("?")[0]
+    .replace(/.*\//, "")
+    .replace(/^[^.]*$/, "$&.json");
+  const name = [...words, own].filter(Boolean).join(" - ");
+  el("a", { href, download: name.replace(/:/g, ",").replace(/[\\/*?"<>|]/g, "") }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 

@@ -1,34 +1,35 @@
 // The fields that turn a planner's words into settings.
 
 import { checkbox, input, labelled, select } from "../common/controls.js";
-import { el, fold, grid, hint, show } from "../common/dom.js";
-import { LABELS } from "../common/words.js";
+import { el, fold, grid, hint, notes, show } from "../common/dom.js";
+import { LABELS } from "../common/labels.js";
 import { FIELDS, GOALS, WITH_VANS } from "./fields.js";
+import { isAsked } from "./rules.js";
 import { typedIn } from "./settings.js";
 import { vanControls } from "./vans.js";
 
 /** @typedef {import("./settings.js").Settings} Settings */
+
+const WEEKS = ["Mon-Fri", "Mon-Sat", "Mon-Sun"];
 
 /**
  * @param {Settings} settings
  * @param {Instance} instance
  * @param {import("./fields.js").Field} field
  */
-function control(settings, instance, field) {
-  const { name, unit, usual, blank, isColumn } = field;
-  const oninput = ({ target }) => Object.assign(settings.values, { [name]: target.value });
-  const value = typedIn(settings, field);
+function control(settings, instance, { name, kind, unit, usual, blank }, value) {
+  const write = (text) => Object.assign(settings.values, { [name]: text });
+  const own = { name, oninput: ({ target }) => write(target.value) };
   const label = unit ? `${LABELS[name]} (${unit})` : LABELS[name];
-  if (isColumn)
-    return labelled(label, select({ name, oninput }, [["", "None"], ...instance.properties], value));
-  const needsCount = name === "districts" && settings.goal === "workloads";
-  const range =
-    name === "districts" ? { min: 1, step: 1 } : { min: 0, step: "any", max: unit === "%" && 100 };
-  const placeholder = needsCount ? "how many?" : blank;
-  return labelled(
-    label,
-    input({ name, value, oninput, placeholder, type: "number", required: usual !== undefined, ...range }),
-  );
+  const required = usual !== undefined;
+  if (kind === "column") return labelled(label, select(own, [["", "None"], ...instance.properties], value));
+  if (kind === "week") return labelled(label, select(own, [...new Set([...WEEKS, value])], value));
+  if (kind === "flag") return checkbox(label, value !== "", (on) => write(on ? "yes" : ""));
+  if (kind) return labelled(label, input({ ...own, value, required, type: kind }));
+  const isCount = name === "districts" || name === "max_trips";
+  const range = isCount ? { min: 1, step: 1 } : { min: 0, step: "any", max: unit === "%" && 100 };
+  const placeholder = name === "districts" && settings.goal === "workloads" ? "how many?" : blank;
+  return labelled(label, input({ ...own, value, required, placeholder, type: "number", ...range }));
 }
 
 /**
@@ -36,38 +37,50 @@ function control(settings, instance, field) {
  * @param {import("./fields.js").Field} field
  * @param {Instance} instance
  */
-function matters({ name, isColumn }, { totals, properties, depots }) {
+function matters({ name, kind, section }, { totals, properties, depots }) {
   if (name === "depot_by") return depots.length > 1 && properties.length > 0;
   if (name === "pickup_minutes") return totals?.pickups !== 0;
-  return properties.length > 0 || !(isColumn || name === "max_moved_share");
+  return properties.length > 0 || !(kind === "column" || section === "rounds" || name === "max_moved_share");
 }
 
 /**
  * Edits `settings` in place, and tells `changed`.
  * @param {Settings} settings
  * @param {Instance} instance
+ * @param {string[]} offered the fields that the file has columns for, which stand in view
  */
-export function settingsForm(settings, instance, hasOsrm, changed) {
-  const body = el("div", { oninput: changed });
+export function settingsForm(settings, instance, offered, hasOsrm, changed) {
+  const body = el("div", { oninput: edited, onchange: edited });
+  /** @type {Map<string, HTMLElement>} */
+  const controlsByName = new Map();
+
+  function edited() {
+    showWhatIsAsked();
+    changed();
+  }
+
+  function showWhatIsAsked() {
+    const typed = typedIn(settings, instance);
+    for (const [name, element] of controlsByName) element.hidden = !isAsked(name, typed);
+  }
 
   function draw() {
+    const typed = typedIn(settings, instance);
+    const usable = FIELDS.filter((field) => field.goals.includes(settings.goal) && matters(field, instance));
     const fields = (section) =>
-      FIELDS.filter(
-        (field) =>
-          field.section === section && field.goals.includes(settings.goal) && matters(field, instance),
-      );
-    const controls = (section) => grid(fields(section).map((field) => control(settings, instance, field)));
+      usable.filter((field) => (offered.includes(field.name) ? "file" : field.section) === section);
+    for (const field of usable)
+      controlsByName.set(field.name, control(settings, instance, field, typed[field.name]));
+    const controls = (section) => grid(fields(section).map(({ name }) => controlsByName.get(name)));
     const isUsed = (section) =>
-      fields(section).some((field) => typedIn(settings, field) !== String(field.usual ?? ""));
+      fields(section).some(({ name, usual }) => typed[name] !== String(usual ?? ""));
     const folded = (title, isOpen, ...content) => Object.assign(fold(title, content), { open: isOpen });
     const optional = (title, section, ...more) =>
       fields(section).length > 0 && folded(title, isUsed(section), controls(section), more);
     const { service_minutes, service_seconds, service_hours } = instance.columns;
     const service = service_minutes ?? service_seconds ?? service_hours;
-    const useOsrm = (osrm) => {
-      settings.osrm = osrm;
-      changed();
-    };
+    const losesRules = offered.some((name) => !usable.some((field) => field.name === name));
+    const needsVans = settings.goal === "cost" && typed.needs !== "";
     show(
       body,
       controls("main"),
@@ -75,17 +88,28 @@ export function settingsForm(settings, instance, hasOsrm, changed) {
         hint(
           `Service times come from the column ${service}. The minutes for a delivery count only where that is blank.`,
         ),
-      hasOsrm && checkbox("Drive on roads, with this service's routing server", settings.osrm, useOsrm),
+      hasOsrm &&
+        checkbox("Drive on roads, with this service's routing server", settings.osrm, (osrm) =>
+          Object.assign(settings, { osrm }),
+        ),
+      fields("file").length > 0 &&
+        el("div", { id: "offered" }, el("h2", {}, "Rules in your file"), controls("file")),
+      losesRules && notes(["Your file has rules that only the goal “Cheapest plan” keeps."]),
       WITH_VANS.includes(settings.goal) &&
         folded(
           "Your vans",
-          settings.vans.length > 0 || settings.holds !== "",
+          settings.vans.length > 0 || settings.holds !== "" || needsVans,
+          needsVans && hint("Your customers have needs. List your vans, with the skills of each."),
           vanControls(settings, instance, changed),
         ),
+      optional("The working day", "day", hint("With reloading, what a van holds counts for each trip.")),
+      optional("Time windows, skills and depots", "rules"),
+      optional("Recurring visits", "rounds"),
       optional("Costs and overtime", "prices", hint("In any one currency.")),
       optional("Start from today's districts", "today"),
       optional("More settings", "more"),
     );
+    showWhatIsAsked();
   }
 
   function choice([goal, { title, words }]) {

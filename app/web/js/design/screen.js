@@ -4,16 +4,17 @@ import { go } from "../common/address.js";
 import * as api from "../common/api.js";
 import { button, form, input, labelled, PRIMARY, select, submit } from "../common/controls.js";
 import { actions, el, fold, grid, hint, notes, row, show } from "../common/dom.js";
-import { counted, stem } from "../common/format.js";
+import { counted, rowNoun, stem } from "../common/format.js";
 import { keep, recall } from "../common/keeping.js";
+import { LABELS } from "../common/labels.js";
 import { steps } from "../common/steps.js";
-import { LABELS } from "../common/words.js";
 import { drawInstance } from "../files/screen.js";
 import { readingOf } from "../files/source.js";
 import { lacksDepot } from "../files/taking.js";
 import { scoring } from "../plan/jobs.js";
 import { FACTORS, FIELDS, GOALS } from "./fields.js";
 import { settingsForm } from "./form.js";
+import { offeredRules } from "./rules.js";
 import { newSettings, parametersOf, settingsOf } from "./settings.js";
 
 const VARIABLE = [
@@ -36,14 +37,23 @@ export async function designScreen(desk, key) {
   if (source && !source.instanceId) return location.replace(`#file=${key}`);
   /** @type {Instance} */
   const instance = await api.get(`v1/instances/${source?.instanceId ?? key}`, desk.signal);
-  const like = desk.address.get("like");
-  const earlier = like && (await api.find(`v1/jobs/${encodeURIComponent(like)}`, desk.signal));
-  const settings = (await recall("forms", key)) ?? (earlier ? settingsOf(earlier.parameters) : newSettings());
-  const { has_osrm } = await api.get("page.json", desk.signal);
+  const earlier = await jobToCopy(desk, key);
+  const settings = earlier ? settingsOf(earlier.parameters) : ((await recall("forms", key)) ?? newSettings());
+  const [{ has_osrm }, customers] = await Promise.all([
+    api.get("page.json", desk.signal),
+    drawInstance(desk, instance),
+  ]);
+  const offered = offeredRules(instance, customers);
+  settings.values = { ...offered, ...settings.values };
+  if (earlier) await keep("forms", key, settings);
+  const metadata = {
+    ...readingOf(source),
+    ...(earlier && !source && { reading: earlier.metadata?.reading }),
+  };
 
   const name = (words) => `${stem(instance.name).slice(0, 150)}: ${words.toLowerCase()}`;
   const start = (path, words, more) =>
-    api.post(path, { instance_id: instance.id, name: name(words), metadata: readingOf(source), ...more });
+    api.post(path, { instance_id: instance.id, name: name(words), metadata, ...more });
   const asked = () => parametersOf(settings, instance);
 
   async function makePlan() {
@@ -78,7 +88,7 @@ export async function designScreen(desk, key) {
 
   const main = form(
     makePlan,
-    settingsForm(settings, instance, has_osrm, changed),
+    settingsForm(settings, instance, Object.keys(offered), has_osrm, changed),
     study.element,
     actions(
       submit("Make the plan", PRIMARY),
@@ -91,13 +101,25 @@ export async function designScreen(desk, key) {
     steps("design", key),
     el("h1", {}, "How many vans, and where?"),
     hint(
-      `${instance.name ?? "Customers"}: ${counted(instance.customers, "customer")}, ${counted(instance.days, "day")}, ${depots}.`,
+      `${instance.name ?? "Customers"}: ${counted(instance.customers, rowNoun(instance))}, ${counted(instance.days, "day")}, ${depots}.`,
     ),
     lacksDepot(instance) &&
       notes(["Vans start in the middle of the customers, until you place a depot in step 1."]),
     main,
   );
-  await drawInstance(desk, instance);
+}
+
+/**
+ * The job whose settings are to be changed. It then leaves the address, so that a reload keeps the changes.
+ * @param {Desk} desk
+ * @returns {Promise<Job | null>}
+ */
+async function jobToCopy({ address, signal }, key) {
+  const like = address.get("like");
+  if (!like) return null;
+  const job = await api.find(`v1/jobs/${encodeURIComponent(like)}`, signal);
+  history.replaceState(null, "", `#design=${key}`);
+  return job;
 }
 
 /**

@@ -6,10 +6,11 @@ import { scatter } from "../common/charts.js";
 import { button } from "../common/controls.js";
 import { el, hint, link, row, scrolling, show, table } from "../common/dom.js";
 import { capital, decimal } from "../common/format.js";
-import { LABELS } from "../common/words.js";
+import { LABELS } from "../common/labels.js";
 import { drawInstance } from "../files/screen.js";
 import { designAddress } from "../plan/jobs.js";
 import { planFigures } from "../plan/measures.js";
+import { followReplay } from "../review/replay.js";
 import { FACTORS, FIELDS } from "./fields.js";
 
 const STATUSES = { queued: "Waiting", running: "Searching", failed: "Failed", cancelled: "Stopped" };
@@ -18,6 +19,7 @@ const STATUSES = { queued: "Waiting", running: "Searching", failed: "Failed", ca
 export async function studyScreen(desk, id) {
   const path = `v1/studies/${id}`;
   const first = await api.get(path, desk.signal);
+  if (first.plan) return replayAlone(desk, first);
   const firstJob = first.rows[0] && (await api.find(`v1/jobs/${first.rows[0].job_id}`, desk.signal));
   await drawInstance(desk, await api.get(`v1/instances/${first.instance_id}`, desk.signal));
   desk.stage.note("Open a plan to see it on the map.");
@@ -28,6 +30,14 @@ export async function studyScreen(desk, id) {
     if (state !== shown) show(desk.panel, contents(study, path, firstJob?.parameters.model), again);
     shown = state;
   });
+}
+
+/** @param {Desk} desk */
+async function replayAlone(desk, study) {
+  const days = el("div");
+  show(desk.panel, el("h1", {}, study.name ?? "Replay"), days);
+  await drawInstance(desk, await api.get(`v1/instances/${study.instance_id}`, desk.signal));
+  await followReplay(study.id, days, desk.signal);
 }
 
 const unitOf = (name) => FIELDS.find((field) => field.name === name)?.unit ?? "";
@@ -83,7 +93,7 @@ function contents(study, path, model) {
     ),
     row(
       api.hasEnded(study)
-        ? button("Download CSV", () => api.download(`${path}/rows.csv`))
+        ? button("Download CSV", () => api.download(`${path}/rows.csv`, study.name))
         : button("Stop", stop),
     ),
   ];

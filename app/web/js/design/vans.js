@@ -7,7 +7,7 @@ const COUNTED = ["deliveries", "pickups", "stops", "customers"];
 
 /** A control that writes to `holder[name]`. */
 function bound(control, holder, name) {
-  control.value = holder[name];
+  control.value = holder[name] ?? "";
   control.addEventListener("input", () => Object.assign(holder, { [name]: control.value }));
   return control;
 }
@@ -38,6 +38,10 @@ export function vanControls(settings, instance, changed) {
       settings.goal !== "workloads" && own("Hours", "hours", usual()),
       own("Holds", "holds", usual()),
       settings.goal === "cost" && own("Cost per day", "cost", usual()),
+      settings.goal === "cost" && [
+        own("Leaves at", "starts", input({ type: "time" })),
+        own("Skills", "skills", input({ placeholder: "fridge, tail lift" })),
+      ],
       button("Remove", remove, { class: "link" }),
     );
   }

@@ -3,7 +3,7 @@
 import { askName, button, input } from "../common/controls.js";
 import { el, hint, scrolling, swatch } from "../common/dom.js";
 import { duration, signed, whole } from "../common/format.js";
-import { shiftOf } from "../plan/measures.js";
+import { daysOf, shiftOf } from "../plan/measures.js";
 
 function write(element, text) {
   if (element.textContent !== text) element.textContent = text;
@@ -71,7 +71,12 @@ export function districtList(plan, draft, editor) {
     });
   }
 
-  const titles = ["District", "Customers", plan.instance.days > 1 ? "Average day" : "Its day", "Lock"];
+  const titles = [
+    "District",
+    plan.instance.days > 1 ? "All orders" : "Customers",
+    daysOf(plan).length > 1 ? "Average day" : "Its day",
+    "Lock",
+  ];
   const head = el(
     "thead",
     {},

@@ -1,12 +1,12 @@
 // An edited plan goes to the service as two properties of a copy of its instance.
 
 import * as api from "../common/api.js";
-import { keep } from "../common/keeping.js";
 import { rulesOf, scoring, startFrom } from "../plan/jobs.js";
 import { those } from "../plan/loading.js";
 
 export const PLAN_PROPERTY = "edited_district";
 export const PIN_PROPERTY = "edited_pin";
+export const DAYS_PROPERTY = "edited_days";
 const LOCKED = "locked";
 const MOVED = "moved";
 // As the service reads a column of pins.
@@ -40,15 +40,17 @@ export function intruders(plan) {
   return those(plan.customers, ({ properties }, k) => properties.moved && locked[plan.dots.labels[k]]);
 }
 
-/** @typedef {import("./draft.js").Draft} Draft */
+/**
+ * A `Draft` is one. In recurring rounds, `days` replaces the days of the customers that it has.
+ * @typedef {{names: string[], labels: Uint32Array, locked: boolean[], pinned: Uint8Array, days?: Map<number, string>}} Edited
+ */
 
 /**
  * The van and depot of each district that still has customers. A column cannot say them.
- * @param {Job} job
- * @param {Draft} draft
+ * @param {Plan} plan
+ * @param {Edited} draft
  */
-async function currentVans(job, draft) {
-  const { districts } = await api.get(`v1/jobs/${job.id}/result`);
+function currentVans({ result: { districts } }, draft) {
   const inUse = [...new Set(draft.labels)].filter((k) => k < districts.length);
   // By position, since a district may have been renamed.
   return Object.fromEntries(
@@ -57,43 +59,45 @@ async function currentVans(job, draft) {
 }
 
 /**
- * @param {Job} job
- * @param {Draft} draft
- * @param {Json} parameters
+ * @param {Plan} plan
+ * @param {Edited} draft
+ * @param {Json} asked
  */
-async function send(job, draft, note, parameters) {
+async function send(plan, draft, note, asked) {
   const pin = (district, k) => (draft.locked[district] && LOCKED) || (draft.pinned[k] && MOVED) || null;
   const properties = {
     [PLAN_PROPERTY]: Array.from(draft.labels, (district) => draft.names[district]),
     [PIN_PROPERTY]: Array.from(draft.labels, pin),
   };
-  const copy = await api.post(`v1/instances/${job.instance_id}/copies`, { properties });
-  const made = await startFrom(job, note, {
-    instance_id: copy.id,
-    parameters: { ...parameters, current_vans: await currentVans(job, draft) },
-  });
-  await keep("drafts", job.id, null);
-  return made;
+  const parameters = { ...asked, current_vans: currentVans(plan, draft) };
+  if (plan.result.cycle) {
+    properties[DAYS_PROPERTY] = plan.customers.map(
+      (own, k) => draft.days?.get(k) ?? own.properties.visit_days,
+    );
+    Object.assign(parameters, { current_days: DAYS_PROPERTY });
+  }
+  const copy = await api.post(`v1/instances/${plan.job.instance_id}/copies`, { properties });
+  return startFrom({ ...plan, names: draft.names }, note, { instance_id: copy.id, parameters });
 }
 
 /**
  * Routes the plan as it stands.
- * @param {Job} job
- * @param {Draft} draft
+ * @param {Plan} plan
+ * @param {Edited} draft
  */
-export const save = (job, draft) =>
-  send(job, draft, "adjusted", scoring(job.parameters, { current_plan: PLAN_PROPERTY }));
+export const save = (plan, draft) =>
+  send(plan, draft, "adjusted", scoring(plan.job.parameters, { current_plan: PLAN_PROPERTY }));
 
 /**
  * Searches on from the edits, which stay.
- * @param {Job} job
- * @param {Draft} draft
+ * @param {Plan} plan
+ * @param {Edited} draft
  */
-export function realign(job, draft) {
+export function realign(plan, draft) {
   const holdsAny = draft.locked.includes(true) || draft.pinned.includes(1);
-  const { method, time_limit_seconds, max_moved_share } = job.parameters;
-  return send(job, draft, "realigned", {
-    ...rulesOf(job.parameters),
+  const { method, time_limit_seconds, max_moved_share } = plan.job.parameters;
+  return send(plan, draft, "realigned", {
+    ...rulesOf(plan.job.parameters),
     current_plan: PLAN_PROPERTY,
     locked_by: holdsAny ? PIN_PROPERTY : null,
     max_moved_share,

@@ -4,7 +4,7 @@ import { go } from "../common/address.js";
 import { report } from "../common/alert.js";
 import { button, input, labelled, PRIMARY, select } from "../common/controls.js";
 import { el, notes, row, show } from "../common/dom.js";
-import { counted, duration } from "../common/format.js";
+import { counted, duration, rowNoun } from "../common/format.js";
 import { keep, recall } from "../common/keeping.js";
 import { dotsAlong, dotsInside, holds, shapeOf } from "../map/geometry.js";
 import { labelsOf, roleOf } from "../map/scenes.js";
@@ -95,7 +95,11 @@ class Editor {
   }
 
   controls() {
-    const start = (send) => async () => go({ job: (await send(this.plan.job, this.draft)).id });
+    const start = (send) => async () => {
+      const made = await send(this.plan, this.draft);
+      await keep("drafts", this.plan.job.id, null);
+      go({ job: made.id });
+    };
     const tool = (name) =>
       el(
         "label",
@@ -253,7 +257,7 @@ class Editor {
     const day = `${isChanged ? "about " : ""}${duration(minutes)} a day`;
     show(
       this.status,
-      `District ${draft.names[target]}: ${counted(customers, "customer")}, ${day}. ${unsaved}`,
+      `District ${draft.names[target]}: ${counted(customers, rowNoun(plan.instance))}, ${day}. ${unsaved}`,
     );
   }
 

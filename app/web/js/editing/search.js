@@ -3,10 +3,19 @@
 import { button, form, input, labelled, submit } from "../common/controls.js";
 import { el, hint, row, show, table } from "../common/dom.js";
 import { counted } from "../common/format.js";
-import { PIN_PROPERTY, PLAN_PROPERTY } from "./saving.js";
+import { DAYS_PROPERTY, PIN_PROPERTY, PLAN_PROPERTY } from "./saving.js";
 
 const MOST_LISTED = 6;
-const NOT_THEIRS = ["district", "previous_district", "moved", PIN_PROPERTY, PLAN_PROPERTY];
+const NOT_THEIRS = [
+  "district",
+  "previous_district",
+  "moved",
+  "previous_days",
+  "visit_days",
+  PIN_PROPERTY,
+  PLAN_PROPERTY,
+  DAYS_PROPERTY,
+];
 
 const asText = (value) => (typeof value === "object" ? JSON.stringify(value) : String(value));
 
@@ -38,7 +47,7 @@ function searchable(customers) {
 
 /**
  * @param {Feature[]} customers
- * @param {{found: (customers: number[], zoom: boolean) => unknown, move: (customers: number[]) => unknown, districtOf: (customer: number) => string}} editor
+ * @param {{found: (customers: number[], zoom: boolean) => unknown, move?: (customers: number[]) => unknown, districtOf: (customer: number) => string}} editor
  */
 export function finder(customers, editor) {
   const texts = searchable(customers);
@@ -68,7 +77,8 @@ export function finder(customers, editor) {
 
   function draw() {
     if (!found.length) return show(outcome);
-    const move = button(found.length > 1 ? "Move them all" : "Move this one", () => editor.move(found));
+    const move =
+      editor.move && button(found.length > 1 ? "Move them all" : "Move this one", () => editor.move?.(found));
     show(
       outcome,
       row(

@@ -1,8 +1,9 @@
 // The list of depots: placed on the map, picked among the rows, typed, or read from a file.
 
-import { guarded } from "../common/alert.js";
+import { lookUp } from "../addresses/geocoding.js";
 import { askName, button, filePicker, form, input, labelled, submit } from "../common/controls.js";
 import { el, hint, notes, row } from "../common/dom.js";
+import { pickOnMap, typedPosition } from "../map/picking.js";
 import { depotOption, newSource, previewOf } from "./source.js";
 import { lacksDepot } from "./taking.js";
 
@@ -29,11 +30,12 @@ async function depotsInFile(file) {
 
 /**
  * @param {Desk} desk
+ * @param {Source} source
  * @param {Instance} instance
  * @param {Feature[]} customers
  * @param {(options: Json) => unknown} change
  */
-export function depotControls({ stage }, instance, customers, change) {
+export function depotControls({ stage }, { options }, instance, customers, change) {
   const depots = lacksDepot(instance) ? [] : instance.depots;
   const use = (chosen) => change({ depot: depotOption(chosen) });
   /**
@@ -47,32 +49,23 @@ export function depotControls({ stage }, instance, customers, change) {
     return use([...depots, { id: depots.some((depot) => depot.id === id) ? "" : id, position }]);
   }
 
-  const coordinates = input({
-    required: true,
-    placeholder: "41.84, -87.68",
-    pattern: "\\s*-?[\\d.]+[,\\s]+-?[\\d.]+\\s*",
-  });
-  const typed = form(
-    () =>
-      place(
-        coordinates.value
-          .trim()
-          .split(/[,\s]+/)
-          .map(Number)
-          .reverse(),
-      ),
-    row(labelled("Or type its latitude, longitude", coordinates), submit("Set")),
-  );
+  const where = input({ required: true, placeholder: "41.84, -87.68" });
+  async function placeTyped() {
+    const position = typedPosition(where.value);
+    if (!position && !options.geocode)
+      throw new Error("Give the latitude and then the longitude, such as 41.84, -87.68.");
+    return place(position ?? (await lookUp(where.value, options.streets_id)).position);
+  }
+  const label = options.geocode
+    ? "Or type its address, or latitude, longitude"
+    : "Or type its latitude, longitude";
+  const typed = form(placeTyped, row(labelled(label, where), submit("Set")));
   typed.hidden = true;
 
   function pick(depot) {
     moving = depot;
     typed.hidden = false;
-    stage.main.element.classList.add("picking");
-    stage.main.element.scrollIntoView({ block: "nearest" });
-    stage.note("Click where the depot is, or on the customer at its address.");
-    stage.main.onClick = guarded(({ position, dot }) => {
-      stage.main.onClick = null;
+    pickOnMap(stage, "Click where the depot is, or on the customer at its address.", ({ position, dot }) => {
       // Among many customers, every click is near one.
       const isExact = dot >= 0 && stage.main.map.getZoom() >= 15;
       return isExact ? place(customers[dot].geometry.coordinates, customers[dot].id) : place(position);

@@ -7,6 +7,7 @@ import { meaningInWords } from "./columns.js";
 const OPTIONS_IN_WORDS = {
   depot_rows: (value) => `Rows whose ${value.replace(":", " is ")} are depots, not customers`,
   depot: () => "The depots are those that the file places",
+  join: (value) => `The positions are on the sheet ${value}`,
   sheet: (value) => `The customers are on the sheet ${value}`,
 };
 

@@ -1,9 +1,9 @@
 // The rarer ways to read a file, and the streets and areas that go with it.
 
-import * as api from "../common/api.js";
 import { button, filePicker, form, input, labelled, select, submit } from "../common/controls.js";
 import { el, fold, grid, hint, row } from "../common/dom.js";
 import { counted } from "../common/format.js";
+import { useStreets } from "./source.js";
 
 const DATE_ORDERS = [
   ["", "No doubt"],
@@ -20,6 +20,7 @@ export function otherReadings({ options, preview, refusal }, change) {
   const depotColumn = select({}, [["", "None"], ...(preview?.names ?? [])], column);
   const depotValue = input({ value: value.join(":"), placeholder: "warehouse" });
   const sheet = select({}, preview?.sheets ?? [], preview?.sheet);
+  const join = select({}, [["", "The same"], ...(preview?.sheets ?? [])], options.join);
   const dates = select({}, DATE_ORDERS, options.date_order);
   const crs = input({ value: options.crs, placeholder: "EPSG:32631" });
   const encoding = input({ value: options.encoding, placeholder: "cp1252" });
@@ -28,6 +29,7 @@ export function otherReadings({ options, preview, refusal }, change) {
     const depotRows = depotColumn.value && `${depotColumn.value}:${depotValue.value}`;
     return change({
       sheet: sheet.value,
+      join: join.value,
       date_order: dates.value,
       crs: crs.value,
       encoding: encoding.value,
@@ -44,7 +46,7 @@ export function otherReadings({ options, preview, refusal }, change) {
       grid(
         labelled("Depots are the rows where", depotColumn),
         labelled("has the value", depotValue),
-        sheet.options.length > 0 && labelled("Sheet", sheet),
+        sheet.options.length > 0 && [labelled("Sheet", sheet), labelled("Positions are on the sheet", join)],
         labelled("Dates have", dates),
         labelled("Coordinate system", crs),
         labelled("Text encoding", encoding),
@@ -62,13 +64,8 @@ export function otherReadings({ options, preview, refusal }, change) {
  * @param {(edit: (source: Source) => unknown) => unknown} change
  */
 export function landControls(source, instance, change) {
-  const addStreets = (file) =>
-    change(async (next) => {
-      const stored = await api.post(api.withQuery("v1/streets", { name: file.name.slice(0, 200) }), file);
-      next.options.streets_id = stored.id;
-      next.streetsName = file.name;
-    });
-  const dropStreets = () => change((next) => Object.assign(next.options, { streets_id: "" }));
+  const addStreets = (file) => change((next) => useStreets(next, file));
+  const dropStreets = () => change((next) => useStreets(next, undefined));
   const setUnits = (units) => change((next) => Object.assign(next, { units }));
   const added = (words, noun, drop) =>
     el(

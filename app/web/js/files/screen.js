@@ -1,23 +1,26 @@
 // Step 1: what was understood of a file, and the means to correct it.
 
+import { addressColumns } from "../addresses/geocoding.js";
+import { href } from "../common/address.js";
 import { faultInWords } from "../common/alert.js";
 import * as api from "../common/api.js";
 import { button, labelled, PRIMARY, select } from "../common/controls.js";
 import { actions, el, figures, fold, hint, link, notes, row, show } from "../common/dom.js";
-import { counted, duration, whole } from "../common/format.js";
+import { counted, duration, rowNoun, whole } from "../common/format.js";
 import { keep } from "../common/keeping.js";
 import { steps } from "../common/steps.js";
 import { plain, warningsInWords } from "../common/words.js";
 import { boxOf } from "../map/geometry.js";
-import { dotsOf, markAt, outlinesOf, roleOf } from "../map/scenes.js";
+import { dotsOf, markAt, middleOf, outlinesOf, roleOf } from "../map/scenes.js";
 import { firstRows } from "./columns.js";
 import { depotControls } from "./depots.js";
 import { guessList } from "./guesses.js";
 import { landControls, otherReadings } from "./reading.js";
-import { partOf, read, sourceOf } from "./source.js";
+import { read, sourceOf, wantsPlacing } from "./source.js";
 import { goOn, whileReading } from "./taking.js";
 
 const LONG_SERVICE_MINUTES = 20;
+const NO_COLUMN = "-";
 const FEW_FAULTS = 4;
 const MOST_FAULTS = 200;
 
@@ -29,11 +32,8 @@ const MOST_FAULTS = 200;
 export async function drawInstance({ stage, signal }, instance) {
   const features = await api.features(`v1/instances/${instance.id}/features.geojson`, signal);
   const customers = features.filter((feature) => !roleOf(feature));
-  stage.main.showInstance(instance);
-  stage.main.set({
-    dots: dotsOf(customers, stage.main.middle),
-    outlines: outlinesOf(features, stage.main.middle),
-  });
+  stage.main.showInstance(instance, dotsOf(customers, middleOf(instance)));
+  stage.main.set({ outlines: outlinesOf(features, stage.main.middle) });
   return customers;
 }
 
@@ -68,7 +68,11 @@ async function draw(desk, source) {
     });
   const changeOptions = (options) => change((next) => Object.assign(next.options, options));
   async function changeColumns(columns, dropped) {
-    const { preview } = await change((next) => Object.assign(next, { columns }));
+    const hasNoDay =
+      !columns.day && (source.columns.day === NO_COLUMN || source.preview?.columns.day === dropped);
+    const { preview } = await change((next) =>
+      Object.assign(next, { columns: hasNoDay ? { ...columns, day: NO_COLUMN } : columns }),
+    );
     if (Object.values(preview?.columns ?? {}).includes(dropped)) {
       throw new Error(
         `A column called ${dropped} is always read. Choose another in its place, or rename it in the file.`,
@@ -85,11 +89,12 @@ async function draw(desk, source) {
       ? totals(instance)
       : hint("This file cannot be used yet. Say how to read it, or mend it and drop it again."),
     instance && serviceDoubt(instance),
+    addressesLine(source, instance),
     badRows(desk, source, instance),
-    instance && notes(warningsInWords(instance.warnings)),
+    instance && notes(warningsInWords(instance.warnings.filter(({ code }) => code !== "rough_positions"))),
     guessList(source, change),
     source.preview && firstRows(source.preview, changeColumns),
-    instance && depotControls(desk, instance, customers, changeOptions),
+    instance && depotControls(desk, source, instance, customers, changeOptions),
     landControls(source, instance, change),
     otherReadings(source, changeOptions),
     actions(
@@ -100,19 +105,34 @@ async function draw(desk, source) {
 }
 
 /** @param {Instance} instance */
-function totals({ customers, stops, days, totals: sums }) {
+function totals(instance) {
+  const { customers, stops, days, totals: sums } = instance;
   const pairs = [
-    [whole(customers), "customers"],
+    [whole(customers), `${rowNoun(instance)}s`],
     [whole(stops), "stops"],
     [whole(days), days > 1 ? "days" : "day"],
   ];
   if (sums) {
     pairs.push([whole(sums.deliveries), "deliveries"], [whole(sums.pickups), "pickups"]);
     pairs.push(
-      sums.service_minutes ? [duration(sums.service_minutes), "of service"] : ["None", "service times given"],
+      sums.service_minutes ? [duration(sums.service_minutes), "of service"] : ["–", "no service times"],
     );
   }
   return figures(pairs);
+}
+
+/**
+ * @param {Source} source
+ * @param {Instance | null} instance
+ */
+function addressesLine(source, instance) {
+  const open = (words, kind) => link(words, href({ addresses: source.key }), { class: kind });
+  const isUnplaced = !instance && Object.keys(addressColumns(source.columns)).length > 0;
+  if (wantsPlacing(source, instance) || isUnplaced) return row(open("Place by address", "button primary"));
+  if (!source.options.geocode) return null;
+  const { house = 0, given = 0 } = instance?.counts ?? {};
+  const exact = instance && `${whole(house + given)} of ${whole(instance.customers)} stand at their house. `;
+  return el("p", {}, exact, open("Check the addresses"), ".");
 }
 
 /**
@@ -176,19 +196,13 @@ function nextStep(desk, source, instance) {
   const needsDay = Boolean(purpose?.morning) && instance.days > 1;
   const day = select({}, instance.day_labels);
   async function next() {
-    if (!needsDay) {
-      await keep("sources", source.key, source);
-      return goOn(source);
-    }
-    return whileReading(desk, day.value, async () => {
-      const today = await partOf(instance, ({ properties }) => properties.day === day.value, day.value);
-      today.purpose = purpose;
-      if (await read(today)) await goOn(today);
-      else throw new api.Problem(today.refusal);
-    });
+    await keep("sources", source.key, source);
+    await whileReading(desk, source.file.name, () => goOn(source, needsDay ? day.value : undefined));
   }
   let words = "Next: the vans";
-  if (purpose) words = purpose.morning ? "Check today's vans" : "Test the plan on it";
+  if (purpose?.morning) words = "Check today's vans";
+  if (purpose?.test) words = "Test the plan on it";
+  if (purpose?.review) words = "Replay these days";
   if (instance.skipped.length) words = `Leave out ${counted(badRowCount(instance), "row")} and go on`;
   return row(needsDay && labelled("Which day is today?", day), button(words, next, PRIMARY));
 }

@@ -30,7 +30,7 @@ export function startScreen(desk) {
     el(
       "p",
       {},
-      "A row for each customer or parcel, with its longitude and latitude. Your columns can have any names: you see how they are read, and can change it.",
+      "A row for each customer or parcel, with its address, or its longitude and latitude. Your columns can have any names: you see how they are read, and can change it.",
     ),
     el("p", {}, "A few weeks of real orders, with their dates, give the best districts."),
     el("p", {}, "Already have a plan? ", link("Bring today's orders", "#morning"), "."),

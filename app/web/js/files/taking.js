@@ -4,7 +4,9 @@ import { go } from "../common/address.js";
 import * as api from "../common/api.js";
 import { startMorning } from "../morning/jobs.js";
 import { scoreOn } from "../plan/jobs.js";
-import { acceptSuggestions, depotOption, newSource, read } from "./source.js";
+import { loadPlan } from "../plan/loading.js";
+import { startRedesign } from "../review/jobs.js";
+import { acceptSuggestions, depotOption, newSource, read, wantsPlacing } from "./source.js";
 
 /**
  * The screen is dead meanwhile, so that nothing can be started from what is being replaced.
@@ -21,8 +23,6 @@ export async function whileReading({ panel, stage }, name, work) {
   }
 }
 
-const ignoringRefusal = (error) => (api.isRefusal(error) ? undefined : Promise.reject(error));
-
 /**
  * A file for a new plan.
  * @param {Desk} desk
@@ -31,53 +31,88 @@ const ignoringRefusal = (error) => (api.isRefusal(error) ? undefined : Promise.r
 export function takeFile(desk, file) {
   return whileReading(desk, file.name, async () => {
     const source = newSource(file);
-    await acceptSuggestions(source).catch(ignoringRefusal); // the upload says what is wrong
-    await read(source);
-    go({ file: source.key });
+    await acceptSuggestions(source);
+    const instance = await read(source);
+    go({ [wantsPlacing(source, instance) && !instance ? "addresses" : "file"]: source.key });
   });
 }
 
 /**
- * A file for an existing plan. It is read as that plan's own was, with the same depots and streets.
+ * A file to test a job's plan on. It is read as that job's own was, with the same depots and streets.
  * @param {Desk} desk
  * @param {File} file
- * @param {Job | null} job
+ * @param {Job} job
+ */
+export async function takeFileLike(desk, file, job) {
+  const { depots } = await api.get(`v1/instances/${job.instance_id}`);
+  const { options = {}, columns = {}, streetsName } = job.metadata?.reading ?? {};
+  const places = { depot: depotOption(depots), streets_id: options.streets_id, geocode: options.geocode };
+  const source = {
+    ...newSource(file),
+    purpose: { test: job.id },
+    streetsName,
+    options: { ...options, ...places },
+    columns,
+  };
+  await takeAsUsual(desk, source, Boolean(job.metadata?.reading), places);
+}
+
+/**
+ * A file for an adopted plan, which knows how to read it.
+ * @param {Desk} desk
+ * @param {File} file
+ * @param {Adopted} adopted
  * @param {Json} purpose
  */
-export function takeFileLike(desk, file, job, purpose) {
-  return whileReading(desk, file.name, async () => {
-    const before = job && (await api.get(`v1/instances/${job.instance_id}`));
-    const { options = {}, columns = {}, streetsName } = job?.metadata?.reading ?? {};
-    const places = { depot: depotOption(before?.depots ?? []), streets_id: options.streets_id };
-    /** @type {Source} */
-    const source = { ...newSource(file), purpose, streetsName, options: { ...options, ...places }, columns };
-    let instance = job?.metadata?.reading ? await read(source) : null;
-    if (!instance) {
-      Object.assign(source, { options: places, columns: {} });
-      await acceptSuggestions(source).catch(ignoringRefusal);
+export function takeFileFor(desk, file, { reference, stored }, purpose) {
+  const options = { plan: reference };
+  return takeAsUsual(desk, { ...newSource(file), purpose, options }, stored.has_settings, options);
+}
+
+/**
+ * A file that is unlike the earlier one is read by guesses, with only the options that are `sure`.
+ * @param {Desk} desk
+ * @param {Source} source
+ */
+function takeAsUsual(desk, source, knowsHow, sure) {
+  return whileReading(desk, source.file.name, async () => {
+    let instance = knowsHow ? await read(source) : null;
+    if (!instance || warns(instance, "column_missing")) {
+      Object.assign(source, { options: { ...sure }, columns: {} });
+      await acceptSuggestions(source);
       instance = await read(source);
     }
-    const wasGuessed = source.guesses.length > 0;
-    if (instance && !wasGuessed && !needsALook(instance, purpose)) await goOn(source);
+    const isClear = instance && !source.guesses.length && !needsALook(instance, source.purpose, knowsHow);
+    if (isClear) await goOn(source);
     else go({ file: source.key });
   });
 }
 
 /** @param {Instance} instance */
-export const lacksDepot = (instance) => instance.warnings.some(({ code }) => code === "no_depot");
+const warns = ({ warnings }, about) => warnings.some(({ code }) => code === about);
 
 /** @param {Instance} instance */
-const needsALook = (instance, purpose) =>
-  instance.skipped.length > 0 || lacksDepot(instance) || (Boolean(purpose.morning) && instance.days > 1);
+export const lacksDepot = (instance) => warns(instance, "no_depot");
+
+/** @param {Instance} instance */
+function needsALook(instance, purpose, knowsHow) {
+  if (lacksDepot(instance) && !knowsHow) return true;
+  // A morning keeps its bad rows in view itself.
+  return purpose.morning ? instance.days > 1 : instance.skipped.length > 0;
+}
 
 /**
  * To whatever the file was wanted for.
  * @param {Source} source
+ * @param {string} [day] of a morning, among several
  */
-export async function goOn({ key, instanceId, purpose }) {
-  if (purpose?.morning) go({ day: (await startMorning(purpose.morning, instanceId)).id });
-  else if (purpose?.test) {
+export async function goOn({ key, instanceId, purpose }, day) {
+  if (purpose?.morning) {
+    go({ day: (await startMorning(purpose.morning, { instance_id: instanceId, day }, key)).id });
+  } else if (purpose?.review) {
+    go({ redesign: (await startRedesign(purpose.review, instanceId)).id });
+  } else if (purpose?.test) {
     const job = await api.get(`v1/jobs/${purpose.test}`);
-    go({ compare: (await scoreOn(job, instanceId)).id, with: job.id });
+    go({ compare: (await scoreOn(await loadPlan(job), instanceId)).id, with: job.id });
   } else go({ design: key });
 }

@@ -19,7 +19,7 @@ export class Stage {
   constructor(settings) {
     this.link(this.main, this.other);
     this.link(this.other, this.main);
-    const whole = button("Show all", () => this.main.fit());
+    const whole = button("Show all", () => this.main.fit(this.main.home));
     show(byId("map-tools"), whole, settings.tile_url && this.baseMapSwitch(settings));
     window.addEventListener("beforeprint", () => this.drawForPaper());
   }

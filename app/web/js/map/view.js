@@ -1,12 +1,14 @@
 // One map: Leaflet pans and zooms, and two canvases show the scene.
 
-import { boxOf, holds, nearest, project } from "./geometry.js";
+import { boxOf, coreOf, holds, nearest, project, sideOf } from "./geometry.js";
 import { L } from "./leaflet.js";
 import { blank, paintLand, paintMarks } from "./painting.js";
 import { emptyScene, markAt, middleOf } from "./scenes.js";
 
 const FINGER_PIXELS = 12;
 const CLOSEST_FIT = 17;
+const MANY_CUSTOMERS = 100;
+const SMALL_CORE = 0.6; // of the whole, across
 const LAND = ["areas", "selected", "outlines", "routes"];
 
 /** Leaflet's renderer moves the canvas during a drag or a zoom, and says when to paint it again. */
@@ -52,8 +54,16 @@ export class MapView {
    * @type {Box | null}
    */
   home = null;
-  /** Whether it shows just that, and should go on doing so if its size changes. */
-  isAtHome = false;
+  /**
+   * Where most of the customers are. A map opens on it.
+   * @type {Box | null}
+   */
+  opening = null;
+  /**
+   * One of those two while it shows just that, and should go on doing so if its size changes.
+   * @type {Box | null}
+   */
+  resting = null;
   /** @type {((click: Click) => unknown) | null} */
   onClick = null;
 
@@ -69,9 +79,11 @@ export class MapView {
     this.marks = sheet(paintMarks);
     this.map.on("click", ({ latlng }) => this.onClick?.(this.describe(latlng)));
     this.map.on("movestart", () => {
-      this.isAtHome = false;
+      this.resting = null;
     });
-    new ResizeObserver(() => (this.isAtHome ? this.fit() : this.map.invalidateSize())).observe(element);
+    new ResizeObserver(() => (this.resting ? this.fit(this.resting) : this.map.invalidateSize())).observe(
+      element,
+    );
   }
 
   /**
@@ -92,23 +104,35 @@ export class MapView {
   }
 
   /**
-   * Shows its depots. The view moves only if the customers are elsewhere than the last.
+   * Shows its depots and these dots. The view moves only if the customers are elsewhere than the last.
    * @param {Instance} instance
+   * @param {Dots} dots
    */
-  showInstance(instance) {
+  showInstance(instance, dots) {
     const [west, south, east, north] = instance.bbox;
     this.middle = middleOf(instance);
     const corners = [[west, south], [east, north], ...instance.depots.map(({ position }) => position)];
-    const home = boxOf([project(corners, this.middle)]);
-    const isElsewhere = JSON.stringify(home) !== JSON.stringify(this.home);
-    if (isElsewhere) this.home = home;
     const name = (id) => (instance.depots.length > 1 ? id : "Depot");
-    this.set({ depots: instance.depots.map(({ id, position }) => markAt(position, name(id), this.middle)) });
-    if (isElsewhere) this.fit();
+    const depots = instance.depots.map(({ id, position }) => markAt(position, name(id), this.middle));
+    this.set({ dots, depots });
+    this.settle(boxOf([project(corners, this.middle)]), dots.xy);
+  }
+
+  /**
+   * A few far customers, or a far depot, would leave the others too small to see.
+   * @param {Box} home
+   * @param {Float64Array} xy of the customers
+   */
+  settle(home, xy) {
+    if (JSON.stringify(home) === JSON.stringify(this.home)) return;
+    const core = xy.length / 2 >= MANY_CUSTOMERS ? coreOf(xy) : home;
+    this.home = home;
+    this.opening = sideOf(core) > 0 && sideOf(core) < SMALL_CORE * sideOf(home) ? core : home;
+    this.fit();
   }
 
   /** @param {Box | null} box */
-  fit(box = this.home) {
+  fit(box = this.opening) {
     if (!box || box.left > box.right) return;
     this.map.invalidateSize();
     const bounds = L.latLngBounds(
@@ -116,7 +140,7 @@ export class MapView {
       this.map.unproject([box.right, box.top], 0),
     );
     this.map.fitBounds(bounds, { animate: false, maxZoom: CLOSEST_FIT, padding: [28, 28] });
-    this.isAtHome = box === this.home;
+    this.resting = box === this.home || box === this.opening ? box : null;
   }
 
   /** @param {number[]} dots */

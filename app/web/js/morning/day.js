@@ -1,50 +1,129 @@
-// One morning: who runs over, the hand-overs that would help, and the drivers' sheets.
+// One morning: its vans, who runs over, the hand-overs that would help, and the drivers' sheets.
 
-import { href } from "../common/address.js";
+import { again, href } from "../common/address.js";
 import * as api from "../common/api.js";
-import { button, form, input, labelled, PRIMARY, submit } from "../common/controls.js";
-import { actions, el, fold, hint, link, notes, row, scrolling, show, swatch, table } from "../common/dom.js";
-import { counted, duration, some, whole } from "../common/format.js";
+import { button, checkbox, PRIMARY } from "../common/controls.js";
+import { actions, el, fold, link, row, show } from "../common/dom.js";
+import { counted, duration, some } from "../common/format.js";
 import { awaited } from "../common/progress.js";
-import { boxOf } from "../map/geometry.js";
-import { DayView, dayStepper } from "../plan/days.js";
+import { loadAdopted, planPath } from "../plan/adopted.js";
+import { DayView } from "../plan/days.js";
 import { finishedPlan } from "../plan/frame.js";
-import { handingOut } from "../plan/handing.js";
 import { basis, problems } from "../plan/headline.js";
-import { colouredLike, drawPlan, loadPlan, those } from "../plan/loading.js";
-import { shiftOf } from "../plan/measures.js";
-import { dayBars, vanAndDepot } from "../plan/table.js";
-import { noteOn, startHandOver } from "./jobs.js";
+import { drawPlan } from "../plan/loading.js";
+import { timeline } from "../plan/timeline.js";
+import { Changes } from "./changes.js";
+import { forDrivers } from "./drivers.js";
+import { byHand, handOverList, openHandOvers, searchSettings } from "./handing-over.js";
+import { Morning } from "./jobs.js";
+import { lateOrders, leftOut } from "./late.js";
+import { overtimeOf, vanList } from "./vans.js";
 
-const USUAL_SHARE = 0.1;
-const USUAL_SECONDS = 3;
+/**
+ * What each part of the screen is given. `act` makes a change, and then shows the morning anew.
+ * @typedef {{desk: Desk, changes: Changes, act: (change: () => Promise<unknown>) => Promise<void>}} Day
+ */
 
-/** @param {Plan} plan */
-const overtimeOf = ({ job }, district) =>
-  Math.round(district.route_minutes - (shiftOf(job.parameters, district) ?? Infinity));
+/** Where the panel stood before a change. */
+let scrolled = 0;
+
+/** @param {Desk} desk */
+export async function dayScreen(desk, id) {
+  const { panel, stage, signal } = desk;
+  const morning = new Morning(await api.get(`v1/jobs/${id}`, signal));
+  const { first, story } = morning;
+  const title = el("h1", {}, first.name ?? "This morning");
+  show(panel, title);
+  const adopted = await loadAdopted(first.parameters.plan, signal);
+  const settings = adopted && (await api.get(`${planPath(adopted.reference)}/settings`, signal));
+  const waiting = el("div");
+  const ended = (job) => awaited(job.id, waiting, signal);
+  async function load() {
+    const [today, suggested] = [
+      await finishedPlan(desk, story.current),
+      await finishedPlan(desk, story.search),
+    ];
+    return new Changes(morning, { today, suggested, adopted, settings }, ended);
+  }
+  if (story.isUndecided) await (await load()).setHandOversAside();
+  const changes = await load();
+  const { today } = changes;
+  const file = await api.find(`v1/instances/${story.file ?? first.instance_id}`, signal);
+
+  async function act(change) {
+    panel.inert = true;
+    stage.note("Changing the morning…");
+    try {
+      await change();
+    } catch (error) {
+      for (const box of panel.querySelectorAll("input")) box.checked = box.defaultChecked;
+      throw error;
+    } finally {
+      panel.inert = false;
+      stage.note("");
+    }
+    scrolled = story.stale?.length ? 0 : panel.scrollTop;
+    again();
+  }
+
+  // The adopted borders stay on the map, so that a parcel handed over shows as across one.
+  drawPlan(stage.main, { ...today, areas: adopted?.areas ?? today.areas });
+  const view = new DayView(today, stage.main, signal);
+  const routes = (await view.show("")) ?? [];
+  const showRoutes = (on) => (on ? view.showRoutes() : stage.main.set({ routes: [] }));
+  showRoutes(false);
+
+  const day = { desk, changes, act };
+  const late = lateOrders(day);
+  const drivers = forDrivers(day);
+  const open = story.isPrinted ? [] : openHandOvers(changes);
+  const acceptAll = () => act(() => changes.decide(open, true));
+  show(
+    panel,
+    title,
+    verdict(today),
+    whoRunsOver(today),
+    drivers.standing,
+    leftOut(today, file?.skipped ?? [], late.takeUp),
+    problems(today),
+    handOverList(day),
+    vanList(day, adopted),
+    row(checkbox("Show the routes", false, showRoutes)),
+    timeline(today, routes, today.customers),
+    byHand(day),
+    late.section,
+    searchSettings(day),
+    fold("What the figures rest on", basis(today)),
+    el(
+      "div",
+      { class: "screen" },
+      drivers.section,
+      el("p", {}, link("Start another morning", href({ morning: first.parameters.plan }))),
+    ),
+    actions(
+      open.length > 0 && button("Accept all hand-overs", acceptAll, PRIMARY),
+      drivers.sheets(open.length || story.isPrinted ? {} : PRIMARY),
+      waiting,
+    ),
+  );
+  if (story.hasLinks) await drivers.showLinks();
+  panel.scrollTop = scrolled;
+  scrolled = 0;
+}
 
 /** @param {Plan} plan */
 const runningOver = (plan) => plan.result.districts.filter((district) => overtimeOf(plan, district) > 0);
 
-/** @param {Desk} desk */
-export async function dayScreen(desk, id) {
-  const today = await finishedPlan(desk, id);
-  const needsHelp = runningOver(today).length > 0 || today.result.violations.length > 0;
-  if (needsHelp && !today.job.metadata?.morning?.handOver)
-    today.job = await startHandOver(today.job, USUAL_SHARE, USUAL_SECONDS);
-  await draw(desk, today);
-}
-
-const isBetter = (one, other) =>
-  one.violations.length < other.violations.length || one.metrics.objective < other.metrics.objective;
-
 /** @param {Plan} plan */
 function verdict(plan) {
+  const { overtime_minutes, late_customers } = plan.result.metrics;
   const over = runningOver(plan).length;
-  const vans = plan.names.length;
-  if (!over) return el("p", { class: "verdict good", id: "verdict" }, "Every van is back within its shift.");
-  const words = `${over} of ${counted(vans, "van")} ${over > 1 ? "run" : "runs"} over, by ${duration(plan.result.metrics.overtime_minutes)}${over > 1 ? " in all" : ""}.`;
-  return el("p", { class: "verdict bad", id: "verdict" }, words);
+  const isGood = !over && !late_customers && !plan.result.violations.length;
+  const shifts = over
+    ? `${over} of ${counted(plan.names.length, "van")} ${over > 1 ? "run" : "runs"} over, by ${duration(overtime_minutes)}${over > 1 ? " in all" : ""}.`
+    : "Every van is back within its shift.";
+  const late = late_customers > 0 && ` ${counted(late_customers, "stop")} will be late.`;
+  return el("p", { class: `verdict ${isGood ? "good" : "bad"}`, id: "verdict" }, shifts, late);
 }
 
 /** @param {Plan} plan */
@@ -58,178 +137,4 @@ function whoRunsOver(plan) {
     plan.result.travel === "straight" &&
       el("span", { class: "hint" }, "On straight lines; real roads take longer."),
   );
-}
-
-/**
- * @param {Desk} desk
- * @param {Plan} today as the adopted districts have it
- */
-async function draw(desk, today) {
-  const { panel, stage, signal } = desk;
-  const { handOver, accepted } = today.job.metadata?.morning ?? {};
-  const title = el("h1", {}, today.job.name);
-  drawPlan(stage.main, today);
-  show(panel, title, verdict(today));
-  const suggested = handOver ? await suggestion(desk, today, handOver) : null;
-  const helps =
-    suggested?.result.comparison?.moved_customers > 0 && isBetter(suggested?.result, today.result);
-  const isUndecided = helps && accepted === undefined;
-  const inForce = suggested && helps && accepted ? suggested : today;
-  const shown = suggested && isUndecided ? suggested : inForce;
-
-  const redraw = async (job) => draw(desk, { ...today, job: await job });
-  const decide = (choice) => () => redraw(noteOn(today.job, { handOver, accepted: choice }));
-  const share = input({
-    type: "number",
-    min: 0,
-    max: 100,
-    step: "any",
-    required: true,
-    value: 100 * (suggested?.job.parameters.max_moved_share ?? USUAL_SHARE),
-  });
-  const seconds = input({
-    type: "number",
-    min: 1,
-    max: 3600,
-    required: true,
-    value: suggested?.job.parameters.time_limit_seconds ?? USUAL_SECONDS,
-  });
-  const again = () => redraw(startHandOver(today.job, share.valueAsNumber / 100, seconds.valueAsNumber));
-  const days = new DayView(shown, stage.main, signal);
-  const { sheets, choices } = handingOut(inForce, PRIMARY);
-
-  // The adopted borders stay on the map, so that a parcel handed over shows as across one.
-  drawPlan(stage.main, { ...shown, areas: today.areas });
-  show(
-    panel,
-    title,
-    verdict(inForce),
-    whoRunsOver(inForce),
-    problems(inForce),
-    suggested &&
-      !helps &&
-      hint(
-        `No hand-over that lowers the cost was found in ${counted(suggested.job.parameters.time_limit_seconds, "second")}. You can look for longer, under the vans.`,
-      ),
-    suggested && helps && handOvers(desk, today, suggested, accepted),
-    helps &&
-      !isUndecided &&
-      row(button(accepted ? "Take them back" : "Look at them again", decide(undefined))),
-    !isUndecided && [el("h2", { class: "screen" }, "Print and download"), choices],
-    el("h2", {}, "The vans"),
-    row(dayStepper([], (day) => days.show(day))),
-    vanTable(desk, today, shown),
-    fold(
-      "Look for other hand-overs",
-      form(
-        again,
-        row(
-          labelled("May move (% of parcels)", share),
-          labelled("Search (seconds)", seconds),
-          submit("Look"),
-        ),
-      ),
-    ),
-    fold("What the figures rest on", basis(inForce)),
-    el("p", { class: "screen" }, link("Bring another file", href({ morning: today.job.parameters.plan }))),
-    actions(
-      isUndecided
-        ? [
-            button("Accept the hand-overs", decide(true), PRIMARY),
-            button("Keep the districts", decide(false)),
-          ]
-        : sheets,
-    ),
-  );
-  await days.show(null);
-}
-
-/**
- * Null if its job was deleted.
- * @param {Desk} desk
- * @param {Plan} today
- */
-async function suggestion({ panel, signal }, today, id) {
-  if (!(await api.find(`v1/jobs/${id}`, signal))) return null;
-  return colouredLike(await loadPlan(await awaited(id, panel, signal), signal), today);
-}
-
-/**
- * @param {Desk} desk
- * @param {Plan} today
- * @param {Plan} suggested
- */
-function handOvers({ stage }, today, suggested, accepted) {
-  if (accepted === false) return hint("You kept the districts as they are.");
-  const { moves, moved_customers: count } = suggested.result.comparison ?? {};
-  const before = today.result.metrics;
-  const after = suggested.result.metrics;
-  const line = ({ from_district: from, to_district: to, customers }) => {
-    const moved = those(
-      suggested.customers,
-      ({ properties: own }) => own.previous_district === from && own.district === to,
-    );
-    const ids = some(
-      moved.map((k) => suggested.customers[k].id),
-      2,
-    );
-    return [
-      from,
-      to,
-      whole(customers),
-      button(ids, () => stage.main.fitDots(moved), { class: "link", title: "Show on the map" }),
-    ];
-  };
-  const list = scrolling(
-    "The hand-overs",
-    table(["From", "To", "Parcels", "Which"], moves.map(line), { id: "hand-overs", class: "words" }),
-    "short",
-  );
-  if (accepted)
-    return [
-      notes([`${counted(count, "parcel")} handed over. The sheets and downloads have them.`], "good"),
-      fold("Who handed over what", list),
-    ];
-  const stillOver = runningOver(suggested).length;
-  return [
-    el("h2", {}, counted(moves.length, "suggested hand-over")),
-    el(
-      "p",
-      {},
-      `If ${counted(count, "parcel")} (ringed) change van, overtime goes from ${duration(before.overtime_minutes)} to ${duration(after.overtime_minutes)}, `,
-      `and today's cost from ${whole(before.objective)} to ${whole(after.objective)}. `,
-      stillOver ? `Still over: ${counted(stillOver, "van")}.` : "No van runs over.",
-    ),
-    list,
-  ];
-}
-
-/**
- * The longest days first.
- * @param {Desk} desk
- * @param {Plan} today
- * @param {Plan} shown
- */
-function vanTable({ stage: { main } }, today, shown) {
-  const bars = dayBars(shown);
-  const day = (plan, district) =>
-    el("span", { class: overtimeOf(plan, district) > 0 && "over" }, duration(district.route_minutes));
-  const line = (district) => {
-    const k = today.names.indexOf(district.district);
-    const now = shown.result.districts.find((each) => each.district === district.district) ?? district;
-    const zoom = () => main.fit(boxOf(today.areas[k].rings));
-    return [
-      [
-        button([swatch(today.colours[k]), district.district], zoom, { class: "plain" }),
-        vanAndDepot(today, district),
-      ],
-      whole(now.customers),
-      day(today, district),
-      ...(shown === today ? [] : [day(shown, now)]),
-      bars?.of(now),
-    ];
-  };
-  const sorted = [...today.result.districts].sort((a, b) => overtimeOf(today, b) - overtimeOf(today, a));
-  const titles = ["District", "Parcels", ...(shown === today ? ["Its day"] : ["Before", "After"]), ""];
-  return [scrolling("The vans", table(titles, sorted.map(line), { id: "districts" })), bars?.legend];
 }

@@ -1,91 +1,92 @@
-// The two jobs of a morning: today's orders on the adopted districts, and then the hand-overs.
+// A morning is a first job, and one more for each change. The first one's metadata has the story so far.
 
 import * as api from "../common/api.js";
 import { stem } from "../common/format.js";
-import { shiftOf } from "../plan/measures.js";
-
-const CARRIED_OVER = [
-  "travel",
-  "speed_kmh",
-  "delivery_minutes",
-  "pickup_minutes",
-  "stop_minutes",
-  "start",
-  "cross_barriers",
-  "vans",
-  "limits",
-  "max_deliveries",
-  "max_pickups",
-  "van_cost_per_day",
-  "driving_cost_per_hour",
-  "overtime_cost_per_hour",
-  "max_overtime_minutes",
-];
-export const USUAL_SHIFT_MINUTES = 480;
-
-export const planPath = (name) => `v1/plans/${encodeURIComponent(name)}`;
+import { planPath } from "../plan/adopted.js";
 
 /**
- * The job that a named plan came from; null if it is gone, or there was none.
- * @returns {Promise<Job | null>}
+ * @typedef {object} Story
+ * @property {string} current the job that is in force
+ * @property {string} search the last that looked for hand-overs
+ * @property {string[]} later all its jobs but the first
+ * @property {Json} asked the parameters that are not the plan's, but for the vans
+ * @property {boolean} [isUndecided] the search's hand-overs have yet to be set aside
+ * @property {boolean} [isByHand] parcels were moved by hand
+ * @property {boolean} [isPrinted] from then on it stands
+ * @property {string[]} [stale] the districts whose sheets have changed since
+ * @property {boolean} [hasLinks]
+ * @property {string} [need] the job that counts the vans for the orders
+ * @property {string} [file] the instance of the last file, which has its bad rows
+ * @property {string} [source] that file's key in this browser
  */
-export const originOf = async ({ job_id }, signal) => (job_id ? api.find(`v1/jobs/${job_id}`, signal) : null);
+
+const MOST_LATER = 120; // ids that the metadata has room for
+
+/** @param {Job} job */
+export const isMorning = ({ metadata, parameters }) =>
+  Boolean(metadata?.morning) ||
+  (Boolean(parameters.plan) && parameters.cross_depots === false && !parameters.contiguous);
 
 /**
- * A morning is priced by the cost model, with the vans and times that the plan was made for.
- * @param {Job | null} origin
+ * An earlier release noted `handOver` and `accepted`, and a program notes nothing.
+ * @param {Job} first
+ * @returns {Story}
  */
-export function morningRules(origin) {
-  const given = origin?.parameters ?? {};
-  const rules = Object.fromEntries(
-    CARRIED_OVER.filter((name) => given[name] != null).map((name) => [name, given[name]]),
-  );
+export function storyOf({ id, metadata }) {
+  const { handOver, accepted, ...story } = metadata?.morning ?? {};
   return {
-    ...rules,
-    model: "cost",
-    contiguous: false,
-    shift_minutes: shiftOf(given, null) ?? USUAL_SHIFT_MINUTES,
+    current: accepted ? handOver : id,
+    search: id,
+    later: handOver ? [handOver] : [],
+    asked: {},
+    ...story,
   };
 }
 
-/**
- * @param {Json} rules with the `plan`
- * @returns {Promise<Job>}
- */
-export async function startMorning(rules, instanceId) {
-  const { name } = await api.get(`v1/instances/${instanceId}`);
-  return api.post("v1/jobs", {
-    instance_id: instanceId,
-    name: `${stem(name)} on ${rules.plan.split("@")[0]}`.slice(0, 200),
-    metadata: { morning: {} },
-    parameters: { ...rules, method: "evaluate" },
-  });
+function post(plan, query, parameters) {
+  const body = new FormData();
+  body.append("parameters", JSON.stringify(parameters));
+  return api.post(api.withQuery(`${planPath(plan)}/mornings`, query), body);
 }
 
 /**
- * Notes on the morning's job what was suggested and accepted.
- * @param {Job} job
+ * @param {Json} wish the `plan`, what is `asked` beside its own parameters, and whether it is to `keep` that
+ * @param {{instance_id?: string, day?: string}} orders
+ * @param {string} [source]
  * @returns {Promise<Job>}
  */
-export const noteOn = (job, morning) =>
-  api.patch(`v1/jobs/${job.id}`, { metadata: { ...job.metadata, morning } });
+export async function startMorning({ plan, asked, keep }, orders, source) {
+  const file = orders.instance_id && stem((await api.get(`v1/instances/${orders.instance_id}`)).name);
+  const name = `${orders.day ?? file} on ${plan.split("@")[0]}`.slice(0, 200);
+  const job = await post(plan, { ...orders, name, keep_settings: keep }, asked);
+  const morning = { asked, isUndecided: true, file: orders.instance_id, source };
+  return api.patch(`v1/jobs/${job.id}`, { metadata: { morning } });
+}
 
-/**
- * @param {Job} job the morning's
- * @returns {Promise<Job>} the same, with the new job noted on it
- */
-export async function startHandOver(job, share, seconds) {
-  const parameters = {
-    ...job.parameters,
-    method: "auto",
-    max_moved_share: share,
-    time_limit_seconds: seconds,
-  };
-  const made = await api.post("v1/jobs", {
-    instance_id: job.instance_id,
-    name: `${job.name?.slice(0, 180)}, handed over`,
-    metadata: { morning: { of: job.id } },
-    parameters,
-  });
-  return noteOn(job, { handOver: made.id });
+export class Morning {
+  /** @param {Job} first */
+  constructor(first) {
+    this.first = first;
+    this.story = storyOf(first);
+  }
+
+  /** @param {Partial<Story>} changes */
+  async note(changes) {
+    Object.assign(this.story, changes);
+    await api.patch(`v1/jobs/${this.first.id}`, {
+      metadata: { ...this.first.metadata, morning: this.story },
+    });
+  }
+
+  /**
+   * One more job, which is not yet in force.
+   * @returns {Promise<Job>}
+   */
+  async start(instanceId, parameters) {
+    const { id, name } = this.first;
+    const job = await post(this.first.parameters.plan, { instance_id: instanceId, name }, parameters);
+    await api.patch(`v1/jobs/${job.id}`, { metadata: { morning: { of: id } } });
+    await this.note({ later: [...this.story.later, job.id].slice(-MOST_LATER) });
+    return job;
+  }
 }

@@ -5,7 +5,7 @@ import * as api from "../common/api.js";
 import { button, form, input, labelled, PRIMARY, submit } from "../common/controls.js";
 import { el, hint, link, notes, row, show } from "../common/dom.js";
 import { counted } from "../common/format.js";
-import { violationsInWords } from "../common/words.js";
+import { violationsInWords } from "../common/violations.js";
 import { finishedPlan, heading, unsavedNote, unsavedSteps } from "./frame.js";
 import { handingOut } from "./handing.js";
 import { basis, headline } from "./headline.js";
@@ -22,7 +22,7 @@ export async function adoptScreen(desk, id) {
   const unsaved = await unsavedSteps(id);
   const { items: plans } = await api.get("v1/plans?limit=500", desk.signal);
   drawPlan(desk.stage.main, plan);
-  if (unsaved) {
+  if (unsaved.count) {
     show(
       desk.panel,
       heading(job, "adopt"),
@@ -30,7 +30,7 @@ export async function adoptScreen(desk, id) {
     );
     return;
   }
-  const { sheets, choices } = handingOut(plan, {});
+  const { sheets, choices } = handingOut(plan);
   const [worst] = violationsInWords(result.violations);
   show(
     desk.panel,
@@ -47,7 +47,7 @@ export async function adoptScreen(desk, id) {
       naming(job, plans),
       el("h2", {}, "Print and download"),
       row(
-        sheets,
+        button("Drivers' sheets", () => sheets()),
         button("Print the overview", () => print()),
       ),
       choices,
@@ -68,15 +68,18 @@ export async function adoptScreen(desk, id) {
  */
 function naming(job, plans) {
   const name = planNameField();
-  const consequence = hint("Each morning's orders can then be dropped on it.");
+  name.value = job.parameters.plan?.split("@")[0] ?? "";
+  const consequence = hint();
   const outcome = el("div", { role: "status" });
   name.setAttribute("list", "plan-names");
-  name.addEventListener("input", () => {
+  function tell() {
     const same = plans.find((each) => each.name === name.value.trim());
     consequence.textContent = same
       ? `This takes the place of version ${same.version} of ${same.name}, which is kept.`
       : "Each morning's orders can then be dropped on it.";
-  });
+  }
+  name.addEventListener("input", tell);
+  tell();
 
   function adopted(stored) {
     const next = link("Drop today's orders on it", href({ morning: stored.name }));

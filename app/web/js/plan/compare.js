@@ -5,14 +5,16 @@ import * as api from "../common/api.js";
 import { filePicker, form, labelled, PRIMARY, select, submit } from "../common/controls.js";
 import { el, fold, hint, link, notes, row, show, table } from "../common/dom.js";
 import { counted, moment, percent, signed, whole } from "../common/format.js";
-import { violationsInWords } from "../common/words.js";
-import { PIN_PROPERTY, PLAN_PROPERTY } from "../editing/saving.js";
+import { violationsInWords } from "../common/violations.js";
+import { DAYS_PROPERTY, PIN_PROPERTY, PLAN_PROPERTY } from "../editing/saving.js";
 import { takeFileLike } from "../files/taking.js";
+import { isMorning } from "../morning/jobs.js";
+import { planPath } from "./adopted.js";
 import { DayView, dayInWords, dayStepper } from "./days.js";
 import { finishedPlan, heading, unsavedNote, unsavedSteps } from "./frame.js";
 import { scoring, startFrom } from "./jobs.js";
 import { colouredLike, drawPlan } from "./loading.js";
-import { planFigures } from "./measures.js";
+import { daysOf, planFigures } from "./measures.js";
 
 const MOST_MOVES = 300;
 const RECENT_JOBS = 100;
@@ -29,6 +31,13 @@ const BASIS = [
   "driving_cost_per_hour",
   "overtime_cost_per_hour",
   "start",
+  "drive_factor",
+  "start_time",
+  "windows",
+  "late_cost",
+  "breaks",
+  "reload_minutes",
+  "frequency",
 ];
 
 /** @param {Desk} desk */
@@ -37,7 +46,7 @@ export async function compareScreen(desk, id) {
   const plan = await finishedPlan(desk, id);
   drawPlan(stage.main, plan);
   const otherId = desk.address.get("with");
-  const test = (file) => takeFileLike(desk, file, plan.job, { test: plan.job.id });
+  const test = (file) => takeFileLike(desk, file, plan.job);
   desk.onFile = test;
   const outcome = el("div");
   const unsaved = await unsavedSteps(id);
@@ -63,18 +72,22 @@ export async function compareScreen(desk, id) {
 
 /**
  * A column of the file, a named plan, or an earlier job.
- * @param {Plan} plan
+ * @param {Plan} shown
  */
-async function rivalChooser({ job, instance, result }, signal, hasRival) {
+async function rivalChooser(shown, signal, hasRival) {
+  const { job, instance, result } = shown;
   const [jobs, plans] = await Promise.all([
     api.get(`v1/jobs?limit=${RECENT_JOBS}`, signal),
     api.get("v1/plans?limit=500", signal),
   ]);
+  const allVersions = async (own) =>
+    own.version > 1 ? (await api.get(`${planPath(own.name)}/versions?limit=500`, signal)).items : [own];
+  const versions = (await Promise.all(plans.items.map(allVersions))).flat();
   const isRival = (each) =>
     each.id !== job.id &&
     each.metrics &&
     api.hasEnded(each) &&
-    !each.metadata?.morning &&
+    !isMorning(each) &&
     each.parameters.model === result.model;
   const read = [
     "id",
@@ -86,13 +99,17 @@ async function rivalChooser({ job, instance, result }, signal, hasRival) {
     "load",
     PIN_PROPERTY,
     PLAN_PROPERTY,
+    DAYS_PROPERTY,
     ...Object.values(instance.columns),
   ];
   const groups = {
     "Today's districts, in a column": instance.properties
       .filter((name) => !read.includes(name))
       .map((name) => [`column:${name}`, name]),
-    "Adopted plans": plans.items.map(({ name }) => [`plan:${name}`, name]),
+    "Adopted plans": versions.map(({ name, version }) => [
+      `plan:${name}@${version}`,
+      `${name}, version ${version}`,
+    ]),
     "Earlier plans": jobs.items
       .filter(isRival)
       .map((each) => [
@@ -111,7 +128,7 @@ async function rivalChooser({ job, instance, result }, signal, hasRival) {
     );
   }
   const { current_plan, plan } = job.parameters;
-  const likely = [`job:${job.metadata?.from}`, `column:${current_plan}`, `plan:${plan?.split("@")[0]}`];
+  const likely = [`job:${job.metadata?.from}`, `column:${current_plan}`, `plan:${plan}`];
   menu.value = likely.find((value) => [...menu.options].some((option) => option.value === value)) ?? "";
 
   async function start() {
@@ -119,7 +136,10 @@ async function rivalChooser({ job, instance, result }, signal, hasRival) {
     if (kind === "job") return go({ compare: job.id, with: name });
     const parameters = scoring(job.parameters, kind === "column" ? { current_plan: name } : { plan: name });
     const title = kind === "column" ? `Today's districts, by ${name}` : `Adopted plan ${name}`;
-    go({ compare: job.id, with: (await startFrom(job, name, { parameters, name: title.slice(0, 200) })).id });
+    go({
+      compare: job.id,
+      with: (await startFrom(shown, name, { parameters, name: title.slice(0, 200) })).id,
+    });
   }
 
   return el(
@@ -145,9 +165,7 @@ const basisOf = ({ job, instance, result }) =>
  * @param {Plan} after
  */
 async function compare({ stage, signal }, holder, before, after) {
-  const isRelated =
-    before.names.every((name) => after.names.includes(name)) && after.job.metadata?.from === before.job.id;
-  const other = isRelated ? colouredLike(before, after) : before;
+  const other = after.job.parameters.current_plan ? colouredLike(before, after) : before;
   const sameOrders = ordersOf(before) === ordersOf(after);
   const { method, current_plan } = before.job.parameters;
   const isToday = method === "evaluate" && current_plan !== PLAN_PROPERTY;
@@ -183,7 +201,7 @@ async function compare({ stage, signal }, holder, before, after) {
       notes(["These rest on different depots, times or prices, so the difference is no saving."]),
     differences(before.result, after.result, titles),
     [before, after].map(({ result }, k) => brokenLimits(result, titles[k], sameOrders)),
-    sameOrders && [row(dayStepper(after.instance.day_labels, showDay)), dayWords],
+    sameOrders && [row(dayStepper(daysOf(after), showDay)), dayWords],
     moves(after.result),
     el("p", { class: "screen" }, link("Open the other plan", href({ job: before.job.id }))),
   );
@@ -228,7 +246,7 @@ function doubts(before, { job, result, instance }) {
  * @param {Result} before
  * @param {Result} after
  */
-function differences(before, after, titles) {
+export function differences(before, after, titles) {
   const line = ({ name, title, format, better }) => {
     // As they are shown, so that the row adds up.
     const shown = (value) => (format === percent ? Math.round(1000 * value) / 1000 : Math.round(value));

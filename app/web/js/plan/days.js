@@ -8,6 +8,7 @@ import { shapeOf } from "../map/geometry.js";
 import { dotsOf } from "../map/scenes.js";
 import { those } from "./loading.js";
 import { shiftOf } from "./measures.js";
+import { minutesOfRoute } from "./workday.js";
 
 /** The value of the day menu that shows all customers, and no routes. */
 export const ALL_DAYS = null;
@@ -38,6 +39,11 @@ export function dayStepper(days, change, first = /** @type {string | null} */ (A
 export class DayView {
   /** @type {Shape[]} */
   routes = [];
+  /**
+   * Of the day that is shown.
+   * @type {Feature[]}
+   */
+  customers = [];
   /** @type {string | null} */
   wanted = ALL_DAYS;
 
@@ -63,6 +69,7 @@ export class DayView {
       day ? part("customers.geojson") : plan.customers,
     ]);
     if (day !== this.wanted) return null;
+    this.customers = customers;
     const colourOf = (name) => plan.colours[plan.names.indexOf(name)];
     this.routes = routes.map((route) =>
       shapeOf(route, view.middle, colourOf(route.properties.district), route.properties.district),
@@ -86,12 +93,9 @@ export class DayView {
 }
 
 function lateCustomers(routes, deadline) {
-  if (!deadline || !routes.length) return null;
-  return new Set(
-    routes.flatMap(({ properties: own }) =>
-      own.customers.filter((_, k) => own.arrival_minutes[k] > deadline),
-    ),
-  );
+  const isLate = (route, k) => (deadline ? route.arrival_minutes[k] > deadline : route.late_minutes?.[k] > 0);
+  const late = routes.flatMap(({ properties: own }) => own.customers.filter((_, k) => isLate(own, k)));
+  return late.length || (deadline && routes.length) ? new Set(late) : null;
 }
 
 /**
@@ -100,19 +104,19 @@ function lateCustomers(routes, deadline) {
  */
 export function dayInWords({ job, result }, routes) {
   if (!routes.length) return "This plan has no routes on this day.";
-  const minutes = (route) => route.travel_minutes + route.service_minutes;
   const shift = (route) =>
     shiftOf(
       job.parameters,
       result.districts.find(({ district }) => district === route.district),
     );
-  const longest = routes.reduce((a, b) => (minutes(b) > minutes(a) ? b : a));
-  const over = routes.filter((route) => Math.round(minutes(route)) > (shift(route) ?? Infinity));
+  const longest = routes.reduce((a, b) => (minutesOfRoute(b) > minutesOfRoute(a) ? b : a));
+  const over = routes.filter((route) => Math.round(minutesOfRoute(route)) > (shift(route) ?? Infinity));
   const sentences = [
     `${counted(routes.length, "van")} out, driving ${duration(sum(routes.map((route) => route.travel_minutes)))}.`,
-    `The longest day is ${duration(minutes(longest))}, in district ${longest.district}.`,
+    `The longest day is ${duration(minutesOfRoute(longest))}, in district ${longest.district}.`,
   ];
   if (over.length) sentences.push(`Over the shift: ${counted(over.length, "van")}.`);
-  if (job.parameters.deadline_minutes) sentences.push("Late customers are ringed.");
+  const isAnyLate = routes.some((route) => route.late_minutes?.some((minutes) => minutes > 0));
+  if (job.parameters.deadline_minutes || isAnyLate) sentences.push("Late customers are ringed.");
   return sentences.join(" ");
 }

@@ -3,16 +3,17 @@
 import * as api from "../common/api.js";
 import { button, input, labelled, select } from "../common/controls.js";
 import { el, fold, grid, hint, row } from "../common/dom.js";
+import { daysOf, isTimed, USUAL_START } from "./measures.js";
 
 const TABLES = { "assignments.xlsx": "Excel", "assignments.csv": "CSV" };
 const OTHERS = {
   "districts.geojson": "District shapes",
   "customers.geojson": "Customer points",
   "routes.geojson": "Route lines",
+  "routes.gpx": "Satnav (GPX)",
   "districts.kml": "KML",
   "map.svg": "Picture",
 };
-const USUAL_START = "08:00";
 
 /** The tab opens before the sheets have come, since a browser allows that only during a click. */
 async function openInTab(path) {
@@ -28,42 +29,43 @@ async function openInTab(path) {
 }
 
 /**
- * `sheets` is the button, for the caller to place.
+ * `sheets` opens those of the chosen vans, or of the one that it is given.
  * @param {Plan} plan
  */
-export function handingOut({ job, instance, names }, buttonAttributes) {
+export function handingOut(plan) {
+  const { job, names } = plan;
   const path = `v1/jobs/${job.id}`;
   const start = input({ type: "time", value: sessionStorage.getItem("start") ?? USUAL_START });
   start.addEventListener("change", () => sessionStorage.setItem("start", start.value));
   const district = select({}, [["", "All vans"], ...names]);
-  const day = select({}, [["", "All days"], ...instance.day_labels]);
+  const day = select({}, [["", "All days"], ...daysOf(plan)]);
   const address = (name, more = {}) =>
     api.withQuery(`${path}/${name}`, { district: district.value, day: day.value, ...more });
   const downloads = (files) =>
-    Object.entries(files).map(([name, title]) => button(title, () => api.download(address(name))));
+    Object.entries(files).map(([name, title]) =>
+      button(title, () => api.download(address(name), job.name, district.value, day.value)),
+    );
   return {
-    sheets: button(
-      "Drivers' sheets",
-      () => openInTab(address("sheets.html", { start: start.value })),
-      buttonAttributes,
-    ),
+    sheets: (only = district.value) =>
+      openInTab(address("sheets.html", { start: start.value, district: only })),
+    chosen: () => district.value,
     choices: el(
       "div",
       { class: "screen" },
       grid(
-        labelled("Vans leave at", start),
+        !isTimed(job.parameters) && labelled("Vans leave at", start),
         labelled("For", district),
-        instance.days > 1 && labelled("On", day),
+        daysOf(plan).length > 1 && labelled("On", day),
       ),
       hint(
         "The sheets open in a new tab, ready to print: one for each van, with its map, its stops in order and arrival times. Excel and CSV have the order too.",
       ),
-      row(downloads(TABLES)),
+      row(downloads(TABLES), plan.result.cycle && downloads({ "visits.csv": "Each visit" })),
       fold(
         "Files for other programs",
         row(
           downloads(OTHERS),
-          button("Figures", () => api.download(`${path}/result`)),
+          button("Figures", () => api.download(`${path}/result`, job.name)),
         ),
       ),
     ),

@@ -1,10 +1,22 @@
 // A plan's main figures, what they rest on, and what is wrong with it.
 
 import { el, figures, fold, hint, notes } from "../common/dom.js";
-import { counted, decimal, duration, percent, some, whole } from "../common/format.js";
-import { violationsInWords, warningsInWords } from "../common/words.js";
+import {
+  capital,
+  clock,
+  counted,
+  decimal,
+  duration,
+  minutesOf,
+  percent,
+  rowNoun,
+  some,
+  whole,
+} from "../common/format.js";
+import { violationsInWords } from "../common/violations.js";
+import { warningsInWords } from "../common/words.js";
 import { lacksDepot } from "../files/taking.js";
-import { planFigures, shiftOf } from "./measures.js";
+import { daysOf, isTimed, planFigures, shiftOf } from "./measures.js";
 
 const MAIN_FIGURES = 4;
 const WORST = 3;
@@ -24,13 +36,15 @@ export function headline({ result: { model, metrics } }) {
  * A search flatters the days that it was fitted to.
  * @param {Plan} plan
  */
-export function outlook({ job, result: { metrics, forecast }, instance }) {
+export function outlook({ job, result: { metrics, forecast } }) {
   const sentences = [];
   if (metrics.overtime_share > 0) {
     sentences.push(
-      `${percent(metrics.overtime_share)} of ${instance.days > 1 ? "van-days" : "the vans"} run over the shift.`,
+      `${percent(metrics.overtime_share)} of ${metrics.days > 1 ? "van-days" : "the vans"} run over the shift.`,
     );
   }
+  if (metrics.late_customers > 0)
+    sentences.push(`Late stops on an average day: ${decimal(metrics.late_customers)}.`);
   if (metrics.overtime_share > MUCH_OVERTIME && job.parameters.max_overtime_share == null) {
     sentences.push("To limit that, set “Days with overtime”.");
   }
@@ -84,6 +98,19 @@ function travelWords({ job, result }) {
   }[result.travel ?? ""];
 }
 
+/** @param {Json} parameters */
+function dayWords(parameters) {
+  const { start_time, windows, breaks, reload_minutes, needs } = parameters;
+  const parts = [
+    isTimed(parameters) && `from ${clock(minutesOf(start_time))}`,
+    windows && `windows in ${windows.filter(Boolean).join(" and ")}`,
+    ...(breaks ?? []).map(({ minutes }) => `a break of ${duration(minutes)}`),
+    reload_minutes != null && `${duration(reload_minutes)} to reload`,
+    needs && `needs in ${needs}`,
+  ].filter(Boolean);
+  return parts.length > 0 && `${capital(parts.join("; "))}.`;
+}
+
 /** @param {Plan} plan */
 export function basis(plan) {
   const { parameters } = plan.job;
@@ -91,11 +118,15 @@ export function basis(plan) {
   const ownShifts = parameters.vans?.some((van) => van.shift_minutes) ? ", but for vans with their own" : "";
   const ownPrices = parameters.vans?.some((van) => van.cost_per_day != null) ? " (or its own)" : "";
   const facts = {
-    Orders: `${counted(plan.instance.customers, "customer")} on ${counted(plan.instance.days, "day")}.`,
+    Orders: `${counted(plan.instance.customers, rowNoun(plan.instance))} on ${counted(daysOf(plan).length || 1, "day")}.`,
     Depots: depotWords(plan),
     Service: serviceWords(plan),
     Driving: travelWords(plan),
     Shift: shift && `${duration(shift)}${ownShifts}.`,
+    Day: dayWords(parameters),
+    Week:
+      plan.result.cycle &&
+      `${counted(plan.result.cycle.days.length, "working day")} in a cycle of ${counted(plan.result.cycle.weeks, "week")}.`,
     Deadline: parameters.deadline_minutes && `${duration(parameters.deadline_minutes)} after the start.`,
     Prices:
       parameters.model === "cost" &&
@@ -117,7 +148,8 @@ export function problems({ result, instance }) {
   const broken = violationsInWords(result.violations);
   const ofFile = new Set(instance.warnings.map(({ message }) => message));
   const own = warningsInWords(result.warnings.filter(({ message }) => !ofFile.has(message)));
-  const earlier = warningsInWords(instance.warnings);
+  // The result lacks those that its rules have answered.
+  const earlier = warningsInWords(result.warnings.filter(({ message }) => ofFile.has(message)));
   if (instance.skipped.length) earlier.push("Rows that could not be used were left out.");
   return [
     el("div", { id: "broken" }, notes(broken.slice(0, WORST), "bad")),

@@ -4,12 +4,17 @@ import { href } from "../common/address.js";
 import * as api from "../common/api.js";
 import { stem } from "../common/format.js";
 import { recall } from "../common/keeping.js";
+import { colourNote } from "../map/colours.js";
 
 const OF_ONE_SEARCH = [
   "current_plan",
   "plan_job_id",
   "plan",
   "current_vans",
+  "absent",
+  "amends",
+  "assign",
+  "keep_order",
   "method",
   "districts",
   "max_districts",
@@ -37,7 +42,9 @@ export const rulesOf = (parameters) => without(parameters, OF_ONE_SEARCH);
  */
 export function scoring(parameters, plan) {
   const method = parameters.model === "tour" ? "auto" : "evaluate";
-  return { ...without(rulesOf(parameters), ["group_by"]), ...plan, method };
+  // A stored plan brings its own days.
+  const unwanted = "current_plan" in plan ? ["group_by"] : ["group_by", "current_days"];
+  return { ...without(rulesOf(parameters), unwanted), ...plan, method };
 }
 
 /**
@@ -48,32 +55,37 @@ export const named = (job, note) =>
   `${(job.name ?? "Plan").replace(/ \([^()]*\)$/, "").slice(0, 140)} (${note.slice(0, 55)})`;
 
 /**
- * @param {Job} job
+ * The new job's districts keep the colours of those with their names.
+ * @param {Pick<Plan, "job" | "names" | "colours">} plan
  * @param {Json} more
  * @returns {Promise<Job>}
  */
-export function startFrom(job, note, more) {
+export function startFrom(plan, note, more) {
+  const { job } = plan;
   const { file, reading } = job.metadata ?? {};
-  const metadata = { file, reading, from: job.id };
+  const metadata = { file, reading, from: job.id, colours: colourNote(plan) };
   return api.post("v1/jobs", { instance_id: job.instance_id, name: named(job, note), metadata, ...more });
 }
 
 /**
- * Lays a job's districts over other customers.
- * @param {Job} job
+ * Lays a plan's districts over other customers.
+ * @param {Plan} plan
  */
-export async function scoreOn(job, instanceId) {
+export async function scoreOn(plan, instanceId) {
   const { name } = await api.get(`v1/instances/${instanceId}`);
-  const parameters = scoring(job.parameters, { plan_job_id: job.id });
+  const parameters = scoring(plan.job.parameters, { plan_job_id: plan.job.id });
   if (parameters.day && !["average", "busiest", "every"].includes(parameters.day)) parameters.day = "average";
-  return startFrom(job, `on ${stem(name)}`, { instance_id: instanceId, parameters });
+  return startFrom(plan, `on ${stem(name)}`, { instance_id: instanceId, parameters });
 }
 
 /**
- * The form that a job came from, or one that is filled in like it.
+ * The form, filled in as the job was. Its file serves only if that is still read as it was then.
  * @param {Job} job
  */
 export async function designAddress(job) {
   const source = await recall("sources", job.metadata?.file ?? "");
-  return href({ design: source?.key ?? job.instance_id, like: job.id });
+  return href({
+    design: source?.instanceId === job.instance_id ? source.key : job.instance_id,
+    like: job.id,
+  });
 }

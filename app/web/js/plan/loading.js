@@ -1,9 +1,10 @@
 // Fetches a job's plan, and draws it.
 
 import * as api from "../common/api.js";
-import { colourDistricts } from "../map/colours.js";
+import { colourDistricts, colourNote } from "../map/colours.js";
 import { shapeOf } from "../map/geometry.js";
 import { dotsOf, labelsOf, middleOf, outlinesOf } from "../map/scenes.js";
+import { loadAdopted } from "./adopted.js";
 
 /** A running job is redrawn often, so a large one shows only its districts. */
 const MOST_LIVE_CUSTOMERS = 20_000;
@@ -17,6 +18,7 @@ const finished = new Map();
 
 /**
  * @param {Job} job that has a plan
+ * @param {AbortSignal} [signal]
  * @returns {Promise<Plan>}
  */
 export async function loadPlan(job, signal) {
@@ -26,14 +28,15 @@ export async function loadPlan(job, signal) {
   /** @type {Instance} */
   const instance = await api.get(`v1/instances/${job.instance_id}`, signal);
   const withCustomers = api.hasEnded(job) || instance.customers <= MOST_LIVE_CUSTOMERS;
-  const [result, districts, customers] = await Promise.all([
+  const [result, districts, customers, earlierColours] = await Promise.all([
     api.get(`${path}/result`, signal),
     api.features(`${path}/districts.geojson`, signal),
     withCustomers ? api.features(`${path}/customers.geojson`, signal) : [],
+    job.metadata?.colours ?? coloursOfAdopted(job.parameters.plan, signal),
   ]);
   performance.mark("plan arrived");
   const names = districts.map(({ properties }) => properties.district);
-  const colours = colourDistricts(districts);
+  const colours = colourDistricts(districts, earlierColours);
   const middle = middleOf(instance);
   const areas = districts.map((district, k) => shapeOf(district, middle, colours[k], names[k]));
   const plan = {
@@ -49,6 +52,11 @@ export async function loadPlan(job, signal) {
   if (api.hasEnded(job)) finished.set(job.id, plan);
   for (const old of [...finished.keys()].slice(0, -MOST_KEPT)) finished.delete(old);
   return plan;
+}
+
+async function coloursOfAdopted(name, signal) {
+  const adopted = name && (await loadAdopted(name, signal));
+  return adopted ? colourNote(adopted) : undefined;
 }
 
 /**
@@ -68,8 +76,8 @@ export function colouredLike(plan, other) {
  * @param {Plan} plan
  */
 export function drawPlan(view, { instance, areas, dots, names }) {
-  view.showInstance(instance);
-  view.set({ areas, dots, labels: labelsOf(dots, names), routes: [], ringed: [] });
+  view.showInstance(instance, dots);
+  view.set({ areas, labels: labelsOf(dots, names), routes: [], ringed: [] });
 }
 
 /**

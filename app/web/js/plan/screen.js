@@ -6,8 +6,7 @@ import * as api from "../common/api.js";
 import { searchCurve } from "../common/charts.js";
 import { button, PRIMARY } from "../common/controls.js";
 import { actions, el, fold, hint, link, notes, row, show } from "../common/dom.js";
-import { counted, percent, whole } from "../common/format.js";
-import { keep, recall } from "../common/keeping.js";
+import { counted, percent, rowNoun, whole } from "../common/format.js";
 import { progressBar } from "../common/progress.js";
 import { intruders } from "../editing/saving.js";
 import { drawInstance } from "../files/screen.js";
@@ -18,7 +17,9 @@ import { heading, unsavedNote, unsavedSteps } from "./frame.js";
 import { basis, countsTried, headline, outlook, problems } from "./headline.js";
 import { designAddress } from "./jobs.js";
 import { drawLand, drawPlan, loadPlan } from "./loading.js";
+import { daysOf, hasWorkdays, isTimed } from "./measures.js";
 import { districtTable, heatMap } from "./table.js";
+import { timeline } from "./timeline.js";
 
 /** @param {Desk} desk */
 export async function jobScreen(desk, id) {
@@ -34,9 +35,12 @@ export async function jobScreen(desk, id) {
   drawPlan(stage.main, plan);
   const days = new DayView(plan, stage.main, signal);
   const dayWords = el("p", { class: "hint", id: "day-figures", role: "status" });
+  const vanDays = el("div", { class: "screen" });
   async function showDay(day) {
     const routes = await days.show(day);
-    if (day === days.wanted) show(dayWords, routes && dayInWords(plan, routes));
+    if (day !== days.wanted) return;
+    show(dayWords, routes && dayInWords(plan, routes));
+    show(vanDays, routes && hasWorkdays(plan) && timeline(plan, routes, days.customers));
   }
   const first = firstDay(plan);
   show(
@@ -55,8 +59,9 @@ export async function jobScreen(desk, id) {
     problems(plan),
     changes(plan),
     el("h2", {}, "Districts"),
-    row(dayStepper(plan.instance.day_labels, showDay, first)),
+    row(dayStepper(daysOf(plan), showDay, first)),
     dayWords,
+    vanDays,
     districtTable(plan, stage.main, () => days.showRoutes()),
     heatMap(plan.result),
     fold("How the search went", searchCurve(plan.result), countsTried(plan.result)),
@@ -74,7 +79,9 @@ export async function jobScreen(desk, id) {
  * Routes are shown at once where they are the point.
  * @param {Plan} plan
  */
-function firstDay({ result, instance }) {
+function firstDay({ job, result, instance }) {
+  const isOneTimedDay = instance.days === 1 && !result.cycle && isTimed(job.parameters);
+  if (isOneTimedDay) return "";
   if (result.model !== "tour" && result.model !== "on_time") return ALL_DAYS;
   return instance.days > 1 ? (result.metrics.critical_day ?? instance.day_labels[0]) : "";
 }
@@ -118,7 +125,6 @@ async function showFailure(desk, job) {
   async function leaveOut() {
     const source = await partOf(instance, ({ id }) => !lost.has(id));
     await read(source);
-    await keep("forms", source.key, await recall("forms", job.metadata?.file ?? ""));
     go({ design: source.key, like: job.id });
   }
 
@@ -167,7 +173,7 @@ function changes(plan) {
     el(
       "p",
       { id: "moved" },
-      `${counted(comparison.moved_customers, "customer")} (${percent(comparison.moved_share)}) changed district. They are ringed on the map. `,
+      `${counted(comparison.moved_customers, rowNoun(plan.instance))} (${percent(comparison.moved_share)}) changed ${plan.result.cycle ? "van or day" : "district"}. They are ringed on the map. `,
       link("Compare with before", href({ compare: job.id })),
       ".",
     ),

@@ -3,32 +3,42 @@
 import { button } from "../common/controls.js";
 import { el, hint, scrolling, show, swatch } from "../common/dom.js";
 import { duration, inNaturalOrder, percent } from "../common/format.js";
-import { districtFigures, shiftOf } from "./measures.js";
+import { districtFigures, hasWorkdays, shiftOf } from "./measures.js";
 
 const MOST_HEAT_CELLS = 20_000;
+
+/**
+ * Of a mean day. Only the cost model has any.
+ * @param {Json} district
+ */
+const pausesOf = ({ route_minutes, service_minutes, driving_minutes }) =>
+  Math.max(route_minutes - service_minutes - driving_minutes, 0) || 0;
 
 /**
  * Draws each district's day against its shift, all on one scale.
  * @param {Plan} plan
  */
-export function dayBars({ job: { parameters }, result: { model, districts } }) {
-  if (model !== "cost" && model !== "balanced") return null;
+function dayBars(plan) {
+  if (!hasWorkdays(plan)) return null;
+  const { parameters } = plan.job;
+  const { districts } = plan.result;
   const longest = Math.max(
     ...districts.map((own) => Math.max(own.route_minutes, shiftOf(parameters, own) ?? 0)),
   );
   const share = (minutes) => `${(100 * minutes) / (longest || 1)}%`;
-  const key = (kind, words) => [el("span", { class: `swatch ${kind}` }), words];
+  const key = (kind, words) => el("span", {}, el("span", { class: `swatch ${kind}` }), words);
   return {
     legend: el(
       "p",
       { class: "hint legend" },
       key("service", "service"),
       key("driving", "driving"),
+      districts.some((own) => pausesOf(own) >= 1) && key("waiting", "waiting and pauses"),
       shiftOf(parameters, null) && key("shift", "end of the shift"),
     ),
     of(district) {
       const service = district.service_minutes;
-      const driving = Math.max(district.route_minutes - service, 0);
+      const driving = Math.max(district.route_minutes - service - pausesOf(district), 0);
       const shift = shiftOf(parameters, district);
       const title = `${duration(service)} of service, ${duration(driving)} of driving`;
       return el(
@@ -36,6 +46,7 @@ export function dayBars({ job: { parameters }, result: { model, districts } }) {
         { class: "bar", role: "img", title, "aria-label": title },
         el("i", { class: "service", style: { width: share(service) } }),
         el("i", { class: "driving", style: { width: share(driving) } }),
+        el("i", { class: "waiting", style: { width: share(pausesOf(district)) } }),
         shift && el("i", { class: "shift", style: { left: share(shift) } }),
       );
     },
@@ -66,7 +77,7 @@ export function districtTable(plan, view, selectionChanged, order = { by: "distr
   function select(name, isFromTable) {
     const selected = name === view.scene.selected ? null : (name ?? null);
     view.set({ selected });
-    if (isFromTable) view.fit(plan.areas.find((area) => area.name === selected)?.box ?? view.home);
+    if (isFromTable) view.fit(plan.areas.find((area) => area.name === selected)?.box ?? view.opening);
     for (const [k, line] of lines.entries()) line.classList.toggle("selected", plan.names[k] === selected);
     if (!isFromTable) lines[plan.names.indexOf(name)]?.scrollIntoView({ block: "nearest" });
     return selectionChanged();
