@@ -17,13 +17,18 @@ PATIENCE_MS = 180_000
 # Ends the page's short searches by iterations, since a busy machine does little in a second.
 BY_ITERATIONS = """{
     const send = window.fetch;
+    const quick = (asked) => asked.time_limit_seconds > 60 ? asked : { ...asked, ...QUICK };
     window.fetch = (path, options) => {
-        if (options?.method !== "POST" || !["v1/jobs", "v1/studies"].includes(path)) {
-            return send(path, options);
+        if (options?.method === "POST" && ["v1/jobs", "v1/studies"].includes(path)) {
+            const body = JSON.parse(options.body);
+            body.parameters = quick(body.parameters);
+            return send(path, { ...options, body: JSON.stringify(body) });
         }
-        const body = JSON.parse(options.body);
-        if (!(body.parameters.time_limit_seconds > 60)) Object.assign(body.parameters, QUICK);
-        return send(path, { ...options, body: JSON.stringify(body) });
+        if (options?.body instanceof FormData && options.body.has("parameters")) {
+            const asked = JSON.parse(options.body.get("parameters"));
+            options.body.set("parameters", JSON.stringify(quick(asked)));
+        }
+        return send(path, options);
     };
 }"""
 

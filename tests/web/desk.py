@@ -39,9 +39,22 @@ def orders(days=("mon", "tue"), depot=True):
             for y in range(ROWS):
                 address = HTML if (x, y) == (0, 0) else f"{y + 1} {street}"
                 rows.append([f"c{x}{y}", *place(x, y), "", day, van, address])
+    return as_csv(rows)
+
+
+def as_csv(rows):
     text = io.StringIO()
     csv.writer(text).writerows(rows)
     return text.getvalue()
+
+
+def with_columns(text, **columns):
+    """Each is a function of a customer's column and row in the town."""
+    header, *rows = csv.reader(io.StringIO(text))
+    for row in rows:
+        where = row[0] != "hub" and (int(row[0][1]), int(row[0][2]))
+        row += [of(*where) if where else "" for of in columns.values()]
+    return as_csv([header + list(columns), *rows])
 
 
 def stored(service, text=None, **files):
@@ -58,6 +71,12 @@ def job_on(service, instance_id, name="Town plan", **parameters):
     job = service.client.post("/v1/jobs?wait=180", json=body).raise_for_status().json()
     assert job["status"] == "succeeded", job
     return job["id"]
+
+
+def adopt(service, job_id, name):
+    service.client.post(
+        "/v1/plans", params={"name": name}, json={"job_id": job_id}
+    ).raise_for_status()
 
 
 def open_job(page):
@@ -92,6 +111,18 @@ def fill(page, **fields):
         field.fill(str(value))
 
 
+def unfold(page, title):
+    page.locator("summary", has_text=title).evaluate("title => title.parentElement.open = true")
+
+
+def changing(page, act):
+    """Waits until the screen has been drawn anew."""
+    page.locator("#panel").evaluate("panel => panel.dataset.old = ''")
+    act()
+    expect(page.locator("#panel:not([data-old]) .actions, #alert p").first).to_be_visible()
+    expect(page.locator("#alert")).to_have_text("", timeout=1)
+
+
 def downloaded_rows(page, button="CSV"):
     with page.expect_download() as waiting:
         press(page, button)
@@ -121,6 +152,19 @@ def drag(page, *places):
 def drawn(page, part):
     """How many of a part of the scene the main map has, such as `depots`."""
     return on_stage(page, "return stage.main.scene[given].length;", part)
+
+
+def colours(page):
+    """Of the districts on the main map, by name."""
+    script = (
+        "return Object.fromEntries(stage.main.scene.areas.map((own) => [own.name, own.colour]));"
+    )
+    return on_stage(page, script)
+
+
+def dot_colours(page):
+    script = "const { dots } = stage.main.scene; return [...dots.labels].map(k => dots.colours[k]);"
+    return on_stage(page, script)
 
 
 def wait_for_plan(page):

@@ -1,21 +1,15 @@
 """Who can use the page, and which other hosts it speaks to."""
 
 import threading
+from functools import partial
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.support.servers import Service
+from tests.web.access import check_access
 from tests.web.desk import HTML, QUICK, choose_file, job_on, orders, press, stored
-
-AXE = Path(__file__).parents[2] / "node_modules/axe-core/axe.min.js"
-SERIOUS = """async () => (await axe.run()).violations
-    .filter(({ impact }) => impact === "serious" || impact === "critical")
-    .map(({ id, nodes }) => [id, nodes[0].html])"""
-TOO_WIDE = """() => [document.documentElement, document.getElementById("panel")]
-    .some((each) => each.scrollWidth > each.clientWidth)"""
 
 
 @pytest.fixture
@@ -41,8 +35,6 @@ def tiles():
 
 
 def test_no_screen_has_a_serious_barrier_or_spills_over_a_phone(visit, service):
-    if not AXE.exists():
-        pytest.skip("axe-core is not installed: run npm ci")
     town = stored(service)
     job = job_on(service, town)
     on_time = {"model": "on_time", "deadline_minutes": 60, "method": "evaluate"}
@@ -52,15 +44,7 @@ def test_no_screen_has_a_serious_barrier_or_spills_over_a_phone(visit, service):
     study = service.client.post("/v1/studies?wait=180", json=study).json()["id"]
     service.client.post("/v1/plans?name=checked", json={"job_id": job})
     page = visit(service)
-    page.evaluate(AXE.read_text())
-
-    def check(landmark):
-        expect(page.locator(landmark).first).to_be_visible()
-        page.evaluate("document.querySelectorAll('details').forEach((each) => each.open = true)")
-        for width in (390, 1366):
-            page.set_viewport_size({"width": width, "height": 768})
-            assert (page.evaluate(SERIOUS), page.evaluate(TOO_WIDE)) == ([], False), page.url
-
+    check = partial(check_access, page)
     check(".drop")
     choose_file(page, orders() + "bad,48.8,2.3,,mon,west,\n")
     check("#bad-rows")
@@ -86,7 +70,9 @@ def test_the_page_asks_for_a_key_where_one_is_needed(visit, started, tmp_path):
     settings = {"api_keys": "ann:secret", "base_map": "off"}
     service = started(Service("--workers", "0", data_dir=tmp_path, **settings))
     page = visit(service, "#history")
-    for key in ("wrong", "secret"):
+    for key, told in (("wrong", ""), ("secret", "The service does not know that key. Try again.")):
+        expect(page.get_by_label("API key")).to_be_visible()
+        expect(page.locator("#wrong-key")).to_have_text(told)
         page.get_by_label("API key").fill(key)
         press(page, "Continue")
     expect(page.get_by_text("No plans yet")).to_be_visible()
