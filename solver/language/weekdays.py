@@ -29,10 +29,11 @@ class WeekdayReader:
     def __init__(self, cells: Collection[str]) -> None:
         items = (item for cell in cells for item in _items(cell))
         self._dashes_list = any(len(_DASH.findall(item)) > 1 for item in items)
+        words = [word for cell in cells for word in simplified(cell).split("_")]
 
         def understood(language: int) -> tuple[int, int]:
             names = weekday_names()[language]
-            whole = sum(word in names for cell in cells for word in simplified(cell).split("_"))
+            whole = sum(word in names for word in words)
             return sum(self._read(cell, language) is not None for cell in cells), whole
 
         self._language = max(range(len(weekday_names())), key=understood)
@@ -58,9 +59,8 @@ class WeekdayReader:
     def _read(self, cell: str, language: int) -> Days | None:
         if len(cell) > _LONGEST_CELL:
             return None
-        for words, days in ((DAILY, EVERY_DAY), (_WORKDAYS, EVERY_DAY[:5]), (_WEEKEND, (5, 6))):
-            if words.has(cell):
-                return days
+        if days := _in_a_word(cell):
+            return days
         parts = [self._readings(item, language) for item in _items(cell)]
         readings = {sum(own, ()) for own in islice(product(*parts), _MOST_READINGS)} - {()}
         readings = {own for own in readings if _is_in_order(own)} or readings
@@ -80,6 +80,12 @@ class WeekdayReader:
         words = [own for end in ends for own in ([end] if _run(end, language) else end.split())]
         runs = product(*(_run(word, language) for word in words))
         return [sum(own, ()) for own in islice(runs, _MOST_READINGS)]
+
+
+@lru_cache(maxsize=2**12)  # it is asked again for each language
+def _in_a_word(cell: str) -> Days | None:
+    known = (DAILY, EVERY_DAY), (_WORKDAYS, EVERY_DAY[:5]), (_WEEKEND, (5, 6))
+    return next((days for words, days in known if words.has(cell)), None)
 
 
 def _items(cell: str) -> list[str]:
