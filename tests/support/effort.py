@@ -1,4 +1,4 @@
-"""Shorter searches, for tests of what holds of any plan, however good."""
+"""Shorter searches, for tests whose claims are no easier to meet with less."""
 
 from contextlib import contextmanager
 from unittest import mock

@@ -15,7 +15,8 @@ def rounds(document, plan=None, **parameters):
 
 
 def download(name, document, solution, **options):
-    data = DOWNLOADS[name].write(solver.read_instance(document), solution, **options)
+    instance = document if isinstance(document, solver.Instance) else solver.read_instance(document)
+    data = DOWNLOADS[name].write(instance, solution, **options)
     if name.endswith(".csv"):
         return list(csv.DictReader(io.StringIO(data.decode("utf-8-sig"))))
     return json.loads(data) if name.endswith("json") else data

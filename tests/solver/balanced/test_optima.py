@@ -68,8 +68,8 @@ def test_the_bound_and_exact_agree_with_brute_force(seed, matrix, parameters):
 def test_auto_finds_what_exact_proves(family):
     instance, limits = generate(family, 24, 3)
     proved, found = (
-        solve(instance, method=name, max_iterations=400, **limits).result
-        for name in ("exact", "auto")
+        solve(instance, method=name, max_iterations=count, **limits).result
+        for name, count in (("exact", 400), ("auto", 100))
     )
     assert (proved.metrics.gap, proved.stopped_by) == (0, "converged")
     assert found.metrics.objective == pytest.approx(proved.metrics.objective)

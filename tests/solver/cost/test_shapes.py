@@ -8,6 +8,7 @@ import solver
 from solver.compiled.kernels import NEVER, new_rng
 from solver.models.cost.moves import anneal
 from tests.support.cost_search import laid_out, stage_of
+from tests.support.effort import brief_search
 from tests.support.towns import solve, street, town
 
 
@@ -47,6 +48,7 @@ def border_km(plan):
     return (shapely.length(plan.shapes).sum() - shapely.union_all(plan.shapes).length) * 111 / 2
 
 
+@brief_search(0.4)
 def test_by_default_districts_are_as_clean_as_balanced_ones_and_cheaper():
     km = np.random.default_rng(0).normal(0, 3, (2000, 2))
     city = solver.read_instance(town(km, [{"day": k % 10} for k in range(2000)], depot=(-4, -2)))

@@ -12,6 +12,7 @@ import solver
 from solver.city.city import City
 from solver.writing.selection import selected
 from solver.writing.vroom import vroom_json
+from tests.support.effort import brief_search
 from tests.support.rounds import days_of, download, rounds
 from tests.support.towns import scattered, town
 
@@ -119,6 +120,7 @@ def test_a_vans_days_are_even_unless_only_cost_counts():
     assert min(cheap.cycle.minutes["1"]) == 0 and cheap.metrics.objective < even.metrics.objective
 
 
+@brief_search(0.4)
 def test_a_large_town_goes_by_way_of_a_sketch_and_gets_compact_weekdays():
     solution = rounds(
         scattered(600, 4, [{"often": 1}] * 600), districts=2, frequency="often", max_iterations=3

@@ -10,6 +10,7 @@ import pytest
 import shapely
 from shapely.geometry import shape
 
+import solver
 from tests.support.effort import brief_search
 from tests.support.rounds import download, rounds
 from tests.support.towns import KM, adding, land, point, town
@@ -143,6 +144,7 @@ def drawn(seed):
 def test_drawn_rounds_keep_their_rules(seed):
     document, asked, names = drawn(seed)
     solution = rounds(document, **asked, max_iterations=3)
+    document = solver.read_instance(document)  # afresh, as a download of the service has it
     result = download("result.json", document, solution)
     rows = {row["id"]: row for row in download("assignments.csv", document, solution)}
     routes = [
