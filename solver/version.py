@@ -1,3 +1,3 @@
 """The version of the library and of the service. Both pyproject.toml files read it here."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
