@@ -23,13 +23,9 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
         "README.md",
         "docs/addresses.md",
         "docs/api.md",
-        "docs/fleets.md",
-        "docs/cost.md",
-        "docs/guide.md",
+        "docs/design.md",
         "docs/mornings.md",
-        "docs/on-time.md",
-        "docs/planning.md",
-        "docs/recurring.md",
+        "docs/week.md",
     ],
 )
 def test_a_pages_commands_run(page, tmp_path, started):

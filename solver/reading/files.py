@@ -48,7 +48,7 @@ def read_instance(
 ) -> Instance:
     """Reads a table or a map of customers: a file's path, its bytes, or parsed JSON.
 
-    The formats and options are those of docs/instances.md. `streets` is an OSM extract, `units` a
+    The formats and options are those of docs/files.md. `streets` is an OSM extract, `units` a
     file of polygons, and `addresses` an address book. Raises `InputError`, naming each bad record.
     """
     options = read_options(

@@ -40,7 +40,7 @@ def vroom_json(
     windows: str | None = None,
     hours: str | None = None,
 ) -> bytes:
-    """The options are those of docs/planning.md. Road times are found unless they are kept."""
+    """The options are those of the route vroom.json. Road times are found unless they are kept."""
     if hours is not None and getattr(parameters, "reload_minutes", None) is not None:
         message = "Where vans reload, each trip has the hours that were planned. Leave this out."
         refuse_field("invalid_request", "hours", message)
