@@ -24,7 +24,8 @@ def todays_orders(instance: Instance, day: str | None) -> Instance:
         )
         message = f"{problem}. Replay them all, or set day to one of: {some(instance.days)}"
         refuse_field("invalid_request", "day", message)
-    return orders_of(instance, instance.days.index(day))
+    orders = orders_of(instance, instance.days.index(day))
+    return orders.changed(gazetteer=instance.gazetteer)  # for a plan that keeps these settings
 
 
 def orders_of(instance: Instance, day: int) -> Instance:
