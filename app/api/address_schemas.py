@@ -4,7 +4,7 @@ from datetime import datetime
 
 from pydantic import BaseModel, Field
 
-from app.api.schemas import JobError, Name, PrecisionCounts, WaitQuery
+from app.api.schemas import Crs, Encoding, JobError, Name, NextCursor, PrecisionCounts, WaitQuery
 from app.store.tables import Status
 from solver import Fault, Notice
 from solver.arrays import Json
@@ -16,8 +16,8 @@ class TableQuery(BaseModel, extra="forbid"):
         description="Such as address:Ship to,postcode:ZIP. It also takes street, house_number, "
         "address_2, city and country. Plain names need none.",
     )
-    crs: str | None = Field(None, description="Of projected coordinates, such as EPSG:32631.")
-    encoding: str | None = Field(None, description="Of text that is not Unicode, such as cp1250.")
+    crs: Crs = None
+    encoding: Encoding = None
     sheet: str | None = Field(None, description="The sheet or layer, if several have addresses.")
 
 
@@ -54,7 +54,7 @@ class Geocoding(BaseModel):
 
 class GeocodingPage(BaseModel):
     items: list[Geocoding]
-    next: str | None = Field(description="The next page's cursor; null on the last.")
+    next: NextCursor
 
 
 class BookQuery(TableQuery):

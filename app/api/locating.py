@@ -11,6 +11,7 @@ from app.api.context import Owner, Parts, Service
 from app.api.offloading import handled
 from app.api.openapi import CsvResponse, addresses_body, content_of
 from app.api.plans import PlanName
+from app.api.schemas import Crs, Encoding
 from app.api.uploads import options_of
 from solver import Plan
 from solver.planning.locating import locate_file
@@ -23,9 +24,9 @@ router = APIRouter()
 class LocateOptions(BaseModel):
     """As for an upload."""
 
-    crs: str | None = Field(None, description="Of projected coordinates, such as EPSG:32631.")
+    crs: Crs = None
     columns: str | None = Field(None, description="Such as longitude:X,latitude:Y.")
-    encoding: str | None = Field(None, description="Of text that is not Unicode, such as cp1250.")
+    encoding: Encoding = None
     sheet: str | None = Field(None, description="The sheet or layer, if several have positions.")
     skip_invalid: bool = Field(False, description="Gives a bad record back with no district.")
 

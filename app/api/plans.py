@@ -14,7 +14,7 @@ from app.api.geojson_schemas import PlanCollection
 from app.api.idempotency import IdempotencyKey, idempotency
 from app.api.offloading import built, handled, stored_instance, stored_settings
 from app.api.openapi import GeoJsonResponse, plan_body
-from app.api.schemas import PageQuery, PlanRequest, StoredDepot
+from app.api.schemas import Crs, Encoding, NextCursor, PageQuery, PlanRequest, StoredDepot
 from app.api.submission import ended_jobs_plan
 from app.store.leniency import as_stored
 from app.store.plans import NAME
@@ -36,8 +36,8 @@ _NAMES_A_JOB = re.compile(rb"\s*\{[^\[]*")
 class PlanQuery(BaseModel, extra="forbid"):
     name: str = Field(pattern=f"^{NAME}$", description="Without / or @. A repeat adds a version.")
     columns: str | None = Field(None, description="district:NAME, the property that names them.")
-    crs: str | None = Field(None, description="Of projected coordinates, such as EPSG:32631.")
-    encoding: str | None = Field(None, description="Of text that is not Unicode, such as cp1250.")
+    crs: Crs = None
+    encoding: Encoding = None
     sheet: str | None = Field(None, description="The layer, if several have polygons.")
 
 
@@ -80,7 +80,7 @@ class StoredSettings(BaseModel):
 
 class PlanPage(BaseModel):
     items: list[StoredPlan]
-    next: str | None = Field(description="The next page's cursor; null on the last.")
+    next: NextCursor
 
 
 @router.post("", status_code=201, openapi_extra=plan_body())

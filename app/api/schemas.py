@@ -16,6 +16,9 @@ from solver.reading.options import DateOrder
 from solver.writing.downloads import DOWNLOADS
 
 Name = Annotated[str, Field(max_length=200, pattern=r"^[^\x00-\x1f]*$")]
+Crs = Annotated[str | None, Field(description="Of projected coordinates, such as EPSG:32631.")]
+Encoding = Annotated[str | None, Field(description="Of text that is not Unicode, such as cp1250.")]
+NextCursor = Annotated[str | None, Field(description="The next page's cursor; null on the last.")]
 
 
 _MAX_METADATA_BYTES = 8192
@@ -138,14 +141,14 @@ class UploadQuery(BaseModel, extra="forbid"):
         description="longitude,latitude or ID:longitude,latitude, with ; between several; with "
         "geocode also an address. Replaces the file's depots.",
     )
-    crs: str | None = Field(None, description="Of projected coordinates, such as EPSG:32631.")
+    crs: Crs = None
     columns: str | None = Field(
         None, description="Such as longitude:X,latitude:Y,deliveries:Parcels."
     )
     skip_invalid: bool = Field(
         False, description="Drops bad customers, and lists them in `skipped`."
     )
-    encoding: str | None = Field(None, description="Of text that is not Unicode, such as cp1250.")
+    encoding: Encoding = None
     date_order: DateOrder | None = Field(None, description="Settles dates such as 01/02/2026.")
     sheet: str | None = Field(None, description="The sheet or layer, if several have positions.")
     depot_rows: str | None = Field(
@@ -216,7 +219,7 @@ class StoredInstance(BaseModel):
 
 class InstancePage(BaseModel):
     items: list[StoredInstance]
-    next: str | None = Field(description="The next page's cursor; null on the last.")
+    next: NextCursor
 
 
 class JobError(BaseModel):
@@ -266,7 +269,7 @@ class JobEnded(BaseModel):
 
 class JobPage(BaseModel):
     items: list[Job]
-    next: str | None = Field(description="The next page's cursor; null on the last.")
+    next: NextCursor
 
 
 class Health(BaseModel):

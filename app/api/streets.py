@@ -11,7 +11,7 @@ from app.api.context import Owner, Parts, Service
 from app.api.idempotency import IdempotencyKey, idempotency
 from app.api.offloading import handled
 from app.api.openapi import streets_body
-from app.api.schemas import Name, PageQuery
+from app.api.schemas import Name, NextCursor, PageQuery
 from solver.arrays import Json
 from solver.reading.streets.networks import read_network
 
@@ -43,7 +43,7 @@ class StoredStreets(BaseModel):
 
 class StreetsPage(BaseModel):
     items: list[StoredStreets]
-    next: str | None = Field(description="The next page's cursor; null on the last.")
+    next: NextCursor
 
 
 @router.post("", status_code=201, openapi_extra=streets_body())

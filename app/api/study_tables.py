@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
-from app.api.schemas import Metadata, Name
+from app.api.schemas import Metadata, Name, NextCursor
 from app.store.leniency import as_stored
 from app.store.tables import Status
 from solver.arrays import Json
@@ -99,7 +99,7 @@ class Study(BaseModel):
 
 class StudyPage(BaseModel):
     items: list[Study]
-    next: str | None = Field(description="The next page's cursor; null on the last.")
+    next: NextCursor
 
 
 def _summary(rows: list[Json], left_out_rows: int) -> ReplaySummary | None:
