@@ -48,6 +48,11 @@ RULE_OPENINGS = {
 }
 
 
+def unread_opening(column: object) -> str:
+    """How the advice on a column begins, which a rule that reads it answers."""
+    return f"The column {shown(column)} is not read"
+
+
 class Suggestion(BaseModel, frozen=True):
     """An option that would probably read a file better."""
 

@@ -14,7 +14,7 @@ from solver.city.fleet import Fleet, Postings, skill
 from solver.city.properties import lists_of
 from solver.city.travel import Travel
 from solver.city.windows import Windows, clocks_as_numbers, windows_of
-from solver.errors import RULE_OPENINGS, Notice, refuse_field, shown
+from solver.errors import RULE_OPENINGS, Notice, refuse_field, unread_opening
 from solver.instance import Instance
 from solver.parameters import CommonParameters, DayParameters
 
@@ -121,7 +121,7 @@ class Rules:
         """Whether that warning of the instance is about a column which these rules read."""
         openings = [own for name, own in RULE_OPENINGS.items() if getattr(self._asked, name, None)]
         named = (getattr(self._asked, name, None) for name in ("needs", *COLUMNS))
-        columns = [f"The column {shown(name)} is not read" for name in (*self._names, *named)]
+        columns = map(unread_opening, (*self._names, *named))
         return warning.message.startswith((*openings, *columns))
 
     def ends(self, postings: Postings) -> Ints:

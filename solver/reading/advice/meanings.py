@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.errors import Suggestion, shown
+from solver.errors import Suggestion, unread_opening
 from solver.language import words
 from solver.language.weekdays import WeekdayReader
 from solver.reading.addresses.columns import meaning_of
@@ -82,7 +82,7 @@ def likely_columns(
 
 
 def _suggestion(column: Sampled, guess: _Guess) -> Suggestion:
-    message = f"The column {shown(column.name)} is not read, but {guess.reason}."
+    message = f"{unread_opening(column.name)}, but {guess.reason}."
     return Suggestion(option="columns", value=f"{guess.known}:{column.name}", message=message)
 
 
