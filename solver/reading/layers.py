@@ -57,6 +57,10 @@ def chosen_records(layers: list[Records], options: Options) -> Records:
     return _with_other_layers(records, layers, [likely[0]], depots, options)
 
 
+def with_shapes(layers: list[Records]) -> list[Records]:
+    return [layer for layer in layers if layer.places and layer.places.shapes]
+
+
 def named_layer(layers: list[Records], name: str, option: str = "sheet") -> Records:
     names = [layer.name for layer in layers]
     if name not in names:

@@ -10,7 +10,7 @@ from solver.reading.advice.samples import column_names, distinct
 from solver.reading.columns import listed, matching
 from solver.reading.fields import placing
 from solver.reading.formats.detection import read_layers
-from solver.reading.layers import chosen_records
+from solver.reading.layers import chosen_records, with_shapes
 from solver.reading.options import UNIT_ID, Options
 from solver.reading.records import NOWHERE, Record, Records
 from solver.reading.roles import UNIT
@@ -29,8 +29,7 @@ def read_unit_file(data: bytes, options: Options) -> list[Shape]:
 def _polygon_layer(data: bytes, options: Options) -> Records:
     plain = Options(max_bytes=options.max_bytes, max_customers=options.max_customers)
     layers = read_layers(data, plain)
-    drawn = [layer for layer in layers if layer.places and layer.places.shapes]
-    records = chosen_records(drawn or layers, plain)
+    records = chosen_records(with_shapes(layers) or layers, plain)
     if not records.count:
         refuse_field("invalid_instance", "units", "There is no polygon. Send one for each unit.")
     return records
@@ -40,16 +39,14 @@ def _shapes(records: Records, options: Options) -> list[Shape]:
     assert records.places is not None
     corners = shapely.get_coordinates(list(records.places.shapes.values()))
     crs, _ = placing.fitting_crs(records.crs or options.crs, corners)
-    to_degrees = placing.to_degrees(crs)
+    to_degrees = placing.shape_to_degrees(crs)
     shapes, faults = [], []
     pairs = zip(_ids(records, options), records.properties.rows(), strict=True)
     for k, (given_id, properties) in enumerate(pairs):
         try:
             check_storable(properties, "properties")
             name = as_label(given_id, "id") or f"{UNIT} {k + 1}"
-            geometry = shapely.transform(records.places.geometry(k), to_degrees)
-            for _, cure in placing.off_the_globe(shapely.get_coordinates(geometry), crs):
-                raise BadValueError("geometry", cure)
+            geometry = to_degrees(records.places.geometry(k))
             record = Record(name, records.rows[k], NOWHERE, properties)
             shapes.append(read_shape(UNIT, record, geometry, None))
         except BadValueError as error:

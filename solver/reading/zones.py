@@ -12,7 +12,7 @@ from solver.reading.columns import listed, matching
 from solver.reading.fields import placing
 from solver.reading.fields.coordinates import POLYGONS, no_position, valid_shape
 from solver.reading.formats.detection import read_layers
-from solver.reading.layers import chosen_records
+from solver.reading.layers import chosen_records, with_shapes
 from solver.reading.options import Options
 from solver.reading.records import Records
 from solver.reading.roles import CUSTOMER, role_named
@@ -33,14 +33,12 @@ def read_plan(data: bytes, options: Options, column: str | None) -> tuple[Plan, 
     labels = records.properties.column(column)
     corners = shapely.get_coordinates([records.places.shapes.get(k) for k in drawn])
     crs, warnings = placing.fitting_crs(options.crs or records.crs, corners)
-    to_degrees = placing.to_degrees(crs)
+    to_degrees = placing.shape_to_degrees(crs)
 
     parts, rows_of, faults = defaultdict(list), defaultdict(list), []
     for k in drawn:
         try:
-            geometry = shapely.transform(records.places.geometry(k), to_degrees)
-            for _, cure in placing.off_the_globe(shapely.get_coordinates(geometry), crs):
-                raise BadValueError("geometry", cure)
+            geometry = to_degrees(records.places.geometry(k))
             if (name := as_label(labels[k], column)) is None:
                 raise BadValueError(column, "This polygon names no district. Give it one.")
             parts[name].append(valid_shape(_polygons_in(geometry), POLYGONS))
@@ -89,8 +87,7 @@ def _stated(
 
 def _polygon_layer(data: bytes, options: Options) -> Records:
     layers = read_layers(data, options)
-    with_shapes = [layer for layer in layers if layer.places and layer.places.shapes]
-    return chosen_records(with_shapes or layers, options)
+    return chosen_records(with_shapes(layers) or layers, options)
 
 
 def _drawn(records: Records) -> list[int]:

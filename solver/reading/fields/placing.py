@@ -5,12 +5,15 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Bools, Floats
 from solver.errors import Notice, refuse_field, shown, some
 from solver.geography.land import is_near_land
 from solver.geography.projection import EARTH_RADIUS_KM, great_circle_km, median_position
 from solver.instance import Depot
+from solver.values import BadValueError
 
 # The searches work on a flat map, which stretches distances by up to 0.1% at the first of these
 # radii and 2.6% at the second. Reported figures are great circles at any radius.
@@ -31,6 +34,19 @@ _STRAY_KM, _STRAY_RADII = 1000, 3
 def to_degrees(crs: str | None) -> Callable[[Floats], Floats]:
     """Takes east, north in `crs` to longitude, latitude."""
     return _transformation(crs, "FORWARD")
+
+
+def shape_to_degrees(crs: str | None) -> Callable[[BaseGeometry], BaseGeometry]:
+    """The same for a geometry. It raises `BadValueError` for one that is then off the globe."""
+    transformation = to_degrees(crs)
+
+    def in_degrees(geometry: BaseGeometry) -> BaseGeometry:
+        geometry = shapely.transform(geometry, transformation)
+        for _, cure in off_the_globe(shapely.get_coordinates(geometry), crs):
+            raise BadValueError("geometry", cure)
+        return geometry
+
+    return in_degrees
 
 
 def from_degrees(crs: str | None) -> Callable[[Floats], Floats]:

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-import shapely
 
 from solver.arrays import Floats
 from solver.errors import Fault, refuse, refuse_field
@@ -12,7 +11,7 @@ from solver.reading.addresses.osm import read_gazetteer
 from solver.reading.decoding import unpacked
 from solver.reading.fields import placing
 from solver.reading.formats.detection import read_layers
-from solver.reading.layers import chosen_records
+from solver.reading.layers import chosen_records, with_shapes
 from solver.reading.options import Options
 from solver.reading.records import NOWHERE, Record
 from solver.reading.shapes import Shape, read_shape
@@ -63,20 +62,17 @@ def streets_of_shapes(shapes: Sequence[Shape]) -> Streets:
 
 def _lines(data: bytes, options: Options, crs: str | None) -> list[Shape]:
     """In degrees."""
-    drawn = [layer for layer in read_layers(data, options) if layer.places and layer.places.shapes]
+    drawn = with_shapes(read_layers(data, options))
     if not drawn:
         message = "There is no line. Send .pbf or .osm, or a map with a LineString for each street."
         refuse_field("invalid_file", "streets", message)
     records = chosen_records(drawn, options)
     assert records.places is not None
-    crs = crs or records.crs
-    to_degrees = placing.to_degrees(crs)
+    to_degrees = placing.shape_to_degrees(crs or records.crs)
     shapes, faults = [], []
     for k, properties in enumerate(records.properties.rows()):
         try:
-            line = shapely.transform(records.places.geometry(k), to_degrees)
-            for _, cure in placing.off_the_globe(shapely.get_coordinates(line), crs):
-                raise BadValueError("geometry", cure)
+            line = to_degrees(records.places.geometry(k))
             record = Record("street", records.rows[k], NOWHERE, properties)
             shapes.append(read_shape("street", record, line, None))
         except BadValueError as error:
