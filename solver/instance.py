@@ -202,3 +202,8 @@ class Instance(_WithProperties):
         else:
             return np.full(self.day_count, 1 / self.day_count)
         return (np.arange(self.day_count) == chosen).astype(float)
+
+
+def depot_numbers(instance: Instance) -> dict[str, int]:
+    """By their ids."""
+    return {depot.id: k for k, depot in enumerate(instance.depots)}

@@ -20,7 +20,7 @@ from solver.city.units import Units
 from solver.errors import MAX_FAULTS, Fault, refuse, refuse_field, shown, some
 from solver.geography.cells import inner_edges, triangulate
 from solver.geography.graphs import pieces
-from solver.instance import Instance
+from solver.instance import Instance, depot_numbers
 from solver.values import BadValueError, as_label
 
 _SAMPLED_VALUES = 200
@@ -29,7 +29,7 @@ _MOSTLY = 0.9
 
 def depots_of_customers(instance: Instance, name: str) -> Ints:
     """From the property `name`; ANY_DEPOT where it is blank. Raises `InputError`."""
-    values, depots = labels_of(instance, name, "depot_by"), _numbered_depots(instance)
+    values, depots = labels_of(instance, name, "depot_by"), depot_numbers(instance)
     cure = f"Correct it, leave it blank, or add that depot. There are: {some(list(depots))}"
     faults = [
         Fault(id=customer, field=name, message=f"There is no depot {shown(value)}. {cure}")
@@ -42,7 +42,7 @@ def depots_of_customers(instance: Instance, name: str) -> Ints:
 
 def depot_column(instance: Instance) -> tuple[str, Ints] | None:
     """A property that seems to give each customer one of several depots, and those depots."""
-    depots = _numbered_depots(instance)
+    depots = depot_numbers(instance)
     for name in instance.property_names if len(depots) > 1 else []:
         values = instance.column(name)
         sample = list(islice(filter(None, map(_label, values)), _SAMPLED_VALUES))
@@ -51,10 +51,6 @@ def depot_column(instance: Instance) -> tuple[str, Ints] | None:
         if sum(value in depots for value in sample) > _MOSTLY * len(sample):
             return name, np.array([depots.get(_label(own), ANY_DEPOT) for own in values])
     return None
-
-
-def _numbered_depots(instance: Instance) -> dict[str, int]:
-    return {depot.id: k for k, depot in enumerate(instance.depots)}
 
 
 def _label(value: object) -> str:

@@ -9,7 +9,7 @@ from solver.city.fleet import ANY_DEPOT, ANY_VAN, Fleet, Postings
 from solver.city.today import Today
 from solver.errors import Notice, some
 from solver.geography.projection import great_circle_km
-from solver.instance import Instance
+from solver.instance import Instance, depot_numbers
 
 
 def kept_postings(today: Today, fleet: Fleet, instance: Instance) -> Postings:
@@ -22,7 +22,7 @@ def kept_postings(today: Today, fleet: Fleet, instance: Instance) -> Postings:
             if vans[district] == ANY_VAN and wish in kinds and free[kinds[wish]]:
                 vans[district] = kinds[wish]
                 free[kinds[wish]] -= 1
-    depots = {depot.id: k for k, depot in enumerate(instance.depots)}
+    depots = depot_numbers(instance)
     wishes = [today.depots.get(name, "") for name in today.names]
     return Postings(vans, np.array([depots.get(wish, ANY_DEPOT) for wish in wishes]))
 
@@ -71,7 +71,7 @@ def todays_depots(today: Today, fleet: Fleet, instance: Instance) -> Ints:
     districts = np.array(today.names, object)[today.labels]
     districts[today.new] = np.array(today.previous, object)[today.new]
     own_depots = {kind.name: kind.depot for kind in fleet.kinds if kind.depot != ANY_DEPOT}
-    numbers = {depot.id: k for k, depot in enumerate(instance.depots)}
+    numbers = depot_numbers(instance)
     positions = np.array([depot.lonlat for depot in instance.depots])
     depots = np.full(len(districts), ANY_DEPOT)
     for name in set(districts) - {None}:

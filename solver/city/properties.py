@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Bools, Floats
+from solver.clock import is_blank
 from solver.errors import Fault, refuse, refuse_field, shown
 from solver.instance import Instance
 from solver.values import BadValueError, as_label, as_number
@@ -67,7 +68,7 @@ def numbers_of(ids: Sequence[str], values: Sequence[Any], name: str) -> Floats |
     """NaN where a value is blank; None if all are."""
     numbers, faults = np.full(len(values), np.nan), []
     for k, value in enumerate(values):
-        if value is None or value != value or (isinstance(value, str) and not value.strip()):
+        if is_blank(value):
             continue
         number = as_number(value)
         if number is None or not 0 <= number <= _LARGEST:
