@@ -8,6 +8,7 @@ import solver
 from solver.reading.options import Options
 from solver.reading.zones import read_plan
 from solver.writing.downloads import DOWNLOADS
+from tests.support.effort import brief_search
 from tests.support.fleet_jobs import draw_job
 from tests.support.towns import solve
 
@@ -42,7 +43,8 @@ def test_every_way_of_handing_a_plan_on_keeps_its_vans_and_depots(make_api, mode
     api = make_api()
 
     def result_of(made):
-        api.work()
+        with brief_search():
+            api.work()
         return api.get(made["links"]["result"]).json()
 
     made = api.submit(job.document, **job.parameters)
