@@ -1,7 +1,7 @@
 """A plan, and the form in which every model scores one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from solver.arrays import Bools, Floats, Ints, Json
 from solver.errors import Notice
+from solver.geography.projection import line_km
 from solver.instance import Instance
 
 
@@ -252,6 +253,16 @@ class Plan:
     def places(self, route: Route, instance: Instance) -> Ints:
         """Where a route goes, in turn, among the instance's depots and then its stops."""
         return route.places(instance, self.depots is not None and route.depot is None)
+
+
+def with_a_leg(places: Ints) -> Ints:
+    """A route with only one place goes from there to there, so that it has a line."""
+    return places if len(places) > 1 else places.repeat(2)
+
+
+def measured_along(routes: list[Route], lines: list[Floats]) -> list[Route]:
+    driven = zip(routes, lines, strict=True)
+    return [replace(route, distance_km=line_km(line)) for route, line in driven]
 
 
 @dataclass(frozen=True, eq=False)

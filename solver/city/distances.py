@@ -4,7 +4,6 @@ measured, which takes long, so only where they are limited."""
 import math
 from collections.abc import Callable
 from copy import copy
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +16,7 @@ from solver.geography.curve import from_first
 from solver.geography.projection import line_km
 from solver.instance import Instance
 from solver.parameters import CommonParameters
-from solver.plan import Route
+from solver.plan import Route, measured_along, with_a_leg
 from solver.roads.graph import Roads
 
 _SAMPLED_ROUTES, _SAMPLED_STOPS = 16, 25
@@ -62,10 +61,7 @@ class Distances:
         if not self._are_measured:
             return routes
         tours = [route.places(self._instance, self._parameters.from_anywhere) for route in routes]
-        lines = self._roads.lines([own if len(own) > 1 else own.repeat(2) for own in tours])
-        return [
-            replace(own, distance_km=line_km(line)) for own, line in zip(routes, lines, strict=True)
-        ]
+        return measured_along(routes, self._roads.lines(list(map(with_a_leg, tours))))
 
     def most_driving(self, duty: Duty) -> float:
         """The minutes to which a search keeps, for both of the duty's limits."""

@@ -11,9 +11,9 @@ from shapely.geometry import mapping
 
 from solver.arrays import Floats, Json, groups
 from solver.geography.polygons import tight_shape
-from solver.geography.projection import line_km, route_line
+from solver.geography.projection import route_line
 from solver.instance import Instance
-from solver.plan import Plan
+from solver.plan import Plan, measured_along, with_a_leg
 from solver.reading.formats.own_downloads import NOTE
 from solver.result import Solution
 from solver.roads.graph import Roads
@@ -77,8 +77,7 @@ def customers_geojson(instance: Instance, solution: Solution) -> bytes:
 def _route_lines(instance: Instance, plan: Plan) -> list[Floats]:
     """Along the streets, if the vans drove on them; otherwise straight from stop to stop."""
     lonlat = instance.places
-    tours = [plan.places(route, instance) for route in plan.routes]
-    tours = [places if len(places) > 1 else places.repeat(2) for places in tours]
+    tours = [with_a_leg(plan.places(route, instance)) for route in plan.routes]
     lines = [lonlat[places] for places in tours]
     if instance.streets and plan.street_speed_kmh:
         lines = Roads(instance.streets, lonlat, plan.street_speed_kmh).lines(tours)
@@ -89,8 +88,7 @@ def _with_distances(plan: Plan, lines: list[Floats]) -> Plan:
     """On streets, the lines that are drawn tell them."""
     if not plan.street_speed_kmh:
         return plan
-    driven = zip(plan.routes, lines, strict=True)
-    return replace(plan, routes=[replace(own, distance_km=line_km(line)) for own, line in driven])
+    return replace(plan, routes=measured_along(plan.routes, lines))
 
 
 def routes_geojson(instance: Instance, solution: Solution) -> bytes:
