@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from sqlalchemy import ColumnElement, Row, delete, func, select
-from sqlalchemy.dialects import postgresql, sqlite
 
 from app.store.database import Database
+from app.store.rows import upsert
 from app.store.tables import addresses
 from solver.arrays import Json
 from solver.reading.addresses.address import Address, Match
@@ -42,12 +42,11 @@ class AddressBooks:
         until that ends."""
         rows = [_row(owner, entry, geocoding_id) for entry in entries]
         with self._database.write(_BYTES_A_ROW * len(rows)) as connection:
-            dialect = sqlite if connection.dialect.name == "sqlite" else postgresql
-            insert = dialect.insert(addresses)
+            insert = upsert(connection, addresses)
             news = {name: insert.excluded[name] for name in ("address", "found", "geocoding_id")}
-            upsert = insert.on_conflict_do_update(index_elements=addresses.primary_key, set_=news)
+            query = insert.on_conflict_do_update(index_elements=addresses.primary_key, set_=news)
             for first in range(0, len(rows), _BATCH):
-                connection.execute(upsert, rows[first : first + _BATCH])
+                connection.execute(query, rows[first : first + _BATCH])
 
     def size(self, owner: str) -> int:
         with self._database.read() as connection:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, and_, delete, func, insert, select, update
 
 from app.store.idempotency import Idempotency, MadeOnce, key_columns
-from app.store.rows import StoreError, new_id, not_found, owned, page
+from app.store.rows import StoreError, delete_owned, new_id, owned, page, read_owned
 from app.store.tables import Status, addresses, geocoding_files, geocodings
 from solver.arrays import Json
 
@@ -103,11 +103,7 @@ class Geocodings(MadeOnce):
 
     def delete(self, owner: str, geocoding_id: str) -> None:
         with self._database.write() as connection:
-            done = connection.execute(
-                delete(geocodings).where(owned(geocodings, owner, geocoding_id))
-            )
-        if not done.rowcount:
-            raise not_found("geocoding", geocoding_id)
+            delete_owned(connection, geocodings, owner, geocoding_id, "geocoding")
 
     def claim(self, stall_seconds: float) -> Turn | None:
         """The one that has waited longest."""
@@ -173,10 +169,7 @@ class Geocodings(MadeOnce):
 
 
 def _read(connection: Connection, owner: str, geocoding_id: str) -> Json:
-    query = select(geocodings).where(owned(geocodings, owner, geocoding_id))
-    if row := connection.execute(query).mappings().first():
-        return dict(row)
-    raise not_found("geocoding", geocoding_id)
+    return read_owned(connection, geocodings, owner, geocoding_id, "geocoding")
 
 
 def _change(connection: Connection, which: ColumnElement[bool], **values: Any) -> bool:

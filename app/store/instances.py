@@ -2,11 +2,20 @@
 
 from contextlib import suppress
 
-from sqlalchemy import Connection, and_, delete, exists, func, insert, literal, select
+from sqlalchemy import Connection, and_, exists, func, insert, literal, select
 from sqlalchemy.exc import IntegrityError
 
 from app.store.idempotency import Idempotency, MadeOnce, key_columns
-from app.store.rows import StoreError, new_id, not_found, owned, page, without_data
+from app.store.rows import (
+    StoreError,
+    delete_owned,
+    new_id,
+    not_found,
+    owned,
+    page,
+    read_owned,
+    without_data,
+)
 from app.store.tables import instances, jobs, road_times, studies
 from solver import Instance
 from solver.arrays import Json
@@ -71,11 +80,7 @@ class Instances(MadeOnce):
 
     def get(self, owner: str, instance_id: str) -> Json:
         with self._database.read() as connection:
-            query = _LISTED.where(owned(instances, owner, instance_id))
-            row = connection.execute(query).mappings().first()
-        if row is None:
-            raise not_found("instance", instance_id)
-        return dict(row)
+            return read_owned(connection, instances, owner, instance_id, "instance")
 
     def size(self, owner: str, instance_id: str) -> tuple[int, int]:
         """Its customers, and the bytes that it is stored in."""
@@ -129,14 +134,10 @@ class Instances(MadeOnce):
         _, stored_bytes = self.size(owner, instance_id)
         try:
             with self._database.write(stored_bytes) as connection:
-                done = connection.execute(
-                    delete(instances).where(owned(instances, owner, instance_id))
-                )
+                delete_owned(connection, instances, owner, instance_id, "instance")
         except IntegrityError:
             raise StoreError(
                 "instance_in_use",
                 "Jobs or studies need this instance. Delete them first; "
                 f"GET /v1/jobs?instance_id={instance_id} lists the jobs.",
             ) from None
-        if not done.rowcount:
-            raise not_found("instance", instance_id)

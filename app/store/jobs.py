@@ -5,13 +5,13 @@ from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, delete, false, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, false, func, insert, select, update
 
 from app.store.attempts import WAITING, end_jobs
 from app.store.idempotency import Idempotency, MadeOnce, key_columns
 from app.store.instances import instance_row
 from app.store.leniency import as_stored
-from app.store.rows import StoreError, new_id, not_found, owned, page
+from app.store.rows import StoreError, delete_owned, new_id, not_found, owned, page, read_owned
 from app.store.tables import Status, given_plans, instances, jobs, results
 from solver import Instance, Parameters, Plan, Result, Solution
 from solver.arrays import Json
@@ -125,11 +125,7 @@ class Jobs(MadeOnce):
 
     def get(self, owner: str, job_id: str) -> Json:
         with self._database.read() as connection:
-            query = select(jobs).where(owned(jobs, owner, job_id))
-            row = connection.execute(query).mappings().first()
-        if row is None:
-            raise not_found("job", job_id)
-        return dict(row)
+            return read_owned(connection, jobs, owner, job_id, "job")
 
     def several(self, job_ids: list[str]) -> list[Json]:
         """Those that still exist, of any owner."""
@@ -187,8 +183,7 @@ class Jobs(MadeOnce):
     def delete(self, owner: str, job_id: str) -> None:
         """A worker that has the job finds it gone at its next heartbeat, and stops."""
         with self._database.write() as connection:
-            if not connection.execute(delete(jobs).where(owned(jobs, owner, job_id))).rowcount:
-                raise not_found("job", job_id)
+            delete_owned(connection, jobs, owner, job_id, "job")
 
     def _stored(self, owner: str, job_id: str, *columns: str) -> Json:
         query = select(jobs.c.status, *(results.c[name] for name in columns))

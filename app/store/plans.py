@@ -16,11 +16,10 @@ from sqlalchemy import (
     select,
     update,
 )
-from sqlalchemy.dialects import postgresql, sqlite
 
 from app.store.idempotency import Idempotency, MadeOnce, key_columns
 from app.store.jobs import outline_data
-from app.store.rows import StoreError, not_found, page, without_data
+from app.store.rows import StoreError, not_found, page, upsert, without_data
 from app.store.tables import plan_versions, plans
 from solver import Notice, Plan
 from solver.arrays import Json
@@ -150,8 +149,7 @@ class Plans(MadeOnce):
 
 
 def _next_version(connection: Connection, owner: str, name: str) -> int:
-    dialect = sqlite if connection.dialect.name == "sqlite" else postgresql
-    first = dialect.insert(plans).values(owner=owner, name=name, last_version=1)
+    first = upsert(connection, plans).values(owner=owner, name=name, last_version=1)
     connection.execute(
         first.on_conflict_do_update(
             index_elements=["owner", "name"], set_={"last_version": plans.c.last_version + 1}

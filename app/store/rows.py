@@ -4,7 +4,19 @@ import re
 import secrets
 from typing import Any
 
-from sqlalchemy import Column, ColumnElement, Connection, LargeBinary, Select, Table, and_, false
+from sqlalchemy import (
+    Column,
+    ColumnElement,
+    Connection,
+    LargeBinary,
+    Select,
+    Table,
+    and_,
+    delete,
+    false,
+    select,
+)
+from sqlalchemy.dialects import postgresql, sqlite
 
 from solver.arrays import Json
 from solver.errors import shown
@@ -33,9 +45,28 @@ def without_data(table: Table) -> list[Column[Any]]:
     return [column for column in table.c if not isinstance(column.type, LargeBinary)]
 
 
+def upsert(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
+    """An insert that can be told what to do on a conflict."""
+    dialect = sqlite if connection.dialect.name == "sqlite" else postgresql
+    return dialect.insert(table)
+
+
 def not_found(kind: str, row_id: str) -> StoreError:
     detail = f"There is no {kind} {shown(row_id)}. Check the id; it may have been deleted."
     return StoreError(f"{kind}_not_found", detail)
+
+
+def read_owned(connection: Connection, table: Table, owner: str, row_id: str, kind: str) -> Json:
+    """Without its data. `kind` is what the refusal calls it."""
+    query = select(*without_data(table)).where(owned(table, owner, row_id))
+    if row := connection.execute(query).mappings().first():
+        return dict(row)
+    raise not_found(kind, row_id)
+
+
+def delete_owned(connection: Connection, table: Table, owner: str, row_id: str, kind: str) -> None:
+    if not connection.execute(delete(table).where(owned(table, owner, row_id))).rowcount:
+        raise not_found(kind, row_id)
 
 
 def page(

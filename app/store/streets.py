@@ -1,9 +1,9 @@
 """Stored street networks. An instance keeps its own copy of the part that it uses."""
 
-from sqlalchemy import Connection, delete, insert, select
+from sqlalchemy import Connection, insert, select
 
 from app.store.idempotency import Idempotency, MadeOnce, key_columns
-from app.store.rows import new_id, not_found, owned, page, without_data
+from app.store.rows import delete_owned, new_id, not_found, owned, page, read_owned, without_data
 from app.store.tables import streets
 from solver.arrays import Json
 from solver.geography.projection import bounding_box
@@ -45,11 +45,8 @@ class StreetNetworks(MadeOnce):
         return self._make(owner, once, write, len(row["data"]) + len(row["gazetteer"] or b""))
 
     def get(self, owner: str, streets_id: str) -> Json:
-        query = _LISTED.where(owned(streets, owner, streets_id))
         with self._database.read() as connection:
-            if row := connection.execute(query).mappings().first():
-                return dict(row)
-        raise not_found("streets", streets_id)
+            return read_owned(connection, streets, owner, streets_id, "streets")
 
     def load(self, owner: str, streets_id: str) -> Streets:
         query = select(streets.c.data).where(owned(streets, owner, streets_id))
@@ -72,6 +69,4 @@ class StreetNetworks(MadeOnce):
 
     def delete(self, owner: str, streets_id: str) -> None:
         with self._database.write() as connection:
-            done = connection.execute(delete(streets).where(owned(streets, owner, streets_id)))
-        if not done.rowcount:
-            raise not_found("streets", streets_id)
+            delete_owned(connection, streets, owner, streets_id, "streets")

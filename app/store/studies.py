@@ -7,7 +7,7 @@ from sqlalchemy import Connection, delete, insert, select
 from app.store.idempotency import Idempotency, MadeOnce, key_columns
 from app.store.instances import IS_UNUSED, instance_row
 from app.store.jobs import Label, Start, cancel_jobs, insert_job, job_row
-from app.store.rows import new_id, not_found, owned, page
+from app.store.rows import new_id, page, read_owned
 from app.store.tables import instances, jobs, studies, study_jobs
 from solver import Instance, Parameters
 from solver.arrays import Json
@@ -99,14 +99,7 @@ class Studies(MadeOnce):
 
 
 def _find(connection: Connection, owner: str, study_id: str) -> Json:
-    row = (
-        connection.execute(select(studies).where(owned(studies, owner, study_id)))
-        .mappings()
-        .first()
-    )
-    if row is None:
-        raise not_found("study", study_id)
-    return dict(row)
+    return read_owned(connection, studies, owner, study_id, "study")
 
 
 def _with_rows(connection: Connection, study: Json) -> Json:
