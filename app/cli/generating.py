@@ -7,6 +7,7 @@ from typing import Literal
 
 import orjson
 
+from app.cli.terminal import write_out
 from solver.generate.city import demo_city
 from solver.generate.coast import coastal_city
 from solver.generate.collection import Generated
@@ -28,10 +29,7 @@ def write_instance(
     else:
         generated = generate(family, customers, districts, capacity, seed)
     data = orjson.dumps(generated.instance, option=orjson.OPT_APPEND_NEWLINE)
-    if out is None:
-        sys.stdout.buffer.write(data)
-    else:
-        out.write_bytes(data)
+    write_out(data, out)
     options = " ".join(f"-p {name}={value}" for name, value in generated.parameters.items())
     file = shlex.quote(str(out or "FILE"))
     print(f"Solve it with: districter solve {file} {options} --out plan", file=sys.stderr)

@@ -1,13 +1,12 @@
 """`districter geocode`."""
 
 import signal
-import sys
 import threading
 from pathlib import Path
 
 from rich.progress import Progress
 
-from app.cli.terminal import console
+from app.cli.terminal import console, write_out
 from app.cli.understood import precision_words
 from app.settings import read_settings
 from solver import InputError
@@ -27,10 +26,7 @@ def write_geocoded(file: Path, out: Path | None, options: Options, beside: Besid
     table, errors = read_address_table(file.read_bytes(), options), console(stderr=True)
     matches, failures = _matches(table, options, beside)
     data = geocoded_csv(table, matches)
-    if out is None:
-        sys.stdout.buffer.write(data)
-    else:
-        out.write_bytes(data)
+    write_out(data, out)
     for warning in table.warnings:
         errors.print(f"Warning: {warning.message}", style="yellow")
     errors.print(

@@ -1,10 +1,9 @@
 """`districter locate`."""
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 
-from app.cli.terminal import console
+from app.cli.terminal import console, write_out
 from solver import Plan
 from solver.planning.locating import locate_file
 from solver.reading.options import Options
@@ -34,10 +33,7 @@ def write_located(plan: Plan, file: Path, out: Path | None, options: Options) ->
     media_type = _MEDIA_TYPES.get(out.suffix.lower()) if out else None
     located = locate_file(plan, file.read_bytes(), options)
     data, _ = located_file(located, media_type)
-    if out is None:
-        sys.stdout.buffer.write(data)
-    else:
-        out.write_bytes(data)
+    write_out(data, out)
     inside = [own["inside"] for own in located.added]
     console(stderr=True).print(
         f"{inside.count(True):,} are inside a district, {inside.count(False):,} got the nearest, "

@@ -1,6 +1,8 @@
 """Results and refusals, for people."""
 
+import sys
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 
 from rich import box
 from rich.console import Console
@@ -58,6 +60,14 @@ _STRAIGHT = (
 def console(stderr: bool = False) -> Console:
     """Prints users' text as it is."""
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def write_out(data: bytes, out: Path | None) -> None:
+    """With no file, to standard output."""
+    if out is None:
+        sys.stdout.buffer.write(data)
+    else:
+        out.write_bytes(data)
 
 
 def print_result(result: Result) -> None:
