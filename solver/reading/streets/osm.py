@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.errors import refuse_field
-from solver.geography.projection import great_circle_km, wrap
+from solver.geography.projection import great_circle_km, line_km, wrap
 from solver.reading.streets.extract import Extract, Node, opened
 from solver.reading.streets.osm_tags import NODE_KEYS, Access, Way, read_node, read_way
 from solver.roads.streets import MAX_SEGMENTS, Box, Streets, Use, check_size
@@ -73,8 +73,7 @@ def _speed(way: Way, nodes: list[Node | None]) -> float:
     """A ferry's follows from its duration, if the file has the whole crossing."""
     if not way.minutes or not all(nodes):
         return way.speed_kmh
-    line = np.array([(node.lon, node.lat) for node in nodes if node])
-    km = float(great_circle_km(line[:-1], line[1:]).sum())
+    km = line_km(np.array([(node.lon, node.lat) for node in nodes if node]))
     return 60 * km / way.minutes or way.speed_kmh
 
 
