@@ -23,7 +23,7 @@ def matched(earlier: Orders, now: Orders) -> Ints:
     both = [list(zip(*pair, strict=True)) for pair in zip(ids, places, strict=True)]
     customer = np.full(len(now.ids), _NONE)
     _pair(customer, *both)
-    _pair(customer, *(places if all(map(_are_row_numbers, ids)) else ids))
+    _pair(customer, *(places if _are_row_numbers(now.ids) else ids))
     return customer
 
 

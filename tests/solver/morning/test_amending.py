@@ -155,3 +155,13 @@ def test_before_it_is_printed_a_morning_that_is_changed_by_hand_is_routed_anew()
 def test_a_change_by_hand_that_cannot_be_made_is_refused(asked, words):
     with pytest.raises(solver.InputError, match=words):
         amended(orders(), morning(orders(), **BY_HAND), **asked)
+
+
+def test_rows_with_no_ids_keep_their_vans_after_one_order_was_given_an_id():
+    def numbered(features):
+        return orders() | {"features": [{**own, "id": None} for own in features]}
+
+    depot, *customers = orders()["features"]
+    printed = morning(adding(numbered([depot, *customers]), late("late", 7, 1)), **BY_HAND)
+    today = amended(numbered([depot, *customers[1:]]), printed, **BY_HAND)
+    assert today.plan.assignments == printed.plan.assignments[1:-1]
