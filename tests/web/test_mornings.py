@@ -122,6 +122,9 @@ def test_a_morning_goes_from_todays_orders_to_the_drivers_sheets(visit, service,
     assert (len(east), [row["moved"] for row in east].count("true")) == (10 + handed, handed)
 
     page.get_by_label("Vans leave at").fill("07:00")
+    do(page, "Set")
+    east = [row for row in downloaded_rows(page) if row["district"] == "east"]
+    east.sort(key=lambda row: int(row["sequence"]))
     sheets = sheets_from(page, "Drivers' sheets")
     expect(sheets.locator("h1")).to_have_text(["District east · fri", "District west · fri"])
     first = sheets.locator("section").first
@@ -186,14 +189,12 @@ def test_once_printed_a_morning_stands_and_a_late_order_reprints_one_sheet(visit
     page.get_by_label("Latitude, longitude").fill("{1}, {0}".format(*place(3.5, 2.5)))
     do(page, "Add the order")
     check_access(page, "#reprint")
-    expect(page.locator("#reprint button")).to_have_text(["Print b again"])
+    expect(page.locator("#reprint button")).to_have_text(["Print b"])
     now = turns_of(page)
     now["b"].remove("late")
     assert now == turns
     assert ">late<" in service.client.get(code.text).text
-    expect(sheets_from(page, "Print b again").locator("h1")).to_have_text(
-        ["District b · Bob · fri"]
-    )
+    expect(sheets_from(page, "Print b").locator("h1")).to_have_text(["District b · Bob · fri"])
     expect(page.locator("#reprint")).to_have_count(0)
 
     press(page, "Add lost")
@@ -201,13 +202,43 @@ def test_once_printed_a_morning_stands_and_a_late_order_reprints_one_sheet(visit
     page.mouse.click(*pixel(page, *place(6.5, 0.5)))
     do(page, "Add the order")
     expect(page.locator("#left-out")).to_have_count(0)
-    expect(page.locator("#reprint button")).to_have_text([f"Print {vans_of(page)['lost']} again"])
+    expect(page.locator("#reprint button")).to_have_text([f"Print {vans_of(page)['lost']}"])
     turns = turns_of(page)
 
-    tick(page, "#districts", "a")
+    page.locator("#districts").get_by_label("a", exact=True).click()
+    do(page, "Unload it")
     expect(page.locator("#reprint")).to_contain_text("Take back the sheet of a")
     after = turns_of(page)
     assert [own for own in after["b"] if own in turns["b"]] == turns["b"]
+
+
+def test_a_newer_file_says_what_it_drops_and_reprints_what_it_corrects(visit, service, three):
+    page = opened(visit, service, three, FRIDAY + "c00,,,,fri,,Next door\n")
+    expect(page.locator("#left-out")).to_contain_text("Row 42, c00")
+    page.locator("select", has_text="All vans").select_option("a")
+    sheets_from(page, "Drivers' sheets")
+    expect(page.locator("#reprint button")).to_have_text(["Print b", "Print c"])
+    sheets_from(page, "Drivers' sheets")
+
+    lines = [own for own in FRIDAY.splitlines() if not own.startswith("c01,")]
+    unfold(page, "A late order")
+    choose_file(
+        page, "\n".join(lines).replace("5 Street 7", "5b Street 7"), button="Choose the newer file"
+    )
+    expect(page.get_by_role("dialog")).to_contain_text(re.compile("lacks 1 order.*c01"))
+    do(page, "Drop them")
+    expect(page.locator("#reprint button")).to_have_text(["Print a", "Print c"])
+
+
+def test_a_second_tab_cannot_undo_what_the_first_has_printed(visit, service, three):
+    first = opened(visit, service, three)
+    second = visit(service, "#" + first.url.partition("#")[2])
+    expect(second.locator("#need b")).to_be_visible()
+    do(first, "Make the drivers' links")
+    press(second, "Accept all hand-overs")
+    expect(second.locator("#alert")).to_contain_text("changed elsewhere")
+    expect(second.locator("#driver-links")).to_be_visible()
+    expect(second.get_by_label("a → b")).not_to_be_checked()
 
 
 def test_a_late_order_has_its_parcels_whatever_the_file_calls_them(visit, service):

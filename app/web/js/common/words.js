@@ -33,6 +33,10 @@ const REWRITES = [
   [/ to day_first or month_first/, ""],
   [/ to (\w+):VALUE/, " to $1"],
   [/ To send another one out, name it in current_vans\./, ""],
+  [
+    /That job is no morning\..*/,
+    "An earlier version made this morning. Use “Plan the whole morning again” first.",
+  ],
   [/Set districts to \d+ to send a spare/, "Add a spare van"],
   [/set districts to "auto"/, "leave “Vans” empty,"],
   [/set contiguous to false/g, "tick in_pieces"],

@@ -7,7 +7,11 @@ import { loadPlan } from "../plan/loading.js";
 
 export const USUAL_SHARE = 0.1;
 
-/** @typedef {{absent: string[], extra: number}} Turnout `extra` vans go out beyond those of the plan that are not absent */
+/**
+ * `extra` vans go out beyond those of the plan that are not absent. If the number `isAsked`, it holds
+ * even for a van that has no orders.
+ * @typedef {{absent: string[], extra: number, isAsked?: boolean}} Turnout
+ */
 
 /**
  * By id.
@@ -16,6 +20,16 @@ export const USUAL_SHARE = 0.1;
  */
 export const districtsOf = ({ customers }) =>
   new Map(customers.map(({ id, properties }) => [id, properties.district]));
+
+/** @param {Plan} plan */
+function idsAtSeveralStops({ customers }) {
+  const places = new Map(customers.map(({ id, geometry }) => [id, geometry.coordinates.join()]));
+  return new Set(
+    customers
+      .filter(({ id, geometry }) => places.get(id) !== geometry.coordinates.join())
+      .map(({ id }) => id),
+  );
+}
 
 export class Changes {
   /**
@@ -32,6 +46,8 @@ export class Changes {
     /** The plan's districts, whether or not they have a van today. */
     this.names = adopted?.names ?? today.names;
     this.ended = ended;
+    /** The ids that are at several stops. The service moves parcels by id, and cannot tell those apart. */
+    this.ambiguous = idsAtSeveralStops(today);
   }
 
   /** @returns {Turnout} */
@@ -50,7 +66,18 @@ export class Changes {
   get optional() {
     const isOwn = (name) => this.names.includes(name) && this.suggested.names.includes(name);
     return (this.suggested.result.hand_overs ?? []).filter(
-      (own) => isOwn(own.from_district) && isOwn(own.to_district),
+      (own) =>
+        isOwn(own.from_district) &&
+        isOwn(own.to_district) &&
+        !own.customers.some((id) => this.ambiguous.has(id)),
+    );
+  }
+
+  /** Those of them that are not in force. */
+  get open() {
+    const now = districtsOf(this.today);
+    return this.optional.filter(({ customers, to_district }) =>
+      customers.some((id) => now.has(id) && now.get(id) !== to_district),
     );
   }
 
@@ -69,51 +96,54 @@ export class Changes {
   }
 
   /** @param {string[][]} pairs of a customer's id and its district */
-  async assign(pairs) {
+  async assign(pairs, { start_time } = this.today.job.parameters) {
     // The search's routes are the best to start from, while they may still change.
     const base = this.story.isPrinted ? this.today : this.suggested;
     const [had, wanted] = [districtsOf(base), districtsOf(this.today)];
     for (const [id, district] of pairs) if (wanted.has(id)) wanted.set(id, district);
-    const moves = [...wanted].filter(([id, district]) => had.get(id) !== district);
-    if (!moves.length) return this.morning.note({ current: base.job.id });
-    const asked = {
-      amends: base.job.id,
-      method: "evaluate",
-      assign: Object.fromEntries(moves),
-      keep_order: Boolean(this.story.isPrinted),
-    };
-    await this.enforce(await this.run(base.job.instance_id, asked));
+    const moves = [...wanted].filter(([id, district]) => had.get(id) !== district && !this.ambiguous.has(id));
+    const { id, instance_id, parameters } = base.job;
+    if (!moves.length && start_time === parameters.start_time) return this.morning.note({ current: id });
+    const byHand = { assign: Object.fromEntries(moves), keep_order: Boolean(this.story.isPrinted) };
+    await this.enforce(
+      await this.run({ instance_id }, { amends: id, method: "evaluate", start_time, ...byHand }),
+    );
   }
 
   async moveByHand(ids, district) {
+    const unclear = ids.find((id) => this.ambiguous.has(id));
+    if (unclear)
+      throw new Error(
+        `Orders at several stops have the id ${unclear}. To move one by hand, give each its own id in the file.`,
+      );
     await this.assign(ids.map((id) => [id, district]));
     await this.morning.note({ isByHand: true });
   }
 
+  /** As a parameter, so that the sheets and the links have the same clock. */
+  async leaveAt(start_time) {
+    await this.assign([], { start_time });
+    await this.morning.note({ asked: { ...this.story.asked, start_time } });
+  }
+
   /**
    * With other vans, other orders, or other parameters.
-   * @param {{turnout?: Turnout, instanceId?: string, asked?: Json, anew?: boolean}} changed `anew` voids the printed sheets
+   * @param {{turnout?: Turnout, orders?: {instance_id: string, day?: string}, asked?: Json, anew?: boolean}} changed `anew` voids the printed sheets
    * @returns {Promise<boolean>} false if the user thought better of it
    */
-  async plan({
-    turnout = this.turnout,
-    instanceId = this.today.job.instance_id,
-    asked = this.story.asked,
-    anew = false,
-  }) {
+  async plan({ turnout = this.turnout, orders, asked = this.story.asked, anew = false }) {
     const amends = this.story.isPrinted && !anew;
     if (!amends && !(await this.mayStartOver())) return false;
     const parameters = amends
       ? { amends: this.today.job.id, absent: turnout.absent }
       : { ...asked, ...this.vansOf(turnout, asked) };
-    const job = await this.run(instanceId, parameters);
-    const need =
-      instanceId === this.today.job.instance_id && asked === this.story.asked ? this.story.need : undefined;
+    const job = await this.run(orders ?? { instance_id: this.today.job.instance_id }, parameters);
+    const need = !orders && asked === this.story.asked ? this.story.need : undefined;
     if (!amends) {
-      if (this.story.hasLinks) await api.remove(`v1/jobs/${this.today.job.id}/driver-links`);
+      if (this.morning.hasLinks) await api.remove(`v1/jobs/${this.today.job.id}/driver-links`);
       Object.assign(this.story, {
         isPrinted: false,
-        hasLinks: false,
+        linksEnd: undefined,
         stale: [],
         isByHand: false,
         isUndecided: true,
@@ -125,18 +155,23 @@ export class Changes {
 
   async mayStartOver() {
     const { isPrinted, isByHand } = this.story;
-    if (!isPrinted && !isByHand) return true;
-    const loss = isPrinted
-      ? "Every sheet must then be printed again, and the drivers' links end."
-      : "The parcels that you moved by hand go back.";
-    return confirmed("Plan the whole morning again?", "Plan again", el("p", {}, loss));
+    const losses = [
+      isPrinted && "Every sheet must then be printed again, and the drivers' links end.",
+      isByHand && "The parcels that you moved by hand go back.",
+      this.open.length < this.optional.length &&
+        "The hand-overs are suggested anew, and must be accepted again.",
+    ].filter(Boolean);
+    return (
+      !losses.length ||
+      confirmed("Plan the whole morning again?", "Plan again", el("p", {}, losses.join(" ")))
+    );
   }
 
   /** @param {Turnout} turnout */
   vansOf(turnout, asked) {
     const { extra } = turnout;
     const absent = turnout.absent.filter((name) => this.names.includes(name)); // and not a spare that fell out
-    if (!extra) return { absent };
+    if (!extra && !turnout.isAsked) return { absent };
     const districts = this.names.length - absent.length + extra;
     const beyond = Math.max(extra - absent.length, 0); // a spare that stands in for nobody needs parcels to move
     const share = asked.max_moved_share ?? USUAL_SHARE;
@@ -167,13 +202,15 @@ export class Changes {
         max_moved_share: 1,
         ...this.withSpares(2 * this.names.length),
       };
-      await morning.note({ need: (await morning.start(this.today.job.instance_id, asked)).id });
+      await morning.note({
+        need: (await morning.start({ instance_id: this.today.job.instance_id }, asked)).id,
+      });
     }
     return api.follow(`v1/jobs/${story.need}`, signal, () => {});
   }
 
-  async run(instanceId, parameters) {
-    return this.ended(await this.morning.start(instanceId, parameters));
+  async run(orders, parameters) {
+    return this.ended(await this.morning.start(orders, parameters));
   }
 
   /**
@@ -181,9 +218,12 @@ export class Changes {
    * @param {Partial<import("./jobs.js").Story>} more
    */
   async enforce(job, more = {}) {
-    const { isPrinted, hasLinks, stale = [] } = this.story;
-    const changed = isPrinted ? ((await loadPlan(job)).result.changed_districts ?? []) : [];
-    if (hasLinks) await api.post(`v1/jobs/${job.id}/driver-links`); // the drivers' links then open the new sheets
-    await this.morning.note({ current: job.id, stale: [...new Set([...stale, ...changed])], ...more });
+    const changed = this.story.isPrinted ? ((await loadPlan(job)).result.changed_districts ?? []) : [];
+    await this.morning.note({ current: job.id, stale: this.staleWith(changed), ...more });
+    if (this.morning.hasLinks) await api.post(`v1/jobs/${job.id}/driver-links`); // they then open the new sheets
+  }
+
+  staleWith(districts) {
+    return [...new Set([...(this.story.stale ?? []), ...districts])];
   }
 }

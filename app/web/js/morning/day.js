@@ -14,7 +14,7 @@ import { drawPlan } from "../plan/loading.js";
 import { timeline } from "../plan/timeline.js";
 import { Changes } from "./changes.js";
 import { forDrivers } from "./drivers.js";
-import { byHand, handOverList, openHandOvers, searchSettings } from "./handing-over.js";
+import { byHand, handOverList, searchSettings } from "./handing-over.js";
 import { Morning } from "./jobs.js";
 import { lateOrders, leftOut } from "./late.js";
 import { overtimeOf, vanList } from "./vans.js";
@@ -33,11 +33,12 @@ export async function dayScreen(desk, id) {
   const morning = new Morning(await api.get(`v1/jobs/${id}`, signal));
   const { first, story } = morning;
   const title = el("h1", {}, first.name ?? "This morning");
-  show(panel, title);
+  const another = el("p", {}, link("Start another morning", href({ morning: first.parameters.plan })));
+  show(panel, title, another);
   const adopted = await loadAdopted(first.parameters.plan, signal);
   const settings = adopted && (await api.get(`${planPath(adopted.reference)}/settings`, signal));
   const waiting = el("div");
-  const ended = (job) => awaited(job.id, waiting, signal);
+  const ended = (job) => awaited(job.id, waiting, undefined); // a change is finished even if the user leaves
   async function load() {
     const [today, suggested] = [
       await finishedPlan(desk, story.current),
@@ -51,9 +52,16 @@ export async function dayScreen(desk, id) {
   const file = await api.find(`v1/instances/${story.file ?? first.instance_id}`, signal);
 
   async function act(change) {
+    if (panel.inert) throw new Error("Wait until the last change has been made.");
     panel.inert = true;
     stage.note("Changing the morning…");
     try {
+      if (await morning.hasChangedElsewhere()) {
+        again();
+        throw new Error(
+          "This morning was changed elsewhere, and is now shown as it stands. Nothing else was done.",
+        );
+      }
       await change();
     } catch (error) {
       for (const box of panel.querySelectorAll("input")) box.checked = box.defaultChecked;
@@ -63,7 +71,7 @@ export async function dayScreen(desk, id) {
       stage.note("");
     }
     scrolled = story.stale?.length ? 0 : panel.scrollTop;
-    again();
+    if (!signal.aborted) again();
   }
 
   // The adopted borders stay on the map, so that a parcel handed over shows as across one.
@@ -76,7 +84,7 @@ export async function dayScreen(desk, id) {
   const day = { desk, changes, act };
   const late = lateOrders(day);
   const drivers = forDrivers(day);
-  const open = story.isPrinted ? [] : openHandOvers(changes);
+  const open = story.isPrinted ? [] : changes.open;
   const acceptAll = () => act(() => changes.decide(open, true));
   show(
     panel,
@@ -84,7 +92,7 @@ export async function dayScreen(desk, id) {
     verdict(today),
     whoRunsOver(today),
     drivers.standing,
-    leftOut(today, file?.skipped ?? [], late.takeUp),
+    file && leftOut(file, story.takenUp ?? [], late.takeUp),
     problems(today),
     handOverList(day),
     vanList(day, adopted),
@@ -94,19 +102,14 @@ export async function dayScreen(desk, id) {
     late.section,
     searchSettings(day),
     fold("What the figures rest on", basis(today)),
-    el(
-      "div",
-      { class: "screen" },
-      drivers.section,
-      el("p", {}, link("Start another morning", href({ morning: first.parameters.plan }))),
-    ),
+    el("div", { class: "screen" }, drivers.section, another),
     actions(
       open.length > 0 && button("Accept all hand-overs", acceptAll, PRIMARY),
       drivers.sheets(open.length || story.isPrinted ? {} : PRIMARY),
       waiting,
     ),
   );
-  if (story.hasLinks) await drivers.showLinks();
+  if (morning.hasLinks) await drivers.showLinks();
   panel.scrollTop = scrolled;
   scrolled = 0;
 }

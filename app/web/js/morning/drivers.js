@@ -11,7 +11,7 @@ const LOCAL_HOSTS = ["localhost", "127.0.0.1", "[::1]"];
 /** @param {import("./day.js").Day} day */
 export function forDrivers({ changes, act }) {
   const { today, morning, story } = changes;
-  const { sheets, chosen, choices } = handingOut(today);
+  const { sheets, chosen, choices } = handingOut(today, (time) => act(() => changes.leaveAt(time)));
   const linksPath = `v1/jobs/${today.job.id}/driver-links`;
   const stale = story.stale ?? [];
 
@@ -20,10 +20,9 @@ export function forDrivers({ changes, act }) {
     const opening = sheets(district);
     return act(async () => {
       await opening;
-      await morning.note({
-        isPrinted: true,
-        stale: district ? stale.filter((name) => name !== district) : [],
-      });
+      const waiting = story.isPrinted ? stale : today.names;
+      const isDone = (name) => (district ? name === district : today.names.includes(name));
+      await morning.note({ isPrinted: true, stale: waiting.filter((name) => !isDone(name)) });
     });
   }
 
@@ -43,12 +42,15 @@ export function forDrivers({ changes, act }) {
       "div",
       { class: "card", id: "reprint" },
       out.length > 0 && [
-        el("h2", {}, `${counted(out.length, "sheet")} to print again`),
-        row(out.map((name) => button(`Print ${name} again`, () => print(name), PRIMARY))),
+        el("h2", {}, `${counted(out.length, "sheet")} to print`),
+        row(out.map((name) => button(`Print ${name}`, () => print(name), PRIMARY))),
       ],
       gone.length > 0 &&
         el("p", {}, `Take back the sheet of ${some(gone)}. `, button("Done", takenBack, { class: "link" })),
-      hint("The other sheets still hold.", story.hasLinks && " The drivers' links show the change already."),
+      hint(
+        "The other sheets still hold.",
+        morning.hasLinks && " The drivers' links show the change already.",
+      ),
     );
   }
 
@@ -65,7 +67,7 @@ export function forDrivers({ changes, act }) {
           rel: "noreferrer",
         }),
       );
-    const end = () => act(() => api.remove(linksPath).then(() => morning.note({ hasLinks: false })));
+    const end = () => act(() => api.remove(linksPath).then(() => morning.note({ linksEnd: undefined })));
     show(
       links,
       LOCAL_HOSTS.includes(location.hostname) &&
@@ -80,8 +82,12 @@ export function forDrivers({ changes, act }) {
     );
   }
   const makeLinks = () =>
-    act(() => api.post(linksPath).then(() => morning.note({ isPrinted: true, hasLinks: true })));
-  show(links, !story.hasLinks && row(button("Make the drivers' links", makeLinks)));
+    act(() =>
+      api
+        .post(linksPath)
+        .then(({ items }) => morning.note({ isPrinted: true, linksEnd: items[0].expires_at })),
+    );
+  show(links, !morning.hasLinks && row(button("Make the drivers' links", makeLinks)));
 
   return {
     sheets: (attributes) => button("Drivers' sheets", () => print(chosen()), attributes),

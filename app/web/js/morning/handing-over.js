@@ -9,23 +9,11 @@ import { finder } from "../editing/search.js";
 import { drawingTools } from "../editing/tools.js";
 import { dotsInside } from "../map/geometry.js";
 import { those } from "../plan/loading.js";
-import { districtsOf, USUAL_SHARE } from "./changes.js";
-
-/**
- * The suggestions that are not in force.
- * @param {import("./changes.js").Changes} changes
- */
-export function openHandOvers({ today, optional }) {
-  const now = districtsOf(today);
-  return optional.filter(({ customers, to_district }) =>
-    customers.some((id) => now.has(id) && now.get(id) !== to_district),
-  );
-}
+import { USUAL_SHARE } from "./changes.js";
 
 /** @param {import("./day.js").Day} day */
 export function handOverList({ desk, changes, act }) {
-  const { today, suggested, optional } = changes;
-  const open = openHandOvers(changes);
+  const { today, suggested, optional, open } = changes;
 
   /** @param {HandOver} handOver */
   function which({ customers }) {

@@ -14,12 +14,15 @@ import { planPath } from "../plan/adopted.js";
  * @property {boolean} [isByHand] parcels were moved by hand
  * @property {boolean} [isPrinted] from then on it stands
  * @property {string[]} [stale] the districts whose sheets have changed since
- * @property {boolean} [hasLinks]
+ * @property {string} [linksEnd] when the drivers' links do, if there are any
+ * @property {number[]} [takenUp] the file's bad rows that have been added since
  * @property {string} [need] the job that counts the vans for the orders
  * @property {string} [file] the instance of the last file, which has its bad rows
  * @property {string} [source] that file's key in this browser
  */
 
+/** The parameters that may differ from day to day. */
+export const OF_TODAY = ["shift_minutes", "delivery_minutes", "stop_minutes", "speed_kmh", "drive_factor"];
 const MOST_LATER = 120; // ids that the metadata has room for
 
 /** @param {Job} job */
@@ -32,13 +35,14 @@ export const isMorning = ({ metadata, parameters }) =>
  * @param {Job} first
  * @returns {Story}
  */
-export function storyOf({ id, metadata }) {
+export function storyOf({ id, metadata, parameters }) {
   const { handOver, accepted, ...story } = metadata?.morning ?? {};
+  const asked = Object.fromEntries(OF_TODAY.map((name) => [name, parameters[name]]));
   return {
     current: accepted ? handOver : id,
     search: id,
     later: handOver ? [handOver] : [],
-    asked: {},
+    asked,
     ...story,
   };
 }
@@ -67,24 +71,38 @@ export class Morning {
   /** @param {Job} first */
   constructor(first) {
     this.first = first;
-    this.story = storyOf(first);
+    this.story = structuredClone(storyOf(first));
+  }
+
+  get hasLinks() {
+    return new Date(this.story.linksEnd ?? 0) > new Date();
   }
 
   /** @param {Partial<Story>} changes */
   async note(changes) {
     Object.assign(this.story, changes);
-    await api.patch(`v1/jobs/${this.first.id}`, {
+    this.first = await api.patch(`v1/jobs/${this.first.id}`, {
       metadata: { ...this.first.metadata, morning: this.story },
     });
   }
 
+  /** Whether another tab, or another dispatcher, has changed it since it was loaded. */
+  async hasChangedElsewhere() {
+    const gist = (job) => {
+      const { current, isPrinted, stale, linksEnd } = storyOf(job);
+      return JSON.stringify([current, isPrinted, stale, linksEnd]);
+    };
+    return gist(await api.get(`v1/jobs/${this.first.id}`)) !== gist(this.first);
+  }
+
   /**
    * One more job, which is not yet in force.
+   * @param {{instance_id: string, day?: string}} orders
    * @returns {Promise<Job>}
    */
-  async start(instanceId, parameters) {
+  async start(orders, parameters) {
     const { id, name } = this.first;
-    const job = await post(this.first.parameters.plan, { instance_id: instanceId, name }, parameters);
+    const job = await post(this.first.parameters.plan, { ...orders, name }, parameters);
     await api.patch(`v1/jobs/${job.id}`, { metadata: { morning: { of: id } } });
     await this.note({ later: [...this.story.later, job.id].slice(-MOST_LATER) });
     return job;

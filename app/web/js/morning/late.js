@@ -8,15 +8,14 @@ import { el, fold, grid, hint, notes, row } from "../common/dom.js";
 import { counted } from "../common/format.js";
 import { recall } from "../common/keeping.js";
 import { plain } from "../common/words.js";
-import { newSource, read } from "../files/source.js";
 import { draggablePin, pickOnMap, typedPosition } from "../map/picking.js";
 import { roleOf } from "../map/scenes.js";
+import { isForTheDriver, takeNewerFile } from "./newer-file.js";
 
 const FEW_LEFT_OUT = 3;
 const MOST_LEFT_OUT = 200;
 const AMOUNTS = { deliveries: "Parcels", pickups: "Pickups", service_minutes: "Service in minutes" };
 const KNOWN = ["id", "role", ...Object.keys(AMOUNTS)];
-const FOR_THE_DRIVER = /addr|adres|street|name|note|phone/i;
 
 /**
  * The columns that an order needs: those that the job reads, and those that its driver will.
@@ -35,8 +34,7 @@ function columnsOf({ instance: { columns, properties }, job: { parameters } }) {
     depot_by,
     ...measures,
   ];
-  const isWanted = (name) =>
-    wanted.includes(name) || (FOR_THE_DRIVER.test(name) && name !== "matched_address");
+  const isWanted = (name) => wanted.includes(name) || isForTheDriver(name);
   return [...new Set(["deliveries", ...properties.filter((name) => name in AMOUNTS || isWanted(name))])];
 }
 
@@ -46,7 +44,12 @@ function columnsOf({ instance: { columns, properties }, job: { parameters } }) {
  * @param {Json} order a feature
  * @returns {Promise<Instance>}
  */
-async function withOrder({ today: { job, instance }, settings }, order) {
+async function withOrder({ today: { job, instance, result }, settings }, order) {
+  if (result.travel === "matrix" || result.travel === "edges") {
+    throw new Error(
+      "Today's file has its own travel times. Add the order there, with its times, and choose the newer file.",
+    );
+  }
   const features = await api.features(`v1/instances/${instance.id}/features.geojson`);
   // The plan's own streets know more than their lines do.
   const kept = features.filter((feature) => !(settings?.has_streets && roleOf(feature) === "street"));
@@ -55,7 +58,12 @@ async function withOrder({ today: { job, instance }, settings }, order) {
   // The features have the file's own columns too, which the plan would read, and which the new order lacks.
   const known = KNOWN.filter((name) => instance.properties.includes(name)).map((name) => `${name}:${name}`);
   const columns = [...known, day ? "day:day" : "day:-"].join();
-  const path = api.withQuery("v1/instances", { plan: job.parameters.plan, name: instance.name, columns });
+  const path = api.withQuery("v1/instances", {
+    plan: job.parameters.plan,
+    name: instance.name,
+    columns,
+    crs: "EPSG:4326",
+  });
   return api.post(path, { type: "FeatureCollection", features: [...kept, added] });
 }
 
@@ -84,6 +92,12 @@ export function lateOrders({ desk, changes, act }) {
   };
   const putPin = draggablePin(desk.stage.main, setPosition, desk.signal);
 
+  /**
+   * The bad row that the form was filled in from.
+   * @type {number | null | undefined}
+   */
+  let takenRow;
+
   async function add() {
     const position = typedPosition(where.value);
     if (where.value && !position)
@@ -99,20 +113,8 @@ export function lateOrders({ desk, changes, act }) {
     if (stored.skipped.length) throw new Error(plain(stored.skipped[0].message));
     const address = Object.fromEntries(parts.map(([part, name]) => [part, fields.get(name)?.value ?? ""]));
     if (position && (address.address || address.street)) await remember(address, position);
-    await changes.plan({ instanceId: stored.id });
-  }
-
-  async function takeFile(file) {
-    const earlier = await recall("sources", changes.story.source ?? "");
-    const source = {
-      ...newSource(file),
-      options: { ...earlier?.options, plan: today.job.parameters.plan },
-      columns: earlier?.columns ?? {},
-    };
-    const stored = await read(source);
-    if (!stored) throw new api.Problem(source.refusal);
-    if (await changes.plan({ instanceId: stored.id }))
-      await morning.note({ file: stored.id, source: source.key });
+    if (!(await changes.plan({ orders: { instance_id: stored.id } })) || !takenRow) return;
+    await morning.note({ takenUp: [...(changes.story.takenUp ?? []), takenRow] });
   }
 
   /** @param {Fault} fault */
@@ -123,7 +125,10 @@ export function lateOrders({ desk, changes, act }) {
       columns = {},
     } = (await recall("sources", changes.story.source ?? ""))?.preview ?? {};
     const cells = rows.find((own) => own.row === fault.row)?.cells ?? [];
-    id.value = fault.id ?? "";
+    takenRow = fault.row;
+    id.value = today.customers.some((own) => own.id === fault.id)
+      ? `${fault.id}, row ${fault.row}`
+      : (fault.id ?? "");
     for (const [name, field] of fields) field.value = cells[names.indexOf(columns[name] ?? name)] ?? "";
     section.open = true;
     id.focus();
@@ -132,7 +137,7 @@ export function lateOrders({ desk, changes, act }) {
 
   const pick = () =>
     pickOnMap(desk.stage, "Click where the order goes.", ({ position }) => setPosition(position));
-  desk.onFile = (file) => act(() => takeFile(file));
+  desk.onFile = (file) => act(() => takeNewerFile(changes, file));
   const section = fold(
     "A late order",
     form(
@@ -152,17 +157,13 @@ export function lateOrders({ desk, changes, act }) {
 
 /**
  * The rows of the file that are on no van, until they are added.
- * @param {Plan} today
- * @param {Fault[]} faults
+ * @param {Instance} file
+ * @param {number[]} takenUp
  * @param {(fault: Fault) => unknown} takeUp
  */
-export function leftOut(today, faults, takeUp) {
-  const ids = new Set(today.customers.map(({ id }) => id));
-  const rows = [
-    ...new Map(
-      faults.filter(({ id }) => !ids.has(id ?? "")).map((fault) => [fault.row ?? fault.id, fault]),
-    ).values(),
-  ];
+export function leftOut({ skipped, days }, takenUp, takeUp) {
+  const open = skipped.filter(({ row }) => !takenUp.includes(row ?? 0));
+  const rows = [...new Map(open.map((fault) => [fault.row ?? fault.id, fault])).values()];
   if (!rows.length) return null;
   const line = (fault) => [
     faultInWords(fault),
@@ -174,6 +175,7 @@ export function leftOut(today, faults, takeUp) {
     "div",
     { id: "left-out" },
     el("h2", { class: "over" }, `${counted(rows.length, "order")} on no van`),
+    days > 1 && hint("The file has several days, and these may be of any."),
     notes(first.map(line), "bad"),
     rest.length > 0 && fold(`The next ${rest.length}`, notes(rest.map(line), "bad")),
   );

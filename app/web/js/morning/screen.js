@@ -8,9 +8,7 @@ import { asText, FACTORS, FIELDS, times } from "../design/fields.js";
 import { dropZone } from "../files/start.js";
 import { takeFileFor } from "../files/taking.js";
 import { importing, openAdopted } from "./desk.js";
-import { startMorning } from "./jobs.js";
-
-const OF_TODAY = ["shift_minutes", "delivery_minutes", "stop_minutes", "speed_kmh", "drive_factor"];
+import { OF_TODAY, startMorning } from "./jobs.js";
 
 /** @param {Desk} desk */
 export async function morningScreen(desk, name) {

@@ -1,6 +1,6 @@
 // Today's vans: who goes out, for how long, and how many the day needs.
 
-import { button, checkbox } from "../common/controls.js";
+import { button, checkbox, confirmed } from "../common/controls.js";
 import { el, hint, row, scrolling, show, swatch, table } from "../common/dom.js";
 import { counted, duration, some, sum, whole } from "../common/format.js";
 import { NO_DISTRICT } from "../map/colours.js";
@@ -20,14 +20,20 @@ export function vanList({ desk, changes, act }, adopted) {
   const { absent, extra } = turnout;
   const send = (changed) => act(() => changes.plan({ turnout: { ...turnout, ...changed } }));
 
+  const sendMore = (more) => send({ extra: extra + more, isAsked: true });
+
+  async function mayUnload(name) {
+    const words =
+      "Its parcels go to the other vans for good, and their sheets change. If another driver can take the van, just pass its sheet on.";
+    return confirmed(`Unload the van of ${name}?`, "Unload it", el("p", {}, words));
+  }
+
   function tick(name, goesOut) {
-    const isSpare = !changes.names.includes(name);
-    if (isSpare && story.isPrinted) return send({ absent: [...absent, name] });
-    if (goesOut)
-      return send(
-        absent.includes(name) ? { absent: absent.filter((own) => own !== name) } : { extra: extra + 1 },
-      );
-    return send(isSpare ? { extra: extra - 1 } : { absent: [...absent, name] });
+    const without = { ...turnout, absent: [...absent, name] };
+    if (story.isPrinted)
+      return act(async () => (await mayUnload(name)) && changes.plan({ turnout: without }));
+    if (!goesOut) return changes.names.includes(name) ? send(without) : sendMore(-1);
+    return absent.includes(name) ? send({ absent: absent.filter((own) => own !== name) }) : sendMore(1);
   }
 
   function line(name) {
@@ -81,17 +87,20 @@ export function vanList({ desk, changes, act }, adopted) {
       feasible &&
         lacking !== 0 &&
         !story.isPrinted &&
-        button(`Send ${whole(metrics.districts)}`, () => send({ extra: extra + lacking }), { class: "link" }),
+        button(`Send ${whole(metrics.districts)}`, () => sendMore(lacking), { class: "link" }),
     );
   }
-  changes.need(desk.signal).then(tellNeed, () => show(need));
+  const count = () => changes.need(desk.signal).then(tellNeed, () => show(need));
+  // A replayed day, or a program's morning, is only being looked at.
+  if (changes.morning.first.metadata?.morning) count();
+  else show(need, button("Count the vans that this day needs", count, { class: "link" }));
 
   const names = [...new Set([...changes.names, ...today.names])];
   return [
     el("h2", {}, "Today's vans"),
     need,
     row(
-      !story.isPrinted && button("Add a spare van", () => send({ extra: extra + 1 })),
+      !story.isPrinted && button("Add a spare van", () => sendMore(1)),
       absent.length > 0 && hint(`Absent: ${some(absent)}.`),
     ),
     scrolling(

@@ -1,8 +1,9 @@
 // What leaves the page: drivers' sheets, and files.
 
 import * as api from "../common/api.js";
-import { button, input, labelled, select } from "../common/controls.js";
+import { button, form, input, labelled, select, submit } from "../common/controls.js";
 import { el, fold, grid, hint, row } from "../common/dom.js";
+import { clock, minutesOf } from "../common/format.js";
 import { daysOf, isTimed, USUAL_START } from "./measures.js";
 
 const TABLES = { "assignments.xlsx": "Excel", "assignments.csv": "CSV" };
@@ -31,12 +32,19 @@ async function openInTab(path) {
 /**
  * `sheets` opens those of the chosen vans, or of the one that it is given.
  * @param {Plan} plan
+ * @param {(time: string) => unknown} [leaveAt] changes the job's own start. Without it the time is only for the sheets
  */
-export function handingOut(plan) {
+export function handingOut(plan, leaveAt) {
   const { job, names } = plan;
   const path = `v1/jobs/${job.id}`;
-  const start = input({ type: "time", value: sessionStorage.getItem("start") ?? USUAL_START });
-  start.addEventListener("change", () => sessionStorage.setItem("start", start.value));
+  const usual = leaveAt
+    ? clock(minutesOf(job.parameters.start_time ?? USUAL_START))
+    : sessionStorage.getItem("start");
+  const keepStart = () => sessionStorage.setItem("start", start.value);
+  const start = input({ type: "time", required: true, value: usual ?? USUAL_START, onchange: keepStart });
+  const setStart =
+    leaveAt && form(() => leaveAt(start.value), row(labelled("Vans leave at", start), submit("Set")));
+  const printedStart = () => (leaveAt ? usual : start.value);
   const district = select({}, [["", "All vans"], ...names]);
   const day = select({}, [["", "All days"], ...daysOf(plan)]);
   const address = (name, more = {}) =>
@@ -47,13 +55,14 @@ export function handingOut(plan) {
     );
   return {
     sheets: (only = district.value) =>
-      openInTab(address("sheets.html", { start: start.value, district: only })),
+      openInTab(address("sheets.html", { start: printedStart(), district: only })),
     chosen: () => district.value,
     choices: el(
       "div",
       { class: "screen" },
+      setStart,
       grid(
-        !isTimed(job.parameters) && labelled("Vans leave at", start),
+        !leaveAt && !isTimed(job.parameters) && labelled("Vans leave at", start),
         labelled("For", district),
         daysOf(plan).length > 1 && labelled("On", day),
       ),
