@@ -118,7 +118,7 @@ def test_the_size_limit_holds_after_gzip():
     ("members", "words"),
     [
         ({"travel_minutes": [[0]]}, "7 rows of 7"),
-        ({"travel_minutes": [[1] * 7] * 6 + [[1] * 6 + [None]]}, "time to c6 is None"),
+        ({"travel_minutes": [[1] * 7] * 6 + [[1] * 6 + [None]]}, "time to c6 is a blank"),
         ({"edges": [["c1", "c9"]]}, "No feature has the id 'c9'"),
         ({"edges": [["c1", "c2", -1]]}, "0 km or more"),
     ],
