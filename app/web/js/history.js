@@ -7,7 +7,7 @@ import { el, hint, link, row, show } from "./common/dom.js";
 import { counted, moment, whole } from "./common/format.js";
 import { violationsInWords } from "./common/violations.js";
 import { isMorning, storyOf } from "./morning/jobs.js";
-import { planPath } from "./plan/adopted.js";
+import { planPath, versionsOf } from "./plan/adopted.js";
 
 const STATUSES = { queued: "Waiting", running: "Running", failed: "Failed", cancelled: "Stopped early" };
 
@@ -91,8 +91,7 @@ function entry({ name, address, facts, more, loses, remove, rename }) {
 }
 
 async function planEntry({ name, version, districts, created_at }, signal) {
-  const { items } =
-    version > 1 ? await api.get(`${planPath(name)}/versions?limit=500`, signal) : { items: [] };
+  const items = version > 1 ? await versionsOf(name, signal) : [];
   const older = items
     .slice(1)
     .map((own) => [link(own.version, href({ morning: `${name}@${own.version}` })), " "]);

@@ -1,6 +1,7 @@
 // Which customers move as one: those of a stop, of a unit, or with one value in a column.
 
 import { holds, nearest } from "../map/geometry.js";
+import { stopOf } from "../plan/amounts.js";
 
 /**
  * For a customer outside every unit.
@@ -49,7 +50,7 @@ export function groupsOf({ customers, job }, unitOf) {
       else if (key !== "") first.set(key, k);
     });
   }
-  join((customer, k) => (unitOf ? unitOf[k] : customer.geometry.coordinates.join()));
+  join((customer, k) => (unitOf ? unitOf[k] : stopOf(customer)));
   if (job.parameters.group_by) join(({ properties }) => properties[job.parameters.group_by]);
   return leader.map((_, k) => root(k));
 }

@@ -3,6 +3,7 @@
 import * as api from "../common/api.js";
 import { confirmed } from "../common/controls.js";
 import { el } from "../common/dom.js";
+import { stopOf } from "../plan/amounts.js";
 import { loadPlan } from "../plan/loading.js";
 
 export const USUAL_SHARE = 0.1;
@@ -18,16 +19,14 @@ export const USUAL_SHARE = 0.1;
  * @param {Plan} plan
  * @returns {Map<string, string>}
  */
-export const districtsOf = ({ customers }) =>
+const districtsOf = ({ customers }) =>
   new Map(customers.map(({ id, properties }) => [id, properties.district]));
 
 /** @param {Plan} plan */
 function idsAtSeveralStops({ customers }) {
-  const places = new Map(customers.map(({ id, geometry }) => [id, geometry.coordinates.join()]));
+  const stops = new Map(customers.map((customer) => [customer.id, stopOf(customer)]));
   return new Set(
-    customers
-      .filter(({ id, geometry }) => places.get(id) !== geometry.coordinates.join())
-      .map(({ id }) => id),
+    customers.filter((customer) => stops.get(customer.id) !== stopOf(customer)).map(({ id }) => id),
   );
 }
 

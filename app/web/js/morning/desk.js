@@ -9,7 +9,7 @@ import { tabs } from "../common/steps.js";
 import { boxOf, pointInside } from "../map/geometry.js";
 import { markAt } from "../map/scenes.js";
 import { planNameField } from "../plan/adopt.js";
-import { loadAdopted, planPath } from "../plan/adopted.js";
+import { loadAdopted, planPath, versionsOf } from "../plan/adopted.js";
 
 const TITLES = { morning: "This morning", review: "Is it time to redesign?" };
 
@@ -42,9 +42,9 @@ export async function openAdopted({ panel, stage, signal }, screen, name) {
   const adopted = await loadAdopted(wanted, signal);
   if (!adopted) throw new Error(`There is no adopted plan ${wanted}. It may have been deleted.`);
   const { stored, reference } = adopted;
-  const [settings, { items: versions }] = await Promise.all([
+  const [settings, versions] = await Promise.all([
     api.get(`${planPath(reference)}/settings`, signal),
-    api.get(`${planPath(stored.name)}/versions?limit=500`, signal),
+    versionsOf(stored.name, signal),
   ]);
   drawAdopted(stage.main, adopted, settings.depots);
 

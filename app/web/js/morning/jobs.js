@@ -2,7 +2,7 @@
 
 import * as api from "../common/api.js";
 import { stem } from "../common/format.js";
-import { planPath } from "../plan/adopted.js";
+import { dispatch } from "../plan/adopted.js";
 
 /**
  * @typedef {object} Story
@@ -47,12 +47,6 @@ export function storyOf({ id, metadata, parameters }) {
   };
 }
 
-function post(plan, query, parameters) {
-  const body = new FormData();
-  body.append("parameters", JSON.stringify(parameters));
-  return api.post(api.withQuery(`${planPath(plan)}/mornings`, query), body);
-}
-
 /**
  * @param {Json} wish the `plan`, what is `asked` beside its own parameters, and whether it is to `keep` that
  * @param {{instance_id?: string, day?: string}} orders
@@ -62,7 +56,7 @@ function post(plan, query, parameters) {
 export async function startMorning({ plan, asked, keep }, orders, source) {
   const file = orders.instance_id && stem((await api.get(`v1/instances/${orders.instance_id}`)).name);
   const name = `${orders.day ?? file} on ${plan.split("@")[0]}`.slice(0, 200);
-  const job = await post(plan, { ...orders, name, keep_settings: keep }, asked);
+  const job = await dispatch(plan, "mornings", { ...orders, name, keep_settings: keep }, asked);
   const morning = { asked, isUndecided: true, file: orders.instance_id, source };
   return api.patch(`v1/jobs/${job.id}`, { metadata: { morning } });
 }
@@ -102,7 +96,7 @@ export class Morning {
    */
   async start(orders, parameters) {
     const { id, name } = this.first;
-    const job = await post(this.first.parameters.plan, { ...orders, name }, parameters);
+    const job = await dispatch(this.first.parameters.plan, "mornings", { ...orders, name }, parameters);
     await api.patch(`v1/jobs/${job.id}`, { metadata: { morning: { of: id } } });
     await this.note({ later: [...this.story.later, job.id].slice(-MOST_LATER) });
     return job;

@@ -33,3 +33,20 @@ export async function loadAdopted(name, signal) {
     postings: districts.map(({ properties }) => properties),
   };
 }
+
+/**
+ * Newest first.
+ * @returns {Promise<Json[]>}
+ */
+export const versionsOf = async (name, signal) =>
+  (await api.get(`${planPath(name)}/versions?limit=500`, signal)).items;
+
+/**
+ * Starts a morning or a replay on orders that are stored.
+ * @param {"mornings" | "replays"} route
+ */
+export function dispatch(plan, route, query, parameters) {
+  const body = new FormData();
+  body.append("parameters", JSON.stringify(parameters));
+  return api.post(api.withQuery(`${planPath(plan)}/${route}`, query), body);
+}

@@ -1,6 +1,6 @@
 // What a customer asks of its van, from its properties.
 
-export const asNumber = (value) => Number(String(value ?? "").replace(",", ".") || Number.NaN);
+const asNumber = (value) => Number(String(value ?? "").replace(",", ".") || Number.NaN);
 
 /** Of deliveries, of pickups, or of any property. */
 export function amountOf({ properties: own }, measure) {
@@ -18,3 +18,9 @@ export function serviceOf(customer, { delivery_minutes, pickup_minutes }) {
   if (stated >= 0) return stated;
   return amountOf(customer, "deliveries") * delivery_minutes + amountOf(customer, "pickups") * pickup_minutes;
 }
+
+/**
+ * Equal for the customers of one stop.
+ * @param {Feature} customer
+ */
+export const stopOf = ({ geometry }) => geometry.coordinates.join();

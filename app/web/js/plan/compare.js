@@ -9,7 +9,7 @@ import { violationsInWords } from "../common/violations.js";
 import { DAYS_PROPERTY, PIN_PROPERTY, PLAN_PROPERTY } from "../editing/saving.js";
 import { takeFileLike } from "../files/taking.js";
 import { isMorning } from "../morning/jobs.js";
-import { planPath } from "./adopted.js";
+import { versionsOf } from "./adopted.js";
 import { DayView, dayInWords, dayStepper } from "./days.js";
 import { finishedPlan, heading, unsavedNote, unsavedSteps } from "./frame.js";
 import { scoring, startFrom } from "./jobs.js";
@@ -80,8 +80,7 @@ async function rivalChooser(shown, signal, hasRival) {
     api.get(`v1/jobs?limit=${RECENT_JOBS}`, signal),
     api.get("v1/plans?limit=500", signal),
   ]);
-  const allVersions = async (own) =>
-    own.version > 1 ? (await api.get(`${planPath(own.name)}/versions?limit=500`, signal)).items : [own];
+  const allVersions = (own) => (own.version > 1 ? versionsOf(own.name, signal) : [own]);
   const versions = (await Promise.all(plans.items.map(allVersions))).flat();
   const isRival = (each) =>
     each.id !== job.id &&

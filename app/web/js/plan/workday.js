@@ -1,7 +1,7 @@
 // One van's day, from its route: what it does when, and what it carries.
 
 import { sum } from "../common/format.js";
-import { amountOf, serviceOf } from "./amounts.js";
+import { amountOf, serviceOf, stopOf } from "./amounts.js";
 
 const NO_LOADS = ["driving_minutes", "distance_km", "diameter_minutes"];
 
@@ -9,8 +9,6 @@ const NO_LOADS = ["driving_minutes", "distance_km", "diameter_minutes"];
 
 /** The whole day. A route of an earlier release has only its parts. */
 export const minutesOfRoute = (route) => route.minutes ?? route.travel_minutes + route.service_minutes;
-
-const placeOf = (customer) => customer.geometry.coordinates.join();
 
 /**
  * In minutes after the van leaves.
@@ -42,12 +40,12 @@ export function spansOf(route, served, parameters) {
     const begins = route.arrival_minutes[turn];
     until(begins - (route.waits?.[turn] ?? 0), "driving");
     until(begins, "waiting");
-    const parking = placeOf(customer) === place ? 0 : parameters.stop_minutes;
+    const parking = stopOf(customer) === place ? 0 : parameters.stop_minutes;
     until(
       begins + serviceOf(customer, parameters) + parking,
       route.late_minutes?.[turn] > 0 ? "late" : "service",
     );
-    place = placeOf(customer);
+    place = stopOf(customer);
   });
   pauseAfter(served.length);
   until(minutesOfRoute(route), "driving");
@@ -79,7 +77,7 @@ export function loadsOf(route, served, parameters, district) {
   const trips = [0, ...reloads].map((first, k) => served.slice(first, reloads[k]));
   function loadOf(measure) {
     if (measure === "customers") return served.length;
-    if (measure === "stops") return new Set(served.map(placeOf)).size;
+    if (measure === "stops") return new Set(served.map(stopOf)).size;
     const isOfAreas = measure !== "deliveries" && !served.some(({ properties }) => measure in properties);
     if (isOfAreas) return district.measures?.[measure] ?? 0;
     return Math.max(...trips.map((trip) => sum(trip.map((customer) => amountOf(customer, measure)))));

@@ -2,7 +2,7 @@
 
 import * as api from "../common/api.js";
 import { colourNote } from "../map/colours.js";
-import { loadAdopted, planPath } from "../plan/adopted.js";
+import { dispatch, loadAdopted, planPath } from "../plan/adopted.js";
 import { without } from "../plan/jobs.js";
 
 const SECONDS_A_DAY = 1;
@@ -44,11 +44,7 @@ export async function startRedesign({ plan, share }, instanceId) {
     metadata,
     parameters,
   });
-  const body = new FormData();
-  body.append("parameters", JSON.stringify({ time_limit_seconds: SECONDS_A_DAY }));
-  const replay = await api.post(
-    api.withQuery(`${planPath(plan)}/replays`, { instance_id: instanceId, name: `${name}, replayed` }),
-    body,
-  );
+  const query = { instance_id: instanceId, name: `${name}, replayed` };
+  const replay = await dispatch(plan, "replays", query, { time_limit_seconds: SECONDS_A_DAY });
   return api.patch(`v1/jobs/${job.id}`, { metadata: { ...metadata, replay: replay.id } });
 }

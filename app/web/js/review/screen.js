@@ -10,6 +10,7 @@ import { dropZone } from "../files/start.js";
 import { takeFileFor } from "../files/taking.js";
 import { openAdopted } from "../morning/desk.js";
 import { loadAdopted } from "../plan/adopted.js";
+import { stopOf } from "../plan/amounts.js";
 import { differences } from "../plan/compare.js";
 import { finishedPlan } from "../plan/frame.js";
 import { basis, problems } from "../plan/headline.js";
@@ -131,9 +132,7 @@ function advice({ result, instance, customers }, replayed) {
     expected_saving: expected,
     changed_driver_customers: changed,
   } = result.comparison ?? {};
-  const places = new Set(
-    customers.filter(({ properties }) => properties.moved).map(({ geometry }) => geometry.coordinates.join()),
-  );
+  const places = new Set(customers.filter(({ properties }) => properties.moved).map(stopOf));
   const drivers = [
     percent(changed / instance.customers),
     `of the orders change driver, at ${counted(places.size, "address", "addresses")}`,

@@ -8,6 +8,7 @@ import { keep, recall } from "../common/keeping.js";
 import { holdsOf, save } from "../editing/saving.js";
 import { finder } from "../editing/search.js";
 import { dayColour, NO_DISTRICT } from "../map/colours.js";
+import { stopOf } from "../plan/amounts.js";
 import { finishedPlan, heading, unsavedNote, weekDraft } from "../plan/frame.js";
 import { problems } from "../plan/headline.js";
 import { drawPlan, those } from "../plan/loading.js";
@@ -171,8 +172,8 @@ class Week {
     const weeks = visits.weeks.length ? cycle.weeksLike(visits.weeks).map((own) => own.join(", ")) : [];
     const { allowed_days } = plan.job.parameters;
     const suits = allowed_days && plan.customers[k].properties[allowed_days];
-    const place = plan.customers[k].geometry.coordinates.join();
-    const others = those(plan.customers, ({ geometry }) => geometry.coordinates.join() === place).length - 1;
+    const others =
+      those(plan.customers, (customer) => stopOf(customer) === stopOf(plan.customers[k])).length - 1;
     return el(
       "div",
       { class: "card", id: "mover" },
