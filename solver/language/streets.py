@@ -125,6 +125,11 @@ def name_key(tokens: Tokens) -> str:
     )
 
 
+def text_key(name: str) -> str:
+    """The `name_key` of a name as it is written."""
+    return name_key(tokens_of(name))
+
+
 def split_ending(word: str) -> tuple[str, str]:
     """Of a name in one word, such as Hauptstrasse. Any other has no ending."""
     found = None if word in _SHORT else _ENDING.fullmatch(word)
@@ -159,4 +164,4 @@ def postcode_key(postcode: str) -> str:
 def country_keys() -> frozenset[str]:
     """The countries' names in the main languages."""
     names = [name for locale in locales() for name in locale.territories.values()]
-    return frozenset(name_key(tokens_of(name)) for name in ("USA", "UK", *names))
+    return frozenset(text_key(name) for name in ("USA", "UK", *names))

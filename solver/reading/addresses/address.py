@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Literal, NamedTuple, get_args
 
-from solver.language.streets import name_key, postcode_key, tokens_of
+from solver.language.streets import name_key, postcode_key, text_key, tokens_of
 
 Precision = Literal["given", "house", "street", "postcode", "town", "none"]
 PRECISIONS: tuple[Precision, ...] = get_args(Precision)  # the best first
@@ -29,7 +29,7 @@ class Address(NamedTuple):
         numbers = tuple(own for own in tokens if own[0].isdigit())
         if len(numbers) == 1:  # then its place among the words tells nothing
             tokens = tuple(own for own in tokens if own not in numbers) + numbers
-        places = (name_key(tokens_of(own)) for own in (self.city, self.country))
+        places = map(text_key, (self.city, self.country))
         return Address(name_key(tokens), postcode_key(self.postcode), *places)
 
 

@@ -16,6 +16,7 @@ from solver.language.streets import (
     name_key,
     short,
     split_ending,
+    text_key,
     tokens_of,
 )
 
@@ -36,7 +37,7 @@ class Names:
         usual = set(self._meanings)
         for alias, name in aliases:
             if (key := self._add(alias)) not in usual:
-                self._meanings[key].add(name_key(tokens_of(name)))
+                self._meanings[key].add(text_key(name))
         self.like = lru_cache(_REMEMBERED)(self._like)
         self._words_for = lru_cache(_REMEMBERED)(self._find_words_for)
 

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from solver.arrays import Floats, Ints, groups
 from solver.geography.projection import Frame
-from solver.language.streets import PARTICLES, name_key, postcode_key, tokens_of
+from solver.language.streets import PARTICLES, postcode_key, text_key, tokens_of
 from solver.reading.addresses.names import Names
 from solver.roads.gazetteer import POSTCODE, TOWN, Gazetteer
 
@@ -61,8 +61,10 @@ class Regions:
         km = Frame.around(everywhere).ground(everywhere) if len(everywhere) else everywhere
         self.km, spots_km = np.split(km, [len(gazetteer.lonlat)])
         self._usual = {
-            _key(alias): _key(town.names[0]) for town in gazetteer.towns for alias in town.names[1:]
-        } | {_key(town.names[0]): _key(town.names[0]) for town in gazetteer.towns}
+            text_key(alias): text_key(town.names[0])
+            for town in gazetteer.towns
+            for alias in town.names[1:]
+        } | {text_key(town.names[0]): text_key(town.names[0]) for town in gazetteer.towns}
         self.postcode_key: Callable[[int], str] = cache(lambda k: postcode_key(gazetteer.texts[k]))
         self.town_key: Callable[[int], str] = cache(lambda k: self._usual_key(gazetteer.texts[k]))
         self.postcodes = self._tagged(POSTCODE, self.postcode_key, _POSTCODE_REACH_KM)
@@ -72,10 +74,10 @@ class Regions:
         self._whole = list(self.tagged_towns.items())
         for k, town in enumerate(gazetteer.towns):
             region = Region(town.names[0], spots[k : k + 1], spots_km[k : k + 1], town.reach_km)
-            self._towns[_key(region.name)].append(region)
+            self._towns[text_key(region.name)].append(region)
             if not town.is_part:
-                self.whole_towns.add(_key(region.name))
-                self._whole.append((_key(region.name), region))
+                self.whole_towns.add(text_key(region.name))
+                self._whole.append((text_key(region.name), region))
         for key, region in self.tagged_towns.items():
             self._towns[key].append(region)
         usual = [own[0].name for own in self._towns.values()]
@@ -119,7 +121,7 @@ class Regions:
         return self._towns[key][0].name if key else ""
 
     def _usual_key(self, name: str) -> str:
-        return self._usual.get(_key(name), _key(name))
+        return self._usual.get(text_key(name), text_key(name))
 
     def _tagged(
         self, column: int, key_of: Callable[[int], str], reach_km: float
@@ -143,7 +145,3 @@ class Regions:
             first, *rest = tokens_of(name) or ("",)
             if rest and (rest[0] in PARTICLES or rest[0] == ","):
                 yield first, name
-
-
-def _key(name: str) -> str:
-    return name_key(tokens_of(name))

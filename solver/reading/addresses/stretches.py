@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from solver.arrays import Floats, Ints, groups
-from solver.language.streets import name_key, tokens_of
+from solver.language.streets import text_key
 from solver.reading.addresses.lines import house_names
 from solver.reading.addresses.names import Names
 from solver.reading.addresses.regions import Regions
@@ -39,7 +39,7 @@ class Stretches:
         names = [gazetteer.texts[k] for k in texts.tolist()]
         self.names = Names(names, gazetteer.aliases)
         number: dict[str, int] = {}
-        keys = [number.setdefault(name_key(tokens_of(name)), len(number)) for name in names]
+        keys = [number.setdefault(text_key(name), len(number)) for name in names]
         street, key_of = np.array(keys, np.int64)[text], list(number)
         members = _connected(street, regions.km[named]) if len(named) else []
         towns = regions.nearest_towns(regions.km[[named[own[len(own) // 2]] for own in members]])
