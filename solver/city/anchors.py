@@ -133,8 +133,7 @@ def anchors_of(
     wanted: int,
 ) -> Anchors:
     """For a new plan of `wanted` districts. `postings` are those that today's districts keep."""
-    known = np.ones(len(given.labels), bool)
-    known[given.new] = False
+    known = given.is_known
     locked = np.zeros_like(known)
     if parameters.locked_by is not None:
         locked = flags_of(instance, parameters.locked_by, "locked_by")

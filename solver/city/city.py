@@ -214,7 +214,7 @@ class City:
     def busy_districts(self) -> int:
         """How many of today's have customers, and a van."""
         assert self.today is not None
-        known = np.delete(np.arange(len(self.today.labels)), self.today.new)
+        known = np.flatnonzero(self.today.is_known)
         units = self.units.of_customer[known]
         homes = majority(units, self.today.labels[known], self.units.count) if len(known) else units
         return int(np.clip(len(np.unique(homes[homes >= 0])), 1, self.fleet.size))

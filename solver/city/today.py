@@ -71,11 +71,18 @@ class Today:
         return previous
 
     @property
+    def is_known(self) -> Bools:
+        """For each customer: whether it is none of the `new`."""
+        is_known = np.ones(len(self.labels), bool)
+        is_known[self.new] = False
+        return is_known
+
+    @property
     def is_printed(self) -> Bools:
         """For each customer: whether it keeps the van and the turn that a sheet gives it."""
         if self.printed is None:
             return np.zeros(len(self.labels), bool)
-        return (self.printed.customer >= 0) & ~np.isin(np.arange(len(self.labels)), self.new)
+        return (self.printed.customer >= 0) & self.is_known
 
     def has_moved(self, names: list[str], labels: Ints) -> Bools:
         """For each customer: whether it has a district today, and another in that plan."""

@@ -15,7 +15,7 @@ def compare(city: City, before: Outcome, after: Outcome) -> Comparison:
     """`before` is today's plan as it is scored."""
     today, plan = city.today, after.plan
     assert today is not None
-    known = np.delete(np.arange(len(plan.labels)), today.new)
+    known = np.flatnonzero(today.is_known)
     pairs = Counter(zip(today.labels[known].tolist(), plan.labels[known].tolist(), strict=True))
     moves = [
         Move(from_district=today.names[old], to_district=plan.names[new], customers=number)
