@@ -87,6 +87,11 @@ class Fleet:
         ]
         return Fleet([kind for kind in kinds if kind.number > 0], self.balance)
 
+    @property
+    def shifts(self) -> Floats:
+        """The minutes of each kind."""
+        return np.array([kind.shift.high for kind in self.kinds])
+
     def prices(self, usual: float) -> Floats:
         """For a day of each kind."""
         own = [kind.cost_per_day for kind in self.kinds]
@@ -105,7 +110,7 @@ class Fleet:
     @cached_property
     def shares(self) -> Floats:
         """Each kind's fair part of the work, in proportion to its shift: 1 for the mean van."""
-        shifts = np.array([kind.shift.high for kind in self.kinds])
+        shifts = self.shifts
         stated = shifts[np.isfinite(shifts)]
         if len(np.unique(stated)) < 2:
             return np.ones(len(shifts))

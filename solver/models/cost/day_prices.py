@@ -16,7 +16,7 @@ _BEYOND_THE_USUAL_DAY, _LATE, _BEYOND_THE_LONGEST_DAY, _EXCESS = 10, 1e4, 1e6, 1
 def priced_vans(city: City, asked: CostParameters) -> Records:
     vans, prices, longest = vans_of(city), Prices.of(city, asked), LongestDays.of(city, asked)
     minute, is_limit = max(prices.overtime, 1), longest.is_limit | (asked.max_overtime_share == 0)
-    vans["shift"] = [kind.shift.high for kind in city.fleet.kinds]
+    vans["shift"] = city.fleet.shifts
     vans["longest"] = (
         vans["shift"] if asked.max_overtime_share == 0 else longest.minutes
     ) - ROUNDING

@@ -24,7 +24,7 @@ class Bill:
 
     def __init__(self, city: City, parameters: CostParameters, vans: Ints, days: Workdays) -> None:
         self._city, self._parameters, self._vans, self.days = city, parameters, vans, days
-        shifts = np.array([kind.shift.high for kind in city.fleet.kinds])[vans, None]
+        shifts = city.fleet.shifts[vans, None]
         self.over = over = np.maximum(days.minutes - shifts, 0)  # (districts, days)
         self.driving = days.mean(days.driving)
         self.overtime = days.mean(over)

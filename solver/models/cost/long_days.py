@@ -24,13 +24,11 @@ class LongestDays(NamedTuple):
 
     @classmethod
     def of(cls, city: City, asked: CostParameters) -> "LongestDays":
-        kinds = city.fleet.kinds
-        own = [kind.max_overtime for kind in kinds]
+        own = [kind.max_overtime for kind in city.fleet.kinds]
         given = np.array(
             [asked.max_overtime_minutes if most is None else most for most in own], float
         )
         is_limit = ~np.isnan(given)
         overtime = np.where(is_limit, given, USUAL_OVERTIME_MINUTES)
         is_usual_held = asked.districts == "auto" or asked.max_overtime_share is not None
-        shifts = np.array([kind.shift.high for kind in kinds])
-        return cls(overtime, is_limit, is_limit | is_usual_held, shifts + overtime)
+        return cls(overtime, is_limit, is_limit | is_usual_held, city.fleet.shifts + overtime)
