@@ -28,7 +28,7 @@ from solver.errors import refuse_field
 from solver.mornings.orders import noted, todays_orders
 from solver.mornings.parameters import amending_parameters, morning_parameters, with_origins
 from solver.mornings.regulars import due_orders
-from solver.mornings.replays import each_day
+from solver.mornings.replays import check_not_amending, each_day
 from solver.reading.decoding import parse_document
 
 router = APIRouter(prefix="/v1/plans/{name}", tags=["mornings"])
@@ -138,8 +138,7 @@ def _replay(service: Parts, data: bytes, sent: _Sent) -> Study:
         return Study.of(first)
     check_queue(service, sent.owner)
     desk = _Desk(service, sent)
-    if desk.start.amends:
-        refuse_field("invalid_parameters", "amends", "Only one morning can be amended at a time.")
+    check_not_amending(desk.start.amends)
     history = desk.noted(desk.read(data))
     days = each_day(history)
     _check_streets(history)

@@ -14,7 +14,7 @@ from solver.models.cost.metrics import CostMetrics
 from solver.mornings.orders import noted, todays_orders
 from solver.mornings.parameters import amending_parameters, morning_parameters, with_origins
 from solver.mornings.regulars import due_orders
-from solver.mornings.replays import Replayed, ReplaySummary, each_day
+from solver.mornings.replays import Replayed, ReplaySummary, check_not_amending, each_day
 from solver.mornings.settings import NO_SETTINGS, PlanSettings
 from solver.reading.beside import Beside
 from solver.reading.files import read_options
@@ -58,10 +58,7 @@ class Dispatcher:
 
     def replay(self, history: solver.Instance, out: Path | None) -> ReplaySummary | None:
         """Ctrl-C ends it with the days so far."""
-        if self._earlier:
-            refuse_field(
-                "invalid_parameters", "amends", "Only one morning can be amended at a time."
-            )
+        check_not_amending(self._earlier)
         history = noted(history, self._settings, self._asked)
         orders = each_day(history)
         days: dict[str, Replayed | None] = dict.fromkeys(orders)

@@ -75,6 +75,11 @@ class ReplaySummary(BaseModel):
         )
 
 
+def check_not_amending(amends: object) -> None:
+    if amends:
+        refuse_field("invalid_parameters", "amends", "Only one morning can be amended at a time.")
+
+
 def each_day(history: Instance) -> dict[str, Instance]:
     """The rows that were skipped are of no known day, and stay with the `history`."""
     if not history.days:
