@@ -12,7 +12,7 @@ from solver.reading.columns import matching
 from solver.reading.fields.quantities import QUANTITIES
 from solver.reading.files import instance_of
 from solver.reading.formats.detection import read_layers
-from solver.reading.options import ADDRESSES, ON_REQUEST, POSITIONS, Options
+from solver.reading.options import ADDRESSES, ON_REQUEST, POSITIONS, SERVICE, Options
 from solver.reading.records import Records
 from solver.reading.roles import rows_of_depots
 
@@ -81,7 +81,7 @@ def _usual_columns(habits: Habits, options: Options, names: list[str]) -> dict[s
         for known, name in habits.columns.items()
         if known not in position and (simplified(name) != known or known in ON_REQUEST)
     }
-    if options.columns.keys() & {"service_minutes", *ON_REQUEST}:
+    if options.columns.keys() & SERVICE:
         others = {known: name for known, name in others.items() if not known.startswith("service_")}
     others = {
         known: name
@@ -112,7 +112,7 @@ def _usual_options(habits: Habits, layers: list[Records], columns: dict[str, str
 def _differences(habits: Habits, instance: Instance) -> list[Notice]:
     notices = []
     for known in (*QUANTITIES, *ON_REQUEST):
-        meanings = {"service_minutes", *ON_REQUEST} if known.startswith("service_") else {known}
+        meanings = SERVICE if known.startswith("service_") else {known}
         if known in habits.columns and not meanings & instance.columns.keys():
             message = (
                 f"The plan's file had {known} in the column {shown(habits.columns[known])}, and "

@@ -13,7 +13,7 @@ from solver.reading.columns import matching
 from solver.reading.fields.coordinates import NoPositionError
 from solver.reading.options import Options
 from solver.reading.records import Places, Records
-from solver.reading.roles import DEPOT, role_named, rows_of_depots
+from solver.reading.roles import DEPOT, comparable, role_named, rows_of_depots
 from solver.values import BadValueError
 
 _MOST_FOUND = 0.5  # of the orders, for two columns to be the same
@@ -85,7 +85,7 @@ def joined(orders: Records, places: Records, link: Link, options: Options) -> Re
 
 def _key(value: Any) -> str:
     """One sheet may hold 01101 as text, and the other as a number."""
-    text = str(value).strip().casefold().removesuffix(".0")
+    text = comparable(value)
     return (text.lstrip("0") or "0") if text.isdigit() else text
 
 

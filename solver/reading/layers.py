@@ -61,6 +61,11 @@ def with_shapes(layers: list[Records]) -> list[Records]:
     return [layer for layer in layers if layer.places and layer.places.shapes]
 
 
+def polygon_layer(layers: list[Records], options: Options) -> Records:
+    """Layers of points count only where there are no others."""
+    return chosen_records(with_shapes(layers) or layers, options)
+
+
 def named_layer(layers: list[Records], name: str, option: str = "sheet") -> Records:
     names = [layer.name for layer in layers]
     if name not in names:

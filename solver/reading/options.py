@@ -32,6 +32,7 @@ POSITIONS = ("longitude", "latitude", "wkt", "lat_lon", "lon_lat")
 ADDRESSES = ("address", "address_2", "street", "house_number", "postcode", "city", "country")
 # Those that are read only where the option columns names them.
 ON_REQUEST = ("service_seconds", "service_hours")
+SERVICE = frozenset({"service_minutes", *ON_REQUEST})  # in any unit
 PLAIN_OPTIONS = ("crs", "skip_invalid", "encoding", "date_order", "sheet", "depot_rows", "join")
 UNIT_ID = "unit_id"  # in a file of units
 
@@ -73,7 +74,7 @@ class Options:
             refuse_field("invalid_parameters", "columns", "Name both longitude and latitude.")
         if len(self.columns.keys() & (set(POSITIONS) - {"latitude"})) > 1:
             refuse_field("invalid_parameters", "columns", "Name one position, not several.")
-        if len(self.columns.keys() & {"service_minutes", *ON_REQUEST}) > 1:
+        if len(self.columns.keys() & SERVICE) > 1:
             message = "Name service_minutes, service_seconds or service_hours, not several."
             refuse_field("invalid_parameters", "columns", message)
         try:

@@ -48,11 +48,11 @@ def depot_rows(records: Records, asked: str) -> list[int]:
     if not found or not values.strip():
         message = f"Write it as COLUMN:VALUE, not {shown(asked)}. The columns are: {listed(names)}."
         refuse_field("invalid_parameters", "depot_rows", message)
-    wanted = {_comparable(value) for value in (values, *values.split("|"))}
+    wanted = {comparable(value) for value in (values, *values.split("|"))}
     rows = [
         k
         for k, value in enumerate(records.properties.column(found[0]))
-        if value is not None and _comparable(value) in wanted
+        if value is not None and comparable(value) in wanted
     ]
     if not rows:
         message = f"No record has {shown(values)} in {shown(found[0])}. Check the spelling."
@@ -60,7 +60,7 @@ def depot_rows(records: Records, asked: str) -> list[int]:
     return rows
 
 
-def _comparable(value: object) -> str:
+def comparable(value: object) -> str:
     return str(value).strip().casefold().removesuffix(".0")
 
 

@@ -10,7 +10,7 @@ from solver.reading.advice.samples import column_names, distinct
 from solver.reading.columns import listed, matching
 from solver.reading.fields import placing
 from solver.reading.formats.detection import read_layers
-from solver.reading.layers import chosen_records, with_shapes
+from solver.reading.layers import polygon_layer
 from solver.reading.options import UNIT_ID, Options
 from solver.reading.records import NOWHERE, Record, Records
 from solver.reading.roles import UNIT
@@ -28,8 +28,7 @@ def read_unit_file(data: bytes, options: Options) -> list[Shape]:
 
 def _polygon_layer(data: bytes, options: Options) -> Records:
     plain = Options(max_bytes=options.max_bytes, max_customers=options.max_customers)
-    layers = read_layers(data, plain)
-    records = chosen_records(with_shapes(layers) or layers, plain)
+    records = polygon_layer(read_layers(data, plain), plain)
     if not records.count:
         refuse_field("invalid_instance", "units", "There is no polygon. Send one for each unit.")
     return records

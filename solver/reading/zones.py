@@ -12,7 +12,7 @@ from solver.reading.columns import listed, matching
 from solver.reading.fields import placing
 from solver.reading.fields.coordinates import POLYGONS, no_position, valid_shape
 from solver.reading.formats.detection import read_layers
-from solver.reading.layers import chosen_records, with_shapes
+from solver.reading.layers import polygon_layer
 from solver.reading.options import Options
 from solver.reading.records import Records
 from solver.reading.roles import CUSTOMER, role_named
@@ -26,7 +26,7 @@ _SLIGHT_OVERLAP = 1e-4
 
 def read_plan(data: bytes, options: Options, column: str | None) -> tuple[Plan, list[Notice]]:
     """A plan with shapes and no customers. `column` names the districts, if it is no usual one."""
-    records = _polygon_layer(data, options)
+    records = polygon_layer(read_layers(data, options), options)
     assert records.places is not None
     drawn = _drawn(records)
     column = _name_column(records, column)
@@ -83,11 +83,6 @@ def _stated(
         return stated, []
     message = f"Districts whose polygons do not name one {column} will get any: {some(unclear)}"
     return stated, [Notice(code=f"unclear_{column}", message=message)]
-
-
-def _polygon_layer(data: bytes, options: Options) -> Records:
-    layers = read_layers(data, options)
-    return chosen_records(with_shapes(layers) or layers, options)
 
 
 def _drawn(records: Records) -> list[int]:
