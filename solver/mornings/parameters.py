@@ -11,6 +11,7 @@ from solver.plan import Plan
 
 USUAL_SHARE, USUAL_SECONDS = 0.1, 3
 _USUAL_STOPS = 10_000  # more get more time, in proportion
+_USUAL_ORDERED_STOPS = 1500  # with windows or reloading, where a move takes far longer to price
 _OF_A_MORNING = {"model": "cost", "contiguous": False, "move_cost": 0.5, "cross_depots": False}
 _BY_HAND = ("assign", "keep_order")
 _ONLY_FOR_A_SEARCH = ("max_moved_share", "locked_by", "group_by")
@@ -30,7 +31,8 @@ def morning_parameters(
     assert city.today is not None
     if parameters.time_limit_seconds is None:
         stops = len(orders.stops.lonlat)
-        changes["time_limit_seconds"] = round(USUAL_SECONDS * max(stops / _USUAL_STOPS, 1))
+        usual_stops = _USUAL_ORDERED_STOPS if city.rules.are_ordered else _USUAL_STOPS
+        changes["time_limit_seconds"] = round(USUAL_SECONDS * max(stops / usual_stops, 1))
     busy, count = city.busy_districts, parameters.districts
     if count is None:  # a van with no orders stays at home, unless it can stand in for one
         stand_ins = len(set(city.today.absent) & set(city.today.previous))

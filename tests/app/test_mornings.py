@@ -359,3 +359,11 @@ def test_orders_that_were_read_for_a_plan_serve_many_mornings(api, plan):
     asked = later.json()["parameters"]
     assert (asked["assign"], asked["max_moved_share"], asked["absent"]) == (None, 0.1, ["bob"])
     assert result_of(api, later)["changed_districts"] == []
+
+
+def test_a_large_morning_with_windows_gets_more_time(make_api):
+    api = make_api()
+    adopted(api, api.submit(blocks(), model="cost", method="evaluate", current_plan="zone"))
+    orders, usual = blocks((750,) * 4, hours=lambda k: "8-18" * (k == 0)), dict.fromkeys(QUICK)
+    jobs = [send(api, orders, **usual, windows=own).json() for own in (None, ["hours"])]
+    assert [own["parameters"]["time_limit_seconds"] for own in jobs] == [3, 6]
