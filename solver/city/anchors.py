@@ -155,7 +155,7 @@ def anchors_of(
     today = len(given.names)
     sizes = np.bincount(given.labels[known], minlength=today)
     share = 1 if parameters.max_moved_share is None else parameters.max_moved_share
-    max_moved = int(share * known.sum() + 1e-9)
+    max_moved = budget_of(share, known)
     pinned = np.bincount(given.labels[locked], minlength=today) > 0
     if pinned.sum() > wanted:
         message = (
@@ -194,3 +194,8 @@ def _van_prices(vans: Ints, fleet: Fleet, parameters: DistrictParameters) -> Flo
     if usual is None or (vans == ANY_VAN).any():
         return np.ones(len(vans))
     return fleet.prices(usual)[vans] + 1e-9
+
+
+def budget_of(share: float, known: Bools) -> int:
+    """How many of the `known` customers may move. 0.29 of 100 must not round down to 28."""
+    return int(share * known.sum() + 1e-9)

@@ -16,7 +16,7 @@ from solver.geography.curve import curve_distances
 
 UNRANKED = -1
 
-_MOST_INSERTED = 4 * REACH
+MOST_INSERTED = 4 * REACH
 _SCRAMBLE = 2654435761  # a multiplier that spreads consecutive numbers over 32 bits
 
 
@@ -30,7 +30,7 @@ def lay_out(
         visits, route, rank = _with_reloads(drives, postings.depots, visits, route, rank)
     sizes, is_left = np.bincount(route, minlength=len(rows)), rank == UNRANKED
     left = np.bincount(route[is_left], minlength=len(rows))
-    turn = _turns(drives, visits, is_left & (left[route] > _MOST_INSERTED))
+    turn = _turns(drives, visits, is_left & (left[route] > MOST_INSERTED))
     order = np.argsort(route << 33 | np.where(is_left, 2**32 + turn, rank), kind="stable")
     first, (vans, depots) = np.append(0, np.cumsum(sizes)), np.array(postings, np.int64)
     _fill(routes, rows, vans, depots, visits[order].astype(np.int64), first, sizes - left)
@@ -102,11 +102,11 @@ def serve_all(routes: Routes, row: int, fixed: int, halt: Ints) -> None:
     """Puts those that are left after call `fixed`, each where it is cheapest, and tidies. On a very
     long route that may be in any order, and after a halt, they are served as they come."""
     route = routes.heads[row]
-    is_very_long = route.left > _MOST_INSERTED and not routes.drives.terms.is_ordered
+    is_very_long = route.left > MOST_INSERTED and not routes.drives.terms.is_ordered
     while route.left:
         if is_very_long or halted(halt):
             serve(routes, row, route.size, route.size - 2)
         else:
             insert_next(routes, row, fixed)
         if route.left % REACH == 0 and not halted(halt):
-            tidy(routes, row, max(route.size - _MOST_INSERTED, fixed))
+            tidy(routes, row, max(route.size - MOST_INSERTED, fixed))

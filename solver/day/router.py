@@ -11,12 +11,11 @@ from solver.city.city import City
 from solver.city.duties import ANYWHERE
 from solver.city.fleet import Postings
 from solver.compiled.kernels import NEVER, new_rng
-from solver.day.building import UNRANKED, lay_out, shorten
+from solver.day.building import MOST_INSERTED, UNRANKED, lay_out, shorten
 from solver.day.drives import Drives
-from solver.day.routes import new_routes, visits_of
+from solver.day.routes import Routes, new_routes, visits_of
 from solver.day.scheduler import Scheduler
 from solver.day.terms import Terms, vans_of
-from solver.day.tidying import REACH
 from solver.day.workdays import Workdays
 from solver.geography.curve import from_first
 from solver.plan import Route
@@ -56,7 +55,7 @@ class Router:
         scan = visits / routes * (1 if self._scheduler.travel.matrix is None else self._pace.roads)
         kick = self._pace.kick + self._pace.kick_for_each_stop * scan
         self._kicks = min(seconds / kick / visits, most_kicks)
-        stop = self._pace.stop + self._pace.stop_for_each_stop * min(scan, 4 * REACH)
+        stop = self._pace.stop + self._pace.stop_for_each_stop * min(scan, MOST_INSERTED)
         self.seconds = routes * self._pace.route + visits * (stop + self._kicks * kick)
         self._known_order = lru_cache(8 * count)(self._order)
 
@@ -162,7 +161,11 @@ class Router:
         lay_out(
             routes, rows, Postings(0 * rows + van, 0 * rows + depot), visits, route[first], rank
         )
-        shorten(routes, rows, len(rows), 0.0, new_rng(0), NEVER)
-        shorten(routes, rows, len(rows), float(kicks), new_rng(0), self._halt)
+        self._shorten(routes, rows, kicks)
         position = np.argsort(rows.repeat(sizes) * places + visits_of(routes, rows))
         return customers[np.argsort(position[call], kind="stable")]
+
+    def _shorten(self, routes: Routes, rows: Ints, kicks: float) -> None:
+        """A halt ends only the kicks, so that every route is built."""
+        shorten(routes, rows, len(rows), 0.0, new_rng(0), NEVER)
+        shorten(routes, rows, len(rows), float(kicks), new_rng(0), self._halt)

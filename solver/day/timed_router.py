@@ -8,8 +8,7 @@ import numpy as np
 from solver.arrays import Ints, Records, groups
 from solver.city.city import City
 from solver.city.fleet import Postings
-from solver.compiled.kernels import NEVER, new_rng
-from solver.day.building import lay_out, shorten
+from solver.day.building import lay_out
 from solver.day.router import MOST_KICKS, Pace, Router
 from solver.day.routes import Routes, new_routes
 from solver.day.scheduler import BREAK, RELOAD
@@ -53,8 +52,7 @@ class TimedRouter(Router):
         routes = new_routes(drives, len(rows) + 1, np.bincount(route[first]).max())
         postings = Postings(0 * rows + van, 0 * rows + depot)
         lay_out(routes, rows, postings, visits, route[first], rank[first])
-        shorten(routes, rows, len(rows), 0.0, new_rng(0), NEVER)
-        shorten(routes, rows, len(rows), float(kicks), new_rng(0), self._halt)
+        self._shorten(routes, rows, kicks)
         served = dict(enumerate(customers[own].tolist() for own in groups(call, len(visits))))
         return [np.array(list(_steps(routes, row, served))) for row in rows.tolist()]
 

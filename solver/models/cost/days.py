@@ -70,6 +70,10 @@ class History:
             return max(days, min(self.days, int(_WHOLE_SAMPLE_VISITS / self._daily_visits)))
         return days
 
+    def only_day(self) -> Sample:
+        """Of a history that has one."""
+        return self.sample(1, NO_DAYS, False, np.random.default_rng(0))
+
     def sample(
         self, size: int, without: Ints, heaviest: bool, random: np.random.Generator
     ) -> Sample:

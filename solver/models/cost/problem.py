@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Floats, Ints, totals_by
+from solver.city.anchors import budget_of
 from solver.city.city import City
 from solver.city.design_space import LOOSE_FIT, DesignSpace
 from solver.city.fleet import Postings
@@ -175,7 +176,7 @@ def _budget_with_days(space: DesignSpace, asked: CostParameters) -> int:
     if space.anchors and space.ties:
         known, forced = known | space.anchors.known, space.anchors.max_moved - space.ties.budget
     share = 1 if asked.max_moved_share is None else asked.max_moved_share
-    return int(share * known.sum() + 1e-9) - forced
+    return budget_of(share, known) - forced
 
 
 def _stop_weights(city: City) -> Floats:

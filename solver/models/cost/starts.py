@@ -31,7 +31,7 @@ def likely_count(city: City, parameters: CostParameters, counts: range) -> int:
             (stop_minutes(city) / np.maximum(minutes - trips, _LEAST_ROOM * minutes)).sum()
         )
 
-    prices, shift = Prices.of(city, parameters), max(kind.shift.high for kind in city.fleet.kinds)
+    prices, shift = Prices.of(city, parameters), city.fleet.shifts.max()
     work = np.bincount(city.instance.day, city.demand.service() + 1e-9)
     vans = filled(LongestDays.of(city, parameters).minutes.max()) * work.max() / work.mean()
     if parameters.max_overtime_share is not None or prices.overtime * shift > prices.vans.min():

@@ -13,7 +13,7 @@ from solver.arrays import Ints
 from solver.city.city import City
 from solver.city.districting import Design
 from solver.models.cost.checks import possible_counts
-from solver.models.cost.days import NO_DAYS, History
+from solver.models.cost.days import History
 from solver.models.cost.designer import Designer
 from solver.models.cost.morning.counts import promising_counts
 from solver.models.cost.morning.turnout import Turnout
@@ -34,7 +34,7 @@ class Morning:
         assert run.before is not None
         self._run, self._counts = run, possible_counts(city, parameters)
         problem = Problem.of(city, parameters, city.busy_districts, scored=run.before.plan)
-        sample = History(city).sample(1, NO_DAYS, False, np.random.default_rng(0))
+        sample = History(city).only_day()
         self._designer = Designer(problem, sample, run.halt)
         self._turnout = Turnout(self._designer)
         self._driver = Driver(run, parameters.seed, self._designer.judge.value)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.arrays import Bools, Ints
+from solver.city.anchors import budget_of
 from solver.city.audit import Audit
 from solver.city.cycle.cycle import Cycle
 from solver.city.cycle.scheduled import ScheduledCity
@@ -17,7 +18,7 @@ from solver.day.building import UNRANKED
 from solver.day.router import SCORING_SHARE, TIME_SHARE
 from solver.day.workdays import Workdays
 from solver.errors import Notice, some
-from solver.models.cost.days import NO_DAYS, History
+from solver.models.cost.days import History
 from solver.models.cost.evaluate import Figures
 from solver.models.cost.idle import idle_van
 from solver.models.cost.metrics import CycleFigures
@@ -74,7 +75,7 @@ class RecurringSearch(CostSearch):
         """Today's days. Those that are not known are chosen, with everyone in its district."""
         city, cycle = self._city, self._cycle.as_today()
         problem.graph.nodes["locked"] = True
-        sample = History(city).sample(1, NO_DAYS, False, np.random.default_rng(0))
+        sample = History(city).only_day()
         designer = RecurringDesigner(problem, sample, self._run.cancelled, cycle)
         own = designer.whole(
             majority(city.units.of_tile, plan.tiles, city.units.count), plan.postings
@@ -143,9 +144,7 @@ class RecurringSearch(CostSearch):
     def _is_known(self) -> Bools:
         """For each customer: whether it has a district or days today."""
         today = self._city.today
-        return self._cycle.has_days | (
-            today is not None and ~np.isin(np.arange(len(today.labels)), today.new)
-        )
+        return self._cycle.has_days | (today is not None and today.is_known)
 
     def _moved(self, plan: Districting, rounds: Rounds | None) -> Bools:
         assert rounds is not None
@@ -162,7 +161,7 @@ class RecurringSearch(CostSearch):
                 if own.limit != "max_moved_share"
             )
         share = self._parameters.max_moved_share
-        if share is not None and moved.sum() > (most := int(share * self._is_known.sum() + 1e-9)):
+        if share is not None and moved.sum() > (most := budget_of(share, self._is_known)):
             message = (
                 f"{moved.sum()} customers have another van or day; max_moved_share allows {most}."
             )

@@ -6,7 +6,7 @@ from solver.city.city import City
 from solver.city.fleet import Postings
 from solver.compiled.kernels import NEVER, new_rng
 from solver.generate.city import demo_city
-from solver.models.cost.days import NO_DAYS, History
+from solver.models.cost.days import History
 from solver.models.cost.parameters import CostParameters
 from solver.models.cost.pricing import STAGE
 from solver.models.cost.problem import Problem
@@ -18,7 +18,7 @@ def annealing() -> None:
     asked, town = CostParameters(districts=2, frequency="visits"), demo_city(customers=20)
     town["features"][1]["properties"]["visits"] = 2
     city = City(read_instance(town), asked)
-    sample = History(city).sample(1, NO_DAYS, False, np.random.default_rng(0))
+    sample = History(city).only_day()
     designer = RecurringDesigner(Problem.of(city, asked, 2), sample, NEVER)
     own = designer.whole(np.arange(len(designer.graph.nodes)) % 2, Postings.alike(2))
     own.anneal(np.zeros(1, STAGE), new_rng(0), NEVER)

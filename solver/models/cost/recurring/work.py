@@ -147,7 +147,7 @@ def _keys(problem: Problem, cycle: Cycle) -> Ints:
     elif city.stop_minutes and not city.rules.are_ordered and not city.fleet.measures:
         stop, shift = (
             city.instance.stops.of_customer,
-            min(kind.shift.high for kind in city.fleet.kinds),
+            city.fleet.shifts.min(),
         )
         is_light = city.instance.stops.total(city.demand.handling) <= _LARGEST_GROUP * shift
         part = np.where(is_light[stop], -1 - stop, part)
