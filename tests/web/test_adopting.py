@@ -78,7 +78,7 @@ def test_earlier_versions_of_a_plan_are_in_the_menus(visit, service):
     expect(page.locator("#panel")).to_contain_text(
         re.compile("Version 1: 2 districts.*newest is version 2")
     )
-    page.get_by_label("Version").select_option("versioned@2")
+    page.get_by_role("combobox", name="Version").select_option("versioned@2")
     expect(page.locator("#panel")).to_contain_text("Version 2: 3 districts")
     page.goto(page.url.partition("#")[0] + f"#compare={job}")
     expect(page.locator("option", has_text="versioned")).to_have_text(
