@@ -104,12 +104,13 @@ function paintLabels(context, labels, obstacles) {
     taken.push(spot);
     placed.push({ ...spot, label });
   }
-  context.beginPath();
-  for (const { x, y, label } of placed) {
+  // One path for all would span the canvas, and be slow to paint.
+  for (const { x, y, label } of placed.filter(({ x, y, label }) => x !== label.x || y !== label.y)) {
+    context.beginPath();
     context.moveTo(x, y);
     context.lineTo(label.x, label.y);
+    stroke(context, INK, 1);
   }
-  stroke(context, INK, 1);
   for (const { x, y, half, label } of placed) {
     context.fillStyle = label.paper;
     context.beginPath();
