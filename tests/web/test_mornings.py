@@ -307,3 +307,15 @@ def test_a_morning_of_the_last_release_opens_with_its_hand_overs(visit, service,
     expect(page.locator("#jobs li", has_text="Old")).to_contain_text(f"cost {cost:.0f} ")
     follow(page, "Old")
     assert list(vans_of(page).values()).count("east") > 10
+
+
+def test_a_second_tab_prints_no_sheets_that_the_first_has_outdated(visit, service, three):
+    first = opened(visit, service, three)
+    second = visit(service, "#" + first.url.partition("#")[2])
+    expect(second.locator("#need b")).to_be_visible()
+    do(first, "Accept all hand-overs")
+    fetched = []
+    second.on("request", lambda sent: "sheets.html" in sent.url and fetched.append(sent.url))
+    press(second, "Drivers' sheets")
+    expect(second.locator("#alert")).to_contain_text("changed elsewhere")
+    assert fetched == []

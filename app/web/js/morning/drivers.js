@@ -17,7 +17,7 @@ export function forDrivers({ changes, act }) {
 
   /** Of one district, or with "" of all. The new tab must open during the click, before anything is awaited. */
   function print(district) {
-    const opening = sheets(district);
+    const opening = sheets(district, morning.hasChangedElsewhere());
     return act(async () => {
       await opening;
       const waiting = story.isPrinted ? stale : today.names;

@@ -17,12 +17,13 @@ const OTHERS = {
 };
 
 /** The tab opens before the sheets have come, since a browser allows that only during a click. */
-async function openInTab(path) {
+async function openInTab(path, areOutdated) {
   const tab = window.open();
   if (!tab) throw new Error("The browser blocked the new tab. Allow pop-ups for this page.");
   tab.document.body.textContent = "Drawing the sheets…";
   try {
-    tab.location.href = await api.fetched(path);
+    if (await areOutdated) tab.close();
+    else tab.location.href = await api.fetched(path);
   } catch (error) {
     tab.close();
     throw error;
@@ -54,8 +55,8 @@ export function handingOut(plan, leaveAt) {
       button(title, () => api.download(address(name), job.name, district.value, day.value)),
     );
   return {
-    sheets: (only = district.value) =>
-      openInTab(address("sheets.html", { start: printedStart(), district: only })),
+    sheets: (only = district.value, areOutdated = Promise.resolve(false)) =>
+      openInTab(address("sheets.html", { start: printedStart(), district: only }), areOutdated),
     chosen: () => district.value,
     choices: el(
       "div",
