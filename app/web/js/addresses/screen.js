@@ -9,7 +9,7 @@ import { keep } from "../common/keeping.js";
 import { steps } from "../common/steps.js";
 import { plain, warningsInWords } from "../common/words.js";
 import { drawInstance } from "../files/screen.js";
-import { acceptSuggestions, read, sourceOf, useStreets } from "../files/source.js";
+import { acceptSuggestions, read, sourceOf, uploadOf, useStreets } from "../files/source.js";
 import { lacksDepot, whileReading } from "../files/taking.js";
 import { boxOf, project } from "../map/geometry.js";
 import { Checking } from "./checking.js";
@@ -95,10 +95,7 @@ async function geocoded({ signal }, source, holder) {
   const earlier = kept && kept.path === path && (await api.find(`v1/geocodings/${kept.id}`, signal));
   let id = earlier?.id;
   if (!id || earlier.error) {
-    const body = new FormData();
-    body.append("file", source.file);
-    if (source.units) body.append("units", source.units);
-    id = (await api.post(path, body)).id;
+    id = (await api.post(path, uploadOf(source))).id;
     source.geocoding = { path, id, pins: new Map() };
     await keep("sources", source.key, source);
   }

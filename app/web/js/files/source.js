@@ -81,20 +81,25 @@ export async function acceptSuggestions(source) {
   }
 }
 
+/** @param {Source} source */
+export function uploadOf({ file, units }) {
+  const body = new FormData();
+  body.append("file", file);
+  if (units) body.append("units", units);
+  return body;
+}
+
 /**
  * Stores the file as an instance, without its bad rows, and notes the outcome in the source.
  * @param {Source} source
  * @returns {Promise<Instance | null>} null if the file was refused
  */
 export async function read(source) {
-  const body = new FormData();
-  body.append("file", source.file);
-  if (source.units) body.append("units", source.units);
   const query = { ...queryOf(source), name: source.file.name.slice(0, 200), skip_invalid: true };
   let instance = null;
   source.refusal = undefined;
   try {
-    instance = await api.post(api.withQuery("v1/instances", query), body);
+    instance = await api.post(api.withQuery("v1/instances", query), uploadOf(source));
   } catch (error) {
     if (!(error instanceof api.Problem && api.isRefusal(error))) throw error;
     source.refusal = { detail: error.detail, errors: error.errors };

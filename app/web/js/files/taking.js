@@ -12,9 +12,9 @@ import { acceptSuggestions, depotOption, newSource, read, wantsPlacing } from ".
  * The screen is dead meanwhile, so that nothing can be started from what is being replaced.
  * @param {Desk} desk
  */
-export async function whileReading({ panel, stage }, name, work) {
+export async function whileBusy({ panel, stage }, words, work) {
   panel.inert = true;
-  stage.note(`Reading ${name}…`);
+  stage.note(words);
   try {
     return await work();
   } finally {
@@ -22,6 +22,8 @@ export async function whileReading({ panel, stage }, name, work) {
     stage.note("");
   }
 }
+
+export const whileReading = (desk, name, work) => whileBusy(desk, `Reading ${name}…`, work);
 
 /**
  * A file for a new plan.

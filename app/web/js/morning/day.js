@@ -6,6 +6,7 @@ import { button, checkbox, PRIMARY } from "../common/controls.js";
 import { actions, el, fold, link, row, show } from "../common/dom.js";
 import { counted, duration, some } from "../common/format.js";
 import { awaited } from "../common/progress.js";
+import { whileBusy } from "../files/taking.js";
 import { loadAdopted, planPath } from "../plan/adopted.js";
 import { DayView } from "../plan/days.js";
 import { finishedPlan } from "../plan/frame.js";
@@ -53,22 +54,17 @@ export async function dayScreen(desk, id) {
 
   async function act(change) {
     if (panel.inert) throw new Error("Wait until the last change has been made.");
-    panel.inert = true;
-    stage.note("Changing the morning…");
     try {
-      if (await morning.hasChangedElsewhere()) {
+      await whileBusy(desk, "Changing the morning…", async () => {
+        if (!(await morning.hasChangedElsewhere())) return change();
         again();
         throw new Error(
           "This morning was changed elsewhere, and is now shown as it stands. Nothing else was done.",
         );
-      }
-      await change();
+      });
     } catch (error) {
       for (const box of panel.querySelectorAll("input")) box.checked = box.defaultChecked;
       throw error;
-    } finally {
-      panel.inert = false;
-      stage.note("");
     }
     scrolled = story.stale?.length ? 0 : panel.scrollTop;
     if (!signal.aborted) again();
