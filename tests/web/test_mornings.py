@@ -185,9 +185,11 @@ def test_once_printed_a_morning_stands_and_a_late_order_reprints_one_sheet(visit
     assert code.text == card.get_by_role("link", name="District b · Bob").get_attribute("href")
     turns = turns_of(page)
 
+    press(page, "Add lost")  # and then the form is used for another order
     page.get_by_label("Its id").fill("late")
     page.get_by_label("Latitude, longitude").fill("{1}, {0}".format(*place(3.5, 2.5)))
     do(page, "Add the order")
+    assert page.locator("#left-out").count() == 1
     check_access(page, "#reprint")
     expect(page.locator("#reprint button")).to_have_text(["Print b"])
     now = turns_of(page)

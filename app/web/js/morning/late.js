@@ -93,10 +93,10 @@ export function lateOrders({ desk, changes, act }) {
   const putPin = draggablePin(desk.stage.main, setPosition, desk.signal);
 
   /**
-   * The bad row that the form was filled in from.
-   * @type {number | null | undefined}
+   * The bad row that the form was filled in from, and the id that it got. Another id is another order.
+   * @type {{row: number, id: string} | undefined}
    */
-  let takenRow;
+  let taken;
 
   async function add() {
     const position = typedPosition(where.value);
@@ -113,8 +113,9 @@ export function lateOrders({ desk, changes, act }) {
     if (stored.skipped.length) throw new Error(plain(stored.skipped[0].message));
     const address = Object.fromEntries(parts.map(([part, name]) => [part, fields.get(name)?.value ?? ""]));
     if (position && (address.address || address.street)) await remember(address, position);
-    if (!(await changes.plan({ orders: { instance_id: stored.id } })) || !takenRow) return;
-    await morning.note({ takenUp: [...(changes.story.takenUp ?? []), takenRow] });
+    if (!(await changes.plan({ orders: { instance_id: stored.id } }))) return;
+    if (taken?.id === id.value)
+      await morning.note({ takenUp: [...(changes.story.takenUp ?? []), taken.row] });
   }
 
   /** @param {Fault} fault */
@@ -125,10 +126,9 @@ export function lateOrders({ desk, changes, act }) {
       columns = {},
     } = (await recall("sources", changes.story.source ?? ""))?.preview ?? {};
     const cells = rows.find((own) => own.row === fault.row)?.cells ?? [];
-    takenRow = fault.row;
-    id.value = today.customers.some((own) => own.id === fault.id)
-      ? `${fault.id}, row ${fault.row}`
-      : (fault.id ?? "");
+    const isFree = fault.id && !today.customers.some((own) => own.id === fault.id);
+    id.value = [fault.id, !isFree && `row ${fault.row}`].filter(Boolean).join(", ");
+    taken = { row: fault.row ?? 0, id: id.value };
     for (const [name, field] of fields) field.value = cells[names.indexOf(columns[name] ?? name)] ?? "";
     section.open = true;
     id.focus();
