@@ -33,6 +33,7 @@ DOOR, FARM = (house("mill", 13)[0], house("mill", 13)[1] + 0.0006), house("fifth
 
 
 def test_a_list_is_placed_checked_and_remembered(visit, service):
+    service.client.delete("/v1/addresses")  # other tests of this service pin addresses too
     page = visit(service)
     choose_file(page, as_csv([HEADER, *HOUSES, *DOUBTFUL]), "list.csv")
     choose_file(page, address_map().decode(), "county.osm", "Add a map")
